@@ -1,0 +1,28 @@
+// Runs the tests: all of them, those under the given paths, or with `--public FOLDER` the suites on public data.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+
+const args = process.argv.slice(2);
+const isPublic = args[0] === '--public';
+const env = { ...process.env };
+if (isPublic) {
+  const [, folder] = args.splice(0, 2);
+  if (!folder || !existsSync(folder)) {
+    console.error('Name the folder of public data: npm run test:public -- FOLDER');
+    process.exit(2);
+  }
+  env.BERING_PUBLIC_DATA = resolve(folder);
+}
+const ending = isPublic ? '.public.ts' : '.test.ts';
+const files = (args.length ? args : ['test']).flatMap((path) =>
+  statSync(path).isDirectory()
+    ? readdirSync(path, { recursive: true })
+        .filter((name) => name.endsWith(ending))
+        .sort()
+        .map((name) => join(path, name))
+    : [path],
+);
+const register = new URL('../test/support/register.js', import.meta.url).href;
+const options = ['--import', register, '--test', '--test-concurrency=2', '--test-reporter=spec'];
+process.exit(spawnSync(process.execPath, [...options, ...files], { stdio: 'inherit', env }).status ?? 1);

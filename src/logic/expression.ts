@@ -1,0 +1,42 @@
+import { isVariable, type Term, type Variable } from './term.js';
+
+/**
+ * `same` and `different` are DLGP's `=` and `!=`: they test the identity of terms. The rest have SPARQL's meanings.
+ * `in` tests its first argument against the others, and `cast` takes a value and the name of a datatype.
+ */
+export const OPERATORS = [
+  ...['same', 'different', '=', '!=', '<', '<=', '>', '>=', 'in', 'and', 'or', 'not', 'bound', 'if', 'coalesce'],
+  ...['+', '-', '*', '/', 'abs', 'ceil', 'floor', 'round'],
+  ...['str', 'lang', 'langmatches', 'datatype', 'iri', 'strdt', 'strlang', 'cast'],
+  ...['isiri', 'isblank', 'isliteral', 'isnumeric'],
+  ...['strlen', 'substr', 'ucase', 'lcase', 'concat', 'contains', 'strstarts', 'strends', 'strbefore', 'strafter'],
+  ...['regex', 'replace', 'encode_for_uri', 'year', 'month', 'day', 'hours', 'minutes', 'seconds'],
+] as const;
+
+export type Operator = (typeof OPERATORS)[number];
+
+export interface Call {
+  readonly operator: Operator;
+  readonly args: readonly Expression[];
+}
+
+/** A constant, a variable, or an operator applied to expressions. */
+export type Expression = Term | Call;
+
+export function call(operator: Operator, ...args: Expression[]): Call {
+  return { operator, args };
+}
+
+export function expressionVariables(expression: Expression): Variable[] {
+  if (typeof expression === 'string') return isVariable(expression) ? [expression] : [];
+  return [...new Set(expression.args.flatMap(expressionVariables))];
+}
+
+/** The expression as a plan shows it. */
+export function expressionText(expression: Expression): string {
+  if (typeof expression === 'string') return expression;
+  const args = expression.args.map(expressionText);
+  const symbol =
+    expression.operator === 'same' ? '=' : expression.operator === 'different' ? '!=' : expression.operator;
+  return args.length === 2 && !/^[a-z]/.test(symbol) ? args.join(` ${symbol} `) : `${symbol}(${args.join(', ')})`;
+}

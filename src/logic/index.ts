@@ -1,0 +1,17 @@
+export * from './algebra-tree.js';
+export type * from './algebra.js';
+export * from './atom.js';
+export * from './body.js';
+export * from './decimal.js';
+export * from './errors.js';
+export * from './expression.js';
+export * from './limits.js';
+export * from './literal.js';
+export * from './order.js';
+export * from './plain.js';
+export * from './statement.js';
+export * from './substitution.js';
+export * from './suggestion.js';
+export * from './temporal.js';
+export * from './term.js';
+export * from './vocabulary.js';

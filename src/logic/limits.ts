@@ -1,0 +1,33 @@
+/** Every limit with its default. Each is a key under `limits:` in the config. */
+export const DEFAULT_LIMITS = {
+  /** Time for one request. */
+  timeoutMs: 30_000,
+  /** Time for one call to a store. */
+  storeTimeoutMs: 15_000,
+  /** Rows in one result. */
+  maxRows: 1_000_000,
+  /** Estimated memory for one request's intermediate results. */
+  maxMemoryMb: 256,
+  maxQueryAtoms: 200,
+  maxBodyBytes: 10 * 1024 * 1024,
+  /** Nesting of a GraphQL document. */
+  maxDepth: 32,
+  maxAliases: 1000,
+  /** Estimated values in a GraphQL reply. */
+  maxCost: 10_000_000,
+  /** For each client. */
+  requestsPerSecond: 10_000,
+  maxSubscriptions: 10_000,
+  /** One statement, row or literal of a file. */
+  maxStatementBytes: 16 * 1024 * 1024,
+  /** Nesting inside a file, or inside a DLGP or SPARQL query. */
+  maxNesting: 128,
+  /** Text that XML entities may expand to, beyond what is proportionate to the file. */
+  maxEntityBytes: 1024 * 1024,
+  /** Atoms that a chase may derive when it is not sure to end. */
+  maxDerivedAtoms: 1_000_000,
+  /** Queries that a rewriting may explore. */
+  maxRewritings: 20_000,
+};
+
+export type Limits = Readonly<typeof DEFAULT_LIMITS>;

@@ -1,0 +1,37 @@
+import type { ZodRawShape, ZodObject, output } from 'zod';
+import type { Prefixes, Term } from '../logic/index.js';
+import type { Store } from './store.js';
+
+/** A predicate that reads the user's own data in place. */
+export interface ViewDefinition {
+  readonly name: Term;
+  /** SQL or Cypher. */
+  readonly query: string;
+  /** A template for each position; by default each column as a literal. */
+  readonly terms?: readonly string[] | undefined;
+  /** Columns that must be bound. The query reads each as the parameter of that name. */
+  readonly requires?: readonly string[] | undefined;
+}
+
+/** What every store is given, whatever its kind. */
+export interface StoreOptions {
+  readonly name: string;
+  readonly readOnly: boolean;
+  readonly views: readonly ViewDefinition[];
+  /** The standard prefixes and the config's. */
+  readonly prefixes: Prefixes;
+  /** The folder that relative paths start from. */
+  readonly baseDir: string;
+  /** Time for one call to the database. */
+  readonly timeoutMs: number;
+}
+
+/** A kind of database. Each folder under connectors/ exports one as `connector`. */
+export interface Connector<Shape extends ZodRawShape = ZodRawShape> {
+  /** The config keys of this kind, beside `kind`, `predicates`, `readOnly` and `views`. */
+  readonly settings: ZodObject<Shape>;
+  /** The key under which a view gives its query; absent if the kind has no views. */
+  readonly viewLanguage?: 'sql' | 'cypher';
+  /** Touches nothing yet: `connect` does. */
+  create(settings: output<ZodObject<Shape>>, options: StoreOptions): Store;
+}
