@@ -1,3 +1,4 @@
+export * from './absolute-iri.js';
 export * from './algebra-tree.js';
 export type * from './algebra.js';
 export * from './atom.js';
