@@ -1,0 +1,6 @@
+export { parseDlgp, parseDlgpQuery, parsePredicate, parseTerm, type DlgpDocument } from './dlgp/parse.js';
+export { writeDlgpFacts, writeStatement } from './dlgp/writer.js';
+export type { Directive, ParseOptions, QueryOptions, ReadOptions } from './options.js';
+export { parseQuery } from './query.js';
+export { writeNTriples } from './rdf/writer.js';
+export { writeCsv } from './table/writer.js';

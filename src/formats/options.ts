@@ -1,0 +1,36 @@
+import type { Limits, Prefixes, Term } from '../logic/index.js';
+
+export interface ParseOptions {
+  /** Declared beside the standard ones. */
+  readonly prefixes?: Prefixes | undefined;
+  readonly limits?: Limits | undefined;
+  /** Shown in places and errors. */
+  readonly file?: string | undefined;
+  /** Starts the id of every unknown, so that those of two inputs differ. */
+  readonly scope?: string | undefined;
+}
+
+export interface QueryOptions extends ParseOptions {
+  /** Values for variables, by their spelling. */
+  readonly params?: ReadonlyMap<string, Term> | undefined;
+}
+
+/** A DLGP directive that bears on the theory, not on the syntax. */
+export interface Directive {
+  readonly uniqueNames?: true;
+  readonly top?: Term;
+}
+
+export interface ReadOptions extends ParseOptions {
+  /** The predicate of a table's rows. */
+  readonly predicate?: Term | undefined;
+  /** Decides the format and shows in errors, instead of the path. */
+  readonly name?: string | undefined;
+  readonly encoding?: string | undefined;
+  readonly delimiter?: string | undefined;
+  /** Whether a table has a header row; it has by default. */
+  readonly header?: boolean | undefined;
+  readonly onProgress?: ((bytesRead: number, bytesTotal: number) => void) | undefined;
+  readonly onWarning?: ((message: string) => void) | undefined;
+  readonly onDirective?: ((directive: Directive) => void) | undefined;
+}

@@ -1,0 +1,36 @@
+import {
+  RDF_TYPE,
+  XSD_STRING,
+  badInput,
+  isLiteral,
+  literalOf,
+  nameTerm,
+  predicateKey,
+  toAbsoluteIri,
+  type Term,
+} from '../../logic/index.js';
+import type { AtomBatch } from '../../store/index.js';
+
+/** A line for each atom. Bare names and unknowns go under the reserved IRI space, and read back as themselves. */
+export function writeNTriples({ predicate, columns }: AtomBatch): string {
+  const refusal = (reason: string): Error =>
+    badInput(`N-Triples cannot hold ${predicateKey(predicate)}: ${reason}. Export as DLGP instead.`);
+  const [subjects, objects] = columns;
+  if (!subjects || predicate.arity > 2) throw refusal('a triple is an atom with one or two terms');
+  const name = writeNode(predicate.name);
+  let lines = '';
+  for (const [row, subject] of subjects.entries()) {
+    if (isLiteral(subject)) throw refusal(`the literal ${subject.slice(0, 80)} would be a subject`);
+    lines += `${writeNode(subject)} ${objects ? `${name} ${writeNode(objects[row]!)}` : `${RDF_TYPE} ${name}`} .\n`;
+  }
+  return lines;
+}
+
+function writeNode(term: Term): string {
+  if (!isLiteral(term)) return `<${toAbsoluteIri(term)}>`;
+  const { lexical, datatype, language } = literalOf(term);
+  // Every escape of JSON is one of N-Triples too.
+  const quoted = JSON.stringify(lexical);
+  if (language) return `${quoted}@${language}`;
+  return datatype === XSD_STRING ? quoted : `${quoted}^^<${toAbsoluteIri(nameTerm(datatype))}>`;
+}
