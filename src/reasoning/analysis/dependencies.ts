@@ -1,0 +1,48 @@
+import { boundVariables, isVariable, variableTerm, type Atom, type Rule, type Variable } from '../../logic/index.js';
+import { headOf, pieceUnifiers, type Head } from '../../logic/unification.js';
+import { PredicateIndex } from './predicate-index.js';
+
+/** The graph of rule dependencies. Rules go by their index in `rules`. */
+export interface DependencyGraph {
+  readonly rules: readonly Rule[];
+  /** For each rule, the rules whose application may give it a new match, or take one away. */
+  readonly dependsOn: readonly (readonly number[])[];
+  /** Those of `dependsOn` that may make one of its negated atoms true. */
+  readonly negates: readonly (readonly number[])[];
+}
+
+/**
+ * A rule depends on another if a piece of its body unifies with the other's head. Merging two terms may complete any
+ * match, so every rule depends on every equality rule.
+ */
+export function dependencyGraph(rules: readonly Rule[]): DependencyGraph {
+  const heads = rules.map((rule) => headOf(rule.head, boundVariables(rule.body)));
+  const producers = new PredicateIndex<number>();
+  rules.forEach((rule, index) => rule.head.forEach((atom) => producers.add(atom, index)));
+  const equalityRules = rules.flatMap((rule, index) => (rule.equalities.length > 0 ? [index] : []));
+
+  const feeding = (conjunction: readonly Atom[]): number[] => {
+    const atoms = conjunction.map(renamedApart);
+    return atoms.flatMap((atom, first) =>
+      [...producers.near(atom)].filter((producer) => hasPieceUnifier(atoms, first, heads[producer]!)),
+    );
+  };
+  const negates = rules.map(({ body }) =>
+    body.negated.length === 0
+      ? []
+      : [...new Set([...body.negated.flat().flatMap((atom) => feeding([atom])), ...equalityRules])],
+  );
+  const dependsOn = rules.map(({ body }, index) => [
+    ...new Set([...feeding(body.atoms), ...negates[index]!, ...equalityRules]),
+  ]);
+  return { rules, dependsOn, negates };
+}
+
+function hasPieceUnifier(atoms: readonly Atom[], first: number, head: Head): boolean {
+  return !pieceUnifiers(atoms, first, head)[Symbol.iterator]().next().done;
+}
+
+function renamedApart({ predicate, terms }: Atom): Atom {
+  const rename = (variable: Variable): Variable => variableTerm(`#body${variable}`);
+  return { predicate, terms: terms.map((term) => (isVariable(term) ? rename(term) : term)) };
+}

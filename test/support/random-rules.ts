@@ -1,0 +1,118 @@
+/** Generators of small knowledge bases. The vocabulary is tiny so that rules, facts and queries often meet. */
+import fc from 'fast-check';
+import {
+  RDF_TYPE,
+  TRIPLE,
+  call,
+  isVariable,
+  makeAtom,
+  variablesOf,
+  type Atom,
+  type Body,
+  type Query,
+  type Rule,
+  type Term,
+} from '../../src/logic/index.js';
+import { naiveStrata } from './naive-chase.js';
+
+/** What may appear beyond plain Datalog. Everything is off unless set. */
+export interface Features {
+  readonly existentials?: boolean;
+  /** Stratified. With `existentials`, the answers may depend on the order of the restricted chase. */
+  readonly negation?: boolean;
+  readonly comparisons?: boolean;
+  readonly equality?: boolean;
+  /** `triple/3` and `rdf:type/2` with a variable predicate or class, in bodies. */
+  readonly generic?: boolean;
+  /** At most one atom in a rule's body. */
+  readonly linear?: boolean;
+}
+
+export const PREDICATES = Object.entries({ a: 1, b: 1, c: 1, p: 2, q: 2, r: 2, t: 3 }).map(([name, arity]) => ({
+  name,
+  arity,
+}));
+export const CONSTANTS = ['k', 'm', '1', '2'];
+
+const constant = fc.constantFrom(...CONSTANTS);
+const termAmong = (variables: readonly Term[]) =>
+  variables.length === 0 ? constant : fc.oneof({ arbitrary: fc.constantFrom(...variables), weight: 9 }, constant);
+const few = <T>(item: fc.Arbitrary<T>, enabled: boolean | undefined) =>
+  enabled ? fc.oneof({ arbitrary: fc.constant<T[]>([]), weight: 2 }, fc.tuple(item)) : fc.constant<T[]>([]);
+
+function randomAtom(term: fc.Arbitrary<Term>, generic = false): fc.Arbitrary<Atom> {
+  const open = [
+    { name: TRIPLE, arity: 3 },
+    { name: RDF_TYPE, arity: 2 },
+  ];
+  return fc
+    .tuple(fc.constantFrom(...PREDICATES, ...(generic ? open : [])), term, term, term)
+    .map(([{ name, arity }, ...terms]) => makeAtom(name, terms.slice(0, arity)));
+}
+
+function randomBody(features: Features, maxAtoms: number): fc.Arbitrary<Body> {
+  const atom = randomAtom(termAmong(['X', 'Y', 'Z']), features.generic);
+  const someAtoms = fc.array(atom, { minLength: 1, maxLength: maxAtoms });
+  return fc.oneof({ arbitrary: someAtoms, weight: 30 }, fc.constant<Atom[]>([])).chain((atoms) => {
+    const variables = variablesOf(atoms);
+    const comparison = fc
+      .tuple(
+        fc.constantFrom('same', 'different', '<', '>='),
+        termAmong(variables),
+        fc.oneof(termAmong(variables), constant),
+      )
+      .map(([operator, left, right]) => call(operator, left, right));
+    return fc.record({
+      atoms: fc.constant(atoms),
+      negated: few(fc.tuple(randomAtom(termAmong([...variables, 'Local']))), features.negation),
+      conditions: few(comparison, features.comparisons),
+    });
+  });
+}
+
+function randomRule(features: Features): fc.Arbitrary<Rule> {
+  const rule = (body: Body, head: Atom[], equalities: [Term, Term][] = []): Rule => ({
+    kind: 'rule',
+    head,
+    equalities,
+    body: { ...body },
+  });
+  const general = randomBody(features, features.linear ? 1 : 2).chain((body) => {
+    const bound = variablesOf(body.atoms);
+    const term = termAmong(features.existentials ? [...bound, ...bound, 'E', 'E', 'F'] : bound);
+    const deriving = fc.array(randomAtom(term), { minLength: 1, maxLength: 2 }).map((head) => rule(body, head));
+    if (!features.equality || bound.length < 2) return deriving;
+    return fc.oneof({ arbitrary: deriving, weight: 2 }, fc.constant(rule(body, [], [[bound[0]!, bound.at(-1)!]])));
+  });
+  // Subclass, subproperty, inverse, domain and range: common in ontologies, rare by chance.
+  const hierarchical = fc
+    .tuple(fc.constantFrom(...PREDICATES), fc.constantFrom(...PREDICATES), fc.boolean())
+    .map(([one, other, reversed]) => {
+      const [narrow, wide] = one.arity <= other.arity ? [one, other] : [other, one];
+      const terms = ['X', 'Y', 'Z'].slice(0, wide.arity);
+      const head = makeAtom(narrow.name, (reversed ? terms.toReversed() : terms).slice(0, narrow.arity));
+      return rule({ atoms: [makeAtom(wide.name, terms)], negated: [], conditions: [] }, [head]);
+    });
+  return fc.oneof({ arbitrary: general, weight: 2 }, hierarchical);
+}
+
+/** Safe, stratified rules, labelled `r0`, `r1`, … Neither the chase nor rewriting need end on them. */
+export function randomRules(features: Features = {}, maxRules = 5): fc.Arbitrary<Rule[]> {
+  return fc
+    .array(randomRule(features), { minLength: 1, maxLength: maxRules, size: 'max' })
+    .map((rules) => rules.map((rule, index) => ({ ...rule, label: `r${index}` })))
+    .filter((rules) => naiveStrata(rules) !== undefined);
+}
+
+export function randomFacts(maxFacts = 14): fc.Arbitrary<Atom[]> {
+  return fc.array(randomAtom(constant), { maxLength: maxFacts, size: 'max' });
+}
+
+/** Its answer may be empty, repeat a variable or hold a constant. */
+export function randomQuery(features: Features = {}): fc.Arbitrary<Query> {
+  return randomBody(features, 3).chain((body) =>
+    fc
+      .array(termAmong(body.atoms.flatMap((atom) => atom.terms.filter(isVariable))), { maxLength: 2 })
+      .map((answer): Query => ({ kind: 'query', answer, body: { ...body } })),
+  );
+}
