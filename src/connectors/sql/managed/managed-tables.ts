@@ -1,0 +1,132 @@
+import { badInput, predicateKey, type Predicate } from '../../../logic/index.js';
+import {
+  Deadline,
+  type AtomBatch,
+  type Bid,
+  type EnumerateRequest,
+  type Holding,
+  type Matches,
+  type Write,
+  type WriteCounts,
+} from '../../../store/index.js';
+import type { Database, Session } from '../database.js';
+import type { Dialect } from '../dialect.js';
+import { Catalog, type Entry, type Relation } from './catalog.js';
+import { Dictionary } from './dictionary.js';
+import { accessPath, expectedRows } from './estimate.js';
+import { MAX_ARITY, type Encoding } from './layout.js';
+import { checkRelation, enumerateRelation, type Access } from './read.js';
+import { deleteAtoms, insertAtoms } from './write.js';
+
+const KEY_COST = 1;
+const ROW_COST = 0.4;
+
+/** The predicates that a SQL database holds in our encoding. */
+export class ManagedTables {
+  private readonly catalog: Catalog;
+  private readonly dictionary: Dictionary;
+  /** Writes have their own, so that no reader sees an id that may yet be rolled back. */
+  private readonly draftDictionary: Dictionary;
+
+  constructor(
+    private readonly store: string,
+    private readonly database: Database,
+    private readonly dialect: Dialect,
+    private readonly encoding: Encoding,
+  ) {
+    this.dictionary = new Dictionary(dialect);
+    this.draftDictionary = new Dictionary(dialect);
+    this.catalog = new Catalog(store, dialect, () => {
+      this.dictionary.forget();
+      this.draftDictionary.forget();
+    });
+  }
+
+  refresh(deadline: Deadline = new Deadline()): Promise<void> {
+    return this.catalog.refresh(this.database.session(deadline));
+  }
+
+  holdings(): Holding[] {
+    return this.catalog.all().map(({ name, arity, atomCount }) => ({ name, arity, source: 'managed', atomCount }));
+  }
+
+  bid(predicate: Predicate, bound: readonly number[]): Bid {
+    const relation = this.catalog.get(predicate);
+    const { callCost } = this.database;
+    if (!relation) return { rows: 0, callCost, keyCost: 0, rowCost: 0 };
+    const rows = expectedRows(relation, bound);
+    const read = bound.length < predicate.arity ? expectedRows(relation, accessPath(relation, bound).sought) : rows;
+    return { rows, callCost, keyCost: KEY_COST + (read - rows) * ROW_COST, rowCost: ROW_COST };
+  }
+
+  async *enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    const relation = this.catalog.get(request.predicate) ?? (await this.lookAgain(request.predicate, deadline));
+    if (relation) yield* enumerateRelation(this.reading(deadline), relation, request);
+  }
+
+  async check(atoms: AtomBatch, deadline: Deadline): Promise<boolean[]> {
+    const relation = this.catalog.get(atoms.predicate) ?? (await this.lookAgain(atoms.predicate, deadline));
+    return relation ? checkRelation(this.reading(deadline), relation, atoms) : Array<boolean>(atoms.size).fill(false);
+  }
+
+  admit({ add }: Write): void {
+    const wide = add.find(({ predicate }) => predicate.arity > MAX_ARITY)?.predicate;
+    if (wide)
+      throw badInput(`Store "${this.store}" holds atoms of at most ${MAX_ARITY} terms, not ${predicateKey(wide)}`);
+  }
+
+  async write(write: Write): Promise<WriteCounts> {
+    const add = write.add.filter((batch) => batch.size);
+    const remove = write.remove.filter((batch) => batch.size);
+    if (!add.length) {
+      // Nothing of ours is made in a database just to remove from it.
+      await this.refresh();
+      if (!remove.some(({ predicate }) => this.catalog.get(predicate))) return { added: 0, removed: 0 };
+    }
+    try {
+      const [counts, publish] = await this.database.transaction((session) => this.apply(session, { add, remove }));
+      publish();
+      return counts;
+    } catch (error) {
+      this.draftDictionary.forget();
+      throw error;
+    }
+  }
+
+  private async apply(session: Session, { add, remove }: Write): Promise<[WriteCounts, () => void]> {
+    await this.catalog.refresh(session);
+    const predicates = add.map((batch) => batch.predicate);
+    const declared = await this.catalog.declare(session, predicates, this.encoding);
+    const entries = new Map<string, Entry>(declared.map((entry) => [predicateKey(entry), entry]));
+    const access = this.access(session, this.draftDictionary);
+    const change = async (batches: readonly AtomBatch[], edit: typeof insertAtoms): Promise<number> => {
+      let changed = 0;
+      for (const batch of batches) {
+        const before = entries.get(predicateKey(batch.predicate)) ?? this.catalog.get(batch.predicate);
+        if (!before) continue;
+        const after = await edit(access, before, batch);
+        entries.set(predicateKey(after), after);
+        changed += Math.abs(after.atomCount - before.atomCount);
+      }
+      return changed;
+    };
+    const counts = { removed: await change(remove, deleteAtoms), added: await change(add, insertAtoms) };
+    return [counts, await this.catalog.save(session, [...entries.values()])];
+  }
+
+  /** Another process may have made the predicate since we last looked. */
+  private async lookAgain(predicate: Predicate, deadline: Deadline): Promise<Relation | undefined> {
+    deadline.check();
+    if (this.database.shared) await this.refresh(deadline);
+    return this.catalog.get(predicate);
+  }
+
+  private reading(deadline: Deadline): Access {
+    deadline.check();
+    return this.access(this.database.session(deadline), this.dictionary);
+  }
+
+  private access(session: Session, dictionary: Dictionary): Access {
+    return { session, dictionary, dialect: this.dialect, pageRows: this.database.pageRows };
+  }
+}

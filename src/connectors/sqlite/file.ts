@@ -1,0 +1,156 @@
+import { closeSync, existsSync, mkdirSync, openSync, realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { BeringError, messageOf, storeUnavailable } from '../../logic/index.js';
+import { Deadline, lockForProcess, type StoreOptions } from '../../store/index.js';
+import { FORMAT_TABLE, type Database, type Session, type Sql } from '../sql/index.js';
+import { dialect } from './dialect.js';
+import { Handle, compile } from './handle.js';
+
+const BUSY_RETRY_MS = 5;
+
+/**
+ * A SQLite file, used from the main thread. Writes have a connection of their own, so they can give way to other
+ * requests between statements without being seen half done. It is opened only by a first write.
+ */
+export class SqliteFile implements Database {
+  readonly pageRows: number = 4096;
+  readonly callCost: number = 15;
+  private reading: Handle | undefined;
+  private writing: Handle | undefined;
+  private unlock: (() => void) | undefined;
+
+  constructor(
+    readonly path: string,
+    private readonly options: StoreOptions,
+  ) {}
+
+  get shared(): boolean {
+    return !this.unlock;
+  }
+
+  get reader(): Handle {
+    if (!this.reading) throw storeUnavailable(this.options.name, 'it is not open');
+    return this.reading;
+  }
+
+  async open(): Promise<void> {
+    await this.attempt(new Deadline(), () => {
+      if (this.reading) return;
+      const { readOnly, views, name } = this.options;
+      if (!existsSync(this.path)) {
+        if (readOnly || views.length) throw storeUnavailable(name, `the file ${this.path} does not exist`);
+        mkdirSync(dirname(this.path), { recursive: true });
+        closeSync(openSync(this.path, 'a'));
+      }
+      const reader = new Handle(this.path, { readonly: readOnly && hasLog(this.path), timeout: 0 });
+      try {
+        reader.database.exec('PRAGMA query_only = ON; PRAGMA cache_size = -65536');
+        const isEmpty = !reader.database.prepare('SELECT 1 FROM sqlite_schema').get();
+        if (!readOnly && (isEmpty || reader.database.prepare(dialect.findTable(FORMAT_TABLE)).get())) this.lock();
+      } catch (error) {
+        reader.database.close();
+        throw error;
+      }
+      this.reading = reader;
+    });
+  }
+
+  session(deadline: Deadline): Session {
+    return this.sessionOn(this.reader, deadline);
+  }
+
+  async transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    await this.open();
+    const deadline = new Deadline();
+    const writer = await this.attempt(deadline, () => (this.writing ??= this.openWriter()));
+    const session = this.sessionOn(writer, deadline);
+    await session.run(() => 'BEGIN IMMEDIATE');
+    try {
+      const result = await work(session);
+      await session.run(() => 'COMMIT');
+      return result;
+    } finally {
+      if (writer.database.inTransaction) writer.database.exec('ROLLBACK');
+    }
+  }
+
+  /** Runs a short piece of work. While another program has locked the file, waits without holding the thread. */
+  async attempt<T>(deadline: Deadline, work: () => T): Promise<T> {
+    for (let waited = 0; ; waited += BUSY_RETRY_MS) {
+      await deadline.pause();
+      try {
+        return work();
+      } catch (error) {
+        if (!isBusy(error) || waited >= this.options.timeoutMs) throw this.explain(error);
+      }
+      await setTimeout(BUSY_RETRY_MS);
+    }
+  }
+
+  close(): void {
+    this.reading?.database.close();
+    this.writing?.database.close();
+    this.unlock?.();
+    this.reading = this.writing = this.unlock = undefined;
+  }
+
+  private sessionOn(handle: Handle, deadline: Deadline): Session {
+    return {
+      columns: <Columns>(width: number, sql: Sql) =>
+        this.attempt(deadline, () => handle.columns(width, compile(sql)) as Columns),
+      run: (sql) =>
+        this.attempt(deadline, () => {
+          const { text, values } = compile(sql);
+          return handle.prepared(text).run(values).changes;
+        }),
+    };
+  }
+
+  private lock(): void {
+    this.unlock ??= lockForProcess(`${realpathSync(this.path)}.lock`, `Store "${this.options.name}" (${this.path})`);
+  }
+
+  private openWriter(): Handle {
+    this.lock();
+    const writer = new Handle(this.path, { fileMustExist: true, timeout: 0 });
+    try {
+      writer.database.exec(`
+        PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -131072; PRAGMA temp_store = MEMORY;
+        PRAGMA wal_autocheckpoint = 16384; PRAGMA journal_size_limit = 134217728`);
+      return writer;
+    } catch (error) {
+      writer.database.close();
+      throw error;
+    }
+  }
+
+  private explain(error: unknown): BeringError {
+    if (error instanceof BeringError) return error;
+    const { name } = this.options;
+    const code = codeOf(error);
+    if (/^SQLITE_(?:CORRUPT|NOTADB)/.test(code))
+      return new BeringError('DATA_DAMAGED', `Store "${name}" cannot read ${this.path}: ${messageOf(error)}`, {
+        store: name,
+      });
+    if (/^(?:SQLITE_FULL|SQLITE_IOERR_(?:WRITE|SHMSIZE)|ENOSPC)/.test(code))
+      return storeUnavailable(name, `${this.path} cannot grow; the disk may be full (${messageOf(error)})`);
+    return storeUnavailable(name, `${this.path}: ${messageOf(error)}`);
+  }
+}
+
+function codeOf(error: unknown): string {
+  return String((error as { code?: unknown }).code);
+}
+
+function isBusy(error: unknown): boolean {
+  return codeOf(error).startsWith('SQLITE_BUSY');
+}
+
+/**
+ * A read-only connection to an idle file in WAL mode would leave `-wal` and `-shm` files beside it for good, where a
+ * writable one that only queries takes them away again. But a writable one would finish a log that is already there.
+ */
+function hasLog(path: string): boolean {
+  return ['-wal', '-journal'].some((ending) => existsSync(realpathSync(path) + ending));
+}

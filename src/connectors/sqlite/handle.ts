@@ -1,0 +1,50 @@
+import Sqlite from 'better-sqlite3';
+import type { Sql } from '../sql/index.js';
+
+const MAX_STATEMENTS = 2000;
+
+/** A statement's text and the values of its `?` marks. */
+export interface Compiled {
+  readonly text: string;
+  readonly values: unknown[];
+}
+
+/** Whole numbers go as integers: the driver would send a JavaScript number as a float. */
+export function compile(sql: Sql): Compiled {
+  const values: unknown[] = [];
+  const text = sql((value) => {
+    values.push(Number.isSafeInteger(value) ? BigInt(value as number) : value);
+    return '?';
+  });
+  return { text, values };
+}
+
+/** One connection to a file, with its prepared statements. */
+export class Handle {
+  readonly database: Sqlite.Database;
+  private readonly statements: Map<string, Sqlite.Statement> = new Map();
+
+  constructor(path: string, options: Sqlite.Options) {
+    this.database = new Sqlite(path, options);
+  }
+
+  /** Prepares `text`, or what `rewrite` makes of it, once. */
+  prepared(text: string, rewrite?: () => string): Sqlite.Statement {
+    let statement = this.statements.get(text);
+    if (statement) return statement;
+    if (this.statements.size >= MAX_STATEMENTS) this.statements.clear();
+    statement = this.database.prepare(rewrite?.() ?? text);
+    this.statements.set(text, statement.reader ? statement.raw() : statement);
+    return statement;
+  }
+
+  /** Each column crosses into JavaScript as one JSON text, which is some eight times faster than row by row. */
+  columns(width: number, { text, values }: Compiled): unknown[][] {
+    const statement = this.prepared(text, () => {
+      const names = Array.from({ length: width }, (_, column) => `r${column}`);
+      const lists = names.map((name) => `json_group_array(${name})`);
+      return `WITH result(${names.join(', ')}) AS (${text}) SELECT ${lists.join(', ')} FROM result`;
+    });
+    return (statement.get(values) as string[]).map((list) => JSON.parse(list) as unknown[]);
+  }
+}

@@ -1,0 +1,21 @@
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import type { Connector } from '../../store/index.js';
+import { ManagedTables, SqlStore } from '../sql/index.js';
+import { dialect } from './dialect.js';
+import { SqliteFile } from './file.js';
+
+const settings = z.object({ path: z.string().min(1), encoding: z.enum(['tables', 'single']).optional() });
+
+export const connector: Connector<typeof settings.shape> = {
+  settings,
+  viewLanguage: 'sql',
+  create({ path, encoding = 'tables' }, options) {
+    const file = new SqliteFile(resolve(options.baseDir, path), options);
+    return new SqlStore('sqlite', options, {
+      managed: new ManagedTables(options.name, file, dialect, encoding),
+      open: () => file.open(),
+      close: async () => file.close(),
+    });
+  },
+};
