@@ -1,0 +1,51 @@
+import { badInput, didYouMean, messageOf, type BeringError, type Predicate, type Prefixes } from '../../logic/index.js';
+import type { ViewDefinition } from '../connector.js';
+import { naturalTemplate, parseTemplate, type Template } from './template.js';
+
+/** How the rows of a query become atoms. */
+export interface View {
+  readonly predicate: Predicate;
+  /** One for each position. */
+  readonly templates: readonly Template[];
+  /** The columns that the templates use. A fetch gives just these, in this order. */
+  readonly columns: readonly string[];
+  /** The columns whose values the query takes as parameters. */
+  readonly requires: readonly string[];
+}
+
+export function badView(store: string, { name }: ViewDefinition, reason: string): BeringError {
+  return badInput(`View ${name} of store "${store}": ${reason}`);
+}
+
+/** Checks a view against the columns that its query returns. Throws BAD_INPUT that names the view. */
+export function defineView(
+  store: string,
+  definition: ViewDefinition,
+  returned: readonly string[],
+  prefixes: Prefixes,
+): View {
+  const { name, terms, requires = [] } = definition;
+  const templates =
+    terms?.map((text) => {
+      try {
+        return parseTemplate(text, prefixes);
+      } catch (error) {
+        throw badView(store, definition, `in the term ${text}, ${messageOf(error)}`);
+      }
+    }) ?? returned.map(naturalTemplate);
+  const columns = [...new Set(templates.flatMap((template) => template.columns))];
+  for (const column of [...columns, ...requires]) {
+    const count = returned.filter((other) => other === column).length;
+    if (!count)
+      throw badView(store, definition, `its query returns no column "${column}".${didYouMean(column, returned)}`);
+    if (count > 1) throw badView(store, definition, `its query returns two columns "${column}"; rename one with AS`);
+    if (!columns.includes(column)) throw badView(store, definition, `it requires "${column}", which no term uses`);
+  }
+  return { predicate: { name, arity: templates.length }, templates, columns, requires };
+}
+
+/** The columns whose values are known once these positions are bound; undefined if a required one is not among them. */
+export function boundColumns({ templates, requires }: View, bound: readonly number[]): string[] | undefined {
+  const columns = new Set(bound.flatMap((position) => templates[position]!.columns));
+  return requires.every((column) => columns.has(column)) ? [...columns] : undefined;
+}
