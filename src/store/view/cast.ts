@@ -61,7 +61,7 @@ function verbatim(read: (text: string) => Term): Cast {
 
 function listed(parse: (text: string) => Term | undefined, spell: (literal: Term) => string[]): Cast {
   return {
-    read(text) {
+    read(text: string): Term | undefined {
       const term = parse(text);
       return term === undefined || term === text || spell(term).includes(text) ? term : undefined;
     },

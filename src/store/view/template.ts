@@ -141,7 +141,7 @@ function castTemplate({ columns }: Pattern, cast: Cast, shape: string): Template
     shape,
     lossless: cast.lossless,
     render,
-    candidates(term) {
+    candidates(term: Term): SourceValue[][] | undefined {
       if (!isLiteral(term)) return [];
       const uncast = valuesOf(term).filter((value) => cast.read(spellingOfValue(value)) === undefined);
       return [...cast.spellings(term).flatMap(valuesSpelled), ...uncast].map((value) => [value]);
@@ -154,11 +154,11 @@ function textTemplate(pattern: Pattern, cast: Cast, shape: string): Template {
     columns: pattern.columns,
     shape,
     lossless: cast.lossless && pattern.columns.length === 1,
-    render(values) {
+    render(values: readonly SourceValue[]): Term {
       const text = fill(pattern, values);
       return cast.read(text) ?? textTerm(text);
     },
-    candidates(term) {
+    candidates(term: Term): SourceValue[][] | undefined {
       const texts = new Set([...cast.spellings(term), ...(isText(term) ? [lexicalOf(term)] : [])]);
       const splits = [...texts].map((text) => splitText(pattern, text));
       return splits.includes(undefined) ? undefined : valuesFilling((splits as string[][][]).flat());

@@ -87,8 +87,9 @@ export class Dictionary {
   private async append(session: Session, terms: readonly Term[], firstId: number): Promise<void> {
     const insert = (target: string, values: readonly (number | string)[], first: number): Promise<number> =>
       session.run((bind) => {
+        const offset = bind(first);
         const { from, row, columns } = this.dialect.valueTable([values], bind);
-        return `INSERT INTO ${target} SELECT ${bind(first)} + ${row}, ${columns[0]} FROM ${from}`;
+        return `INSERT INTO ${target} SELECT ${offset} + ${row}, ${columns[0]} FROM ${from}`;
       });
     for (let start = 0, end = 0; start < terms.length; start = end) {
       for (let size = 0; end < terms.length && size < INSERT_CHARACTERS; end++) size += terms[end]!.length;
