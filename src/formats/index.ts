@@ -4,3 +4,5 @@ export type { Directive, ParseOptions, QueryOptions, ReadOptions } from './optio
 export { parseQuery } from './query.js';
 export { writeNTriples } from './rdf/writer.js';
 export { writeCsv } from './table/writer.js';
+export { formatOf, type Format } from './format.js';
+export { readFile } from './read-file.js';

@@ -26,6 +26,8 @@ export interface ReadOptions extends ParseOptions {
   readonly predicate?: Term | undefined;
   /** Decides the format and shows in errors, instead of the path. */
   readonly name?: string | undefined;
+  /** What relative IRIs in RDF are resolved against. Without it they stay relative, as in DLGP. */
+  readonly base?: string | undefined;
   readonly encoding?: string | undefined;
   readonly delimiter?: string | undefined;
   /** Whether a table has a header row; it has by default. */

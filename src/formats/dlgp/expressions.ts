@@ -1,4 +1,5 @@
-import { call, didYouMean, limitExceeded, type Call, type Expression, type Operator } from '../../logic/index.js';
+import { call, didYouMean, type Call, type Expression, type Operator } from '../../logic/index.js';
+import { tooDeep } from '../text/input-limits.js';
 import { COMPARISONS, FUNCTIONS } from './functions.js';
 import type { Lexer } from './lexer.js';
 import type { TermReader } from './terms.js';
@@ -116,8 +117,6 @@ export class ExpressionReader {
   }
 
   private descend(): void {
-    if (++this.depth <= this.maxNesting) return;
-    const place = this.lexer.placeOf(this.lexer.offset);
-    throw limitExceeded('limits.maxNesting', `This expression is nested more than ${this.maxNesting} deep`, place);
+    if (++this.depth > this.maxNesting) throw tooDeep(this.maxNesting, this.lexer.placeOf(this.lexer.offset));
   }
 }

@@ -1,8 +1,6 @@
 import { badInput, type BeringError, type Place } from '../../logic/index.js';
+import { NEEDS_MORE } from '../text/chunk-reader.js';
 import { Lines } from '../text/lines.js';
-
-/** Thrown where the text ends but the input does not. The reader tries the statement again with more. */
-export const NEEDS_MORE = new Error('The statement goes on in the next chunk');
 
 export const END = -1;
 

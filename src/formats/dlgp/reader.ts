@@ -1,9 +1,9 @@
 import type { Place, Prefixes, Statement } from '../../logic/index.js';
 import type { ReadOptions } from '../options.js';
-import type { ChunkReader } from '../text/chunk-reader.js';
+import { NEEDS_MORE, type ChunkReader } from '../text/chunk-reader.js';
 import { startOf } from '../text/lines.js';
-import { isTooLong, tooLong } from '../text/statement-size.js';
-import { END, Lexer, NEEDS_MORE } from './lexer.js';
+import { isTooLong, tooLong } from '../text/input-limits.js';
+import { END, Lexer } from './lexer.js';
 import { Parser } from './parser.js';
 
 /** Reads DLGP in chunks. A statement that a chunk cuts off is read again from its start. */
@@ -12,8 +12,6 @@ export class DlgpReader implements ChunkReader {
   private statements: Statement[] = [];
   private pending = '';
   private origin: Place;
-  /** Doubles with each try at one statement, so that a long one costs linear time. */
-  private retryLength = 0;
 
   constructor(options: ReadOptions) {
     this.parser = new Parser(options);
@@ -26,11 +24,9 @@ export class DlgpReader implements ChunkReader {
 
   write(chunk: string): void {
     this.pending += chunk;
-    if (this.pending.length < this.retryLength) return;
     this.read(new Lexer(wholeTokens(this.pending), this.origin, false));
     const { limits } = this.parser;
     if (this.pending.length > limits.maxStatementBytes) throw tooLong('statement', limits, this.origin);
-    this.retryLength = Math.min(2 * this.pending.length, limits.maxStatementBytes);
   }
 
   end(lastChunk = ''): void {

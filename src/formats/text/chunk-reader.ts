@@ -7,3 +7,6 @@ export interface ChunkReader {
   /** The statements that were completed since the last call. */
   take(): Statement[];
 }
+
+/** Thrown where the text ends but the input does not. The reader tries the statement again with more. */
+export const NEEDS_MORE = new Error('The statement goes on in the next chunk');

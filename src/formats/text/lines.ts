@@ -42,3 +42,8 @@ export class Lines {
 export function startOf(file: string | undefined): Place {
   return { file, line: 1, column: 1 };
 }
+
+/** The place just past a text that starts at `origin`. */
+export function placeAfter(text: string, origin: Place): Place {
+  return new Lines(text, origin).placeOf(text.length);
+}

@@ -1,0 +1,138 @@
+import { EventEmitter } from 'node:events';
+import { Lexer, Parser, type ParserOptions } from 'n3';
+import { DEFAULT_LIMITS, badInput, type Limits, type Place, type Statement } from '../../logic/index.js';
+import type { ReadOptions } from '../options.js';
+import type { ChunkReader } from '../text/chunk-reader.js';
+import { tooDeep, tooLong } from '../text/input-limits.js';
+import { placeAfter, startOf } from '../text/lines.js';
+import { NAMED_GRAPHS, RDF_STAR, Triples } from './triples.js';
+
+/** `start` and `end` count from the last line break that n3 skipped, past its indent, or else from its input's start. */
+interface Token {
+  readonly type: string;
+  readonly line: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+type OnToken = (error: Error | null, token: Token) => void;
+
+/** n3 tells no columns and has no limits, so both are worked out from its lexer's state. */
+interface LexerState {
+  readonly _input?: string | null;
+  readonly _line: number;
+  tokenize(input: EventEmitter, onToken: OnToken): void;
+}
+
+const REFUSED: ReadonlyMap<string, string> = new Map([
+  ...['<<', '<<(', '{|', '~'].map((type): [string, string] => [type, RDF_STAR]),
+  ...['{', 'GRAPH'].map((type): [string, string] => [type, `${NAMED_GRAPHS} Nor are N3 formulas.`]),
+]);
+
+/** Reads Turtle through n3. */
+export class TurtleReader implements ChunkReader {
+  private readonly triples: Triples;
+  private readonly input = new EventEmitter();
+  private readonly lexer: LexerState;
+  private readonly limits: Limits;
+  private held = '';
+  private depth = 0;
+  /** What the lexer is working on, the place of its start, and the lexer's own number for that line. */
+  private text = '';
+  private origin: Place;
+  private firstLine = 1;
+  /** The last token, the line that its offsets count from, and the line that it ends on. */
+  private token: Token | undefined;
+  private countedLine = 1;
+  private endLine = 1;
+  private isPastToken = false;
+
+  constructor(options: ReadOptions) {
+    this.limits = options.limits ?? DEFAULT_LIMITS;
+    this.origin = startOf(options.file);
+    this.triples = new Triples(options, () => this.here());
+    this.lexer = new Lexer({ n3: false }) as unknown as LexerState;
+    const tokenize = (input: EventEmitter, onToken: OnToken): void => this.lexer.tokenize(input, this.watched(onToken));
+    const { factory, base } = this.triples;
+    const parser = new Parser({
+      format: 'Turtle',
+      factory,
+      baseIRI: base,
+      blankNodePrefix: '_:',
+      lexer: { tokenize },
+    } as ParserOptions);
+    parser.parse(this.input as never, (error, quad): void => {
+      if (error) throw error;
+      if (quad) this.triples.addQuad(quad);
+    });
+  }
+
+  /** The lexer gets text up to a blank only: it would take "@en-" at the end of a chunk for "@en". */
+  write(chunk: string): void {
+    const text = this.held + chunk;
+    const end = Math.max(text.lastIndexOf('\n'), text.lastIndexOf(' '), text.lastIndexOf('\t')) + 1;
+    this.held = text.slice(end);
+    this.feed(text.slice(0, end));
+    if (this.text.length + this.held.length > this.limits.maxStatementBytes)
+      throw tooLong('term', this.limits, this.origin);
+  }
+
+  end(): void {
+    this.feed(this.held);
+    this.held = '';
+    this.feed(undefined);
+  }
+
+  take(): Statement[] {
+    return this.triples.take();
+  }
+
+  private feed(chunk: string | undefined): void {
+    this.text += chunk ?? '';
+    this.firstLine = this.countedLine = this.endLine = this.lexer._line;
+    this.token = undefined;
+    try {
+      this.input.emit(chunk === undefined ? 'end' : 'data', chunk);
+    } catch (error) {
+      throw this.triples.located(error);
+    }
+    const rest = this.lexer._input ?? '';
+    this.origin = placeAfter(this.text.slice(0, this.text.length - rest.length), this.origin);
+    this.text = rest;
+  }
+
+  private watched(onToken: OnToken): OnToken {
+    return (error, token): void => {
+      this.isPastToken = error !== null || token.type === 'eof';
+      if (error) throw error;
+      if (!this.isPastToken) this.check(token);
+      else if (this.depth > 0) throw badInput('The file ends inside brackets.', this.here());
+      onToken(null, token);
+    };
+  }
+
+  private check(token: Token): void {
+    if (token.line !== this.endLine) this.countedLine = token.line;
+    this.endLine = this.lexer._line;
+    this.token = token;
+    const { type } = token;
+    if (type === ']' || type === ')') this.depth--;
+    if ((type === '[' || type === '(') && ++this.depth > this.limits.maxNesting)
+      throw tooDeep(this.limits.maxNesting, this.here());
+    if (token.end - token.start > this.limits.maxStatementBytes) throw tooLong('term', this.limits, this.here());
+    const refusal = REFUSED.get(type);
+    if (refusal) throw badInput(refusal, this.here());
+  }
+
+  private here(): Place {
+    const { text, token } = this;
+    const breaks = /(?:\r\n?|\n)[ \t]*/g;
+    for (let line = this.firstLine; line < this.countedLine; line++) breaks.test(text);
+    let offset = breaks.lastIndex + ((this.isPastToken ? token?.end : token?.start) ?? 0);
+    if (this.isPastToken) {
+      const blanks = /\s+|#.*/y;
+      for (blanks.lastIndex = offset; blanks.test(text);) offset = blanks.lastIndex;
+    }
+    return placeAfter(text.slice(0, offset), this.origin);
+  }
+}

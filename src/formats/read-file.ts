@@ -1,0 +1,61 @@
+import { badInput, type Statement } from '../logic/index.js';
+import { DlgpReader } from './dlgp/reader.js';
+import { formatOf, rdfSyntaxOf, type Format } from './format.js';
+import type { ReadOptions } from './options.js';
+import type { ChunkReader } from './text/chunk-reader.js';
+import { startOf } from './text/lines.js';
+import { readText } from './text/read-text.js';
+
+const MAX_WRITE_LENGTH = 4 * 1024 * 1024;
+
+/** Streams a file's statements. Nothing is read ahead of the consumer but one chunk. */
+export async function* readFile(path: string, given: ReadOptions = {}): AsyncIterable<Statement[]> {
+  const options = { ...given, file: given.name ?? given.file ?? path };
+  const format = formatOf(given.name ?? path);
+  if (options.predicate !== undefined && format !== 'csv' && format !== 'tsv')
+    options.onWarning?.(`${options.file} is not a table, so the predicate option does not apply to it.`);
+  let reader: ChunkReader | undefined;
+  let held = '';
+  let wanted = 0;
+  for await (const text of readText(path, options)) {
+    reader ??= await readerFor(format === 'rdfxml' ? rdfSyntaxOf(text, startOf(options.file)) : format, options);
+    held += text;
+    if (held.length < wanted) continue;
+    await reader.write(held);
+    const statements = reader.take();
+    // Readers go over an unfinished statement again at each write. Doubling keeps a long one from costing its square.
+    wanted = statements.length > 0 ? 0 : Math.min(2 * held.length, MAX_WRITE_LENGTH);
+    held = '';
+    if (statements.length > 0) yield statements;
+  }
+  if (!reader) return;
+  await reader.write(held);
+  await reader.end();
+  const statements = reader.take();
+  if (statements.length > 0) yield statements;
+}
+
+/** Each parser library is loaded when it is first needed, which keeps the start of every command short. */
+async function readerFor(format: Format, options: ReadOptions): Promise<ChunkReader> {
+  switch (format) {
+    case 'dlgp':
+      return new DlgpReader(options);
+    case 'ntriples':
+      return new (await import('./rdf/ntriples.js')).NTriplesReader(options);
+    case 'turtle':
+      return new (await import('./rdf/turtle.js')).TurtleReader(options);
+    case 'rdfxml':
+      return new (await import('./rdf/rdfxml.js')).RdfXmlReader(options);
+    case 'jsonld':
+      return new (await import('./rdf/jsonld/reader.js')).JsonLdReader(options);
+    case 'csv':
+    case 'tsv':
+      if (options.predicate === undefined)
+        throw badInput(`${options.file} is a table. Name the predicate of its rows, as in --predicate NAME.`);
+      return new (await import('./table/reader.js')).TableReader(
+        options.predicate,
+        format === 'csv' ? ',' : '\t',
+        options,
+      );
+  }
+}

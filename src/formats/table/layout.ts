@@ -1,0 +1,33 @@
+import { filledWidth, type Row } from './rows.js';
+
+export interface Column {
+  /** Its position in a row. */
+  readonly index: number;
+  readonly heading: string;
+}
+
+export interface Layout {
+  /** The rows above the header. */
+  readonly titles: readonly Row[];
+  readonly header?: Row;
+  readonly columns: readonly Column[];
+}
+
+/** Finds the header and the columns in a table's first rows, of which none is empty. */
+export function layoutOf(rows: readonly Row[], hasHeader: boolean): Layout {
+  const filled = new Set(rows.flatMap(({ cells }) => cells.flatMap((cell, index) => (cell === '' ? [] : [index]))));
+  if (!hasHeader)
+    return { titles: [], columns: [...filled].sort((a, b) => a - b).map((index) => ({ index, heading: '' })) };
+  // A title has one cell, at the table's left edge, above a table that is wider.
+  const edge = [...filled].reduce((a, b) => Math.min(a, b));
+  const isWide = rows.map(({ cells }) => filledWidth(cells) > edge + 1);
+  const wide = isWide.indexOf(true);
+  const start =
+    wide > 0 && 2 * isWide.filter(Boolean).length >= rows.length - wide && wide < rows.length - 1 ? wide : 0;
+  const header = rows[start]!;
+  const columns = header.cells
+    .slice(0, filledWidth(header.cells))
+    .map((heading, index) => ({ index, heading }))
+    .filter(({ index }) => filled.has(index));
+  return { titles: rows.slice(0, start), header, columns };
+}
