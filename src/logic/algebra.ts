@@ -98,7 +98,7 @@ export interface OrderKey {
   readonly descending: boolean;
 }
 
-/** A stable sort by the total order of terms. Unbound sorts before every term. */
+/** A sort by the total order of terms, unbound first. Ties are broken by the whole row, so the order is always the same. */
 export interface Order {
   readonly kind: 'order';
   readonly input: Algebra;

@@ -6,8 +6,8 @@ export const DEFAULT_LIMITS = {
   storeTimeoutMs: 15_000,
   /** Rows in one result. */
   maxRows: 1_000_000,
-  /** Estimated memory for one request's intermediate results. */
-  maxMemoryMb: 256,
+  /** Estimated memory for one request's intermediate results. All requests together get at most half the heap. */
+  maxMemoryMb: 1024,
   maxQueryAtoms: 200,
   maxBodyBytes: 10 * 1024 * 1024,
   /** Nesting of a GraphQL document. */

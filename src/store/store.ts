@@ -52,6 +52,8 @@ export interface Bid {
 /** The reading half of a store: all that the planner and the joins ever see. */
 export interface Reader {
   readonly name: string;
+  /** True for a reader that only computes or remembers atoms, so that a call to it is no round trip to a store. */
+  readonly virtual?: boolean;
   /** Answers at once from what the store already knows. Undefined when it needs more positions bound. */
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined;
   /**

@@ -1,0 +1,116 @@
+import { EventEmitter } from 'node:events';
+import { join } from 'node:path';
+import { lockForProcess } from '../store/index.js';
+import type { Commit } from './change.js';
+import { History } from './history.js';
+import { openFileJournal } from './journal.js';
+import { Member, type MemberOptions, type StoreCall } from './member.js';
+import { Ownership } from './ownership.js';
+import { RememberedHoldings } from './remembered-holdings.js';
+import { Snapshot } from './snapshot.js';
+import { Writer } from './writer.js';
+
+export interface FederationOptions {
+  readonly members: readonly MemberOptions[];
+  /** By default the first writable store. */
+  readonly defaultStore?: string | undefined;
+  readonly dataDir: string;
+}
+
+export interface FederationEvents {
+  commit: [Commit];
+  call: [StoreCall];
+}
+
+const WATCH_MS = 1000;
+/** A store that is up is asked only at every fifth watch. */
+const WATCHES_PER_REFRESH = 5;
+
+/** The stores as one: snapshots to read, a writer to change them, and a watch that notices outages and returns. */
+export class Federation {
+  readonly events: EventEmitter<FederationEvents> = new EventEmitter<FederationEvents>().setMaxListeners(0);
+  readonly ownership: Ownership;
+  readonly writer: Writer;
+  private readonly history: History = new History();
+  private readonly remembered: RememberedHoldings;
+  private watch: NodeJS.Timeout | undefined;
+  private closing: Promise<void> | undefined;
+
+  private constructor(
+    options: FederationOptions,
+    private readonly unlock: () => void,
+  ) {
+    this.remembered = new RememberedHoldings(options.dataDir);
+    const observe = (call: StoreCall): void => void this.events.emit('call', call);
+    const members = options.members.map((member) => new Member(member, this.remembered.of(member.store.name), observe));
+    const fallback = members.find((member) =>
+      options.defaultStore === undefined ? member.store.writable : member.name === options.defaultStore,
+    );
+    this.ownership = new Ownership(members, fallback);
+    this.writer = new Writer(this.ownership, this.history, openFileJournal(options.dataDir), {
+      written: (): void => this.remembered.save(members),
+      committed: (commit: Commit): void => void this.events.emit('commit', commit),
+    });
+  }
+
+  /** Opens even when a store is down. It fails on a store that is wrongly set up, damaged, or in use by another process. */
+  static async open(options: FederationOptions): Promise<Federation> {
+    const unlock = lockForProcess(join(options.dataDir, 'lock'), `The data in ${options.dataDir}`);
+    let federation: Federation | undefined;
+    try {
+      federation = new Federation(options, unlock);
+      await federation.start();
+      return federation;
+    } catch (error) {
+      if (federation) await federation.close();
+      else unlock();
+      throw error;
+    }
+  }
+
+  get members(): readonly Member[] {
+    return this.ownership.members;
+  }
+
+  get version(): number {
+    return this.history.version;
+  }
+
+  snapshot(): Snapshot {
+    return new Snapshot(this.ownership, this.history);
+  }
+
+  close(): Promise<void> {
+    clearInterval(this.watch);
+    return (this.closing ??= this.writer
+      .close()
+      .finally(() => Promise.all(this.members.map((member) => member.close())))
+      .finally(this.unlock));
+  }
+
+  private async start(): Promise<void> {
+    await Promise.all(this.members.map((member) => member.probe()));
+    this.remember();
+    await this.writer.recover();
+    await this.writer.retry();
+    let watches = 0;
+    this.watch = setInterval(() => this.look(++watches % WATCHES_PER_REFRESH === 0), WATCH_MS).unref();
+  }
+
+  private look(atAll: boolean): void {
+    for (const member of this.members) {
+      // A probe records its fault in the member, where queries and `stores` report it.
+      if (atAll || member.failure) member.probe().catch(() => undefined);
+    }
+    if (atAll) this.remember();
+    void this.writer.retry();
+  }
+
+  private remember(): void {
+    try {
+      this.remembered.save(this.members);
+    } catch {
+      // A full disk must not stop reads. A write saves them again, and reports it if it cannot.
+    }
+  }
+}

@@ -1,0 +1,171 @@
+import {
+  hasCode,
+  messageOf,
+  predicateKey,
+  storeUnavailable,
+  type BeringError,
+  type Predicate,
+  type Term,
+} from '../logic/index.js';
+import type {
+  AtomBatch,
+  Bid,
+  Deadline,
+  EnumerateRequest,
+  Holding,
+  JoinRequest,
+  Matches,
+  Reader,
+  Store,
+  Write,
+  WriteCounts,
+} from '../store/index.js';
+
+export interface StoreCall {
+  readonly store: string;
+  readonly operation: 'enumerate' | 'check' | 'join' | 'write';
+  readonly rows: number;
+  readonly milliseconds: number;
+  readonly failed: boolean;
+}
+
+export interface MemberOptions {
+  readonly store: Store;
+  /** The predicate names that the config gives to this store. */
+  readonly claims: readonly Term[];
+  readonly viewNames: readonly Term[];
+}
+
+/** A plan must still be made while a store is down; running it then fails with the store's name. */
+const ABSENT_BID: Bid = { rows: 1, callCost: 0, keyCost: 0, rowCost: 0 };
+
+/** A store as the federation sees it: whether it is up, what it is known to hold, and what its calls cost. */
+export class Member implements Reader {
+  readonly name: string;
+  readonly store: Store;
+  readonly claims: ReadonlySet<Term>;
+  readonly viewNames: ReadonlySet<Term>;
+  /** Why it is down; undefined while it is up. */
+  failure: BeringError | undefined;
+  /** Undefined until it has been reached once, by this process or an earlier one. */
+  held: ReadonlyMap<string, Holding> | undefined;
+  private probing: Promise<void> | undefined;
+
+  constructor(
+    { store, claims, viewNames }: MemberOptions,
+    remembered: readonly Holding[] | undefined,
+    private readonly observe: (call: StoreCall) => void,
+  ) {
+    this.name = store.name;
+    this.store = store;
+    this.claims = new Set(claims);
+    this.viewNames = new Set(viewNames);
+    this.failure = storeUnavailable(store.name, 'it has not been reached yet');
+    if (remembered) this.hold(remembered);
+  }
+
+  /** Asks the store whether it is up and what it holds. Only a fault other than an outage is thrown. */
+  probe(): Promise<void> {
+    return (this.probing ??= this.connect().finally(() => (this.probing = undefined)));
+  }
+
+  private async connect(): Promise<void> {
+    try {
+      await this.store.connect();
+      this.hold(this.store.holdings());
+      this.failure = undefined;
+    } catch (error) {
+      const outage = hasCode(error, 'STORE_UNAVAILABLE');
+      this.failure = outage ? error : storeUnavailable(this.name, messageOf(error));
+      if (!outage || error.details['locked']) throw error;
+    }
+  }
+
+  private hold(holdings: readonly Holding[]): void {
+    const held = new Map<string, Holding>();
+    // A store may hold one predicate both ways. It then counts as the view, which can change at any time.
+    for (const holding of holdings)
+      if (held.get(predicateKey(holding))?.source !== 'view') held.set(predicateKey(holding), holding);
+    this.held = held;
+  }
+
+  bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
+    return this.failure ? ABSENT_BID : this.store.bid(predicate, bound);
+  }
+
+  enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    if (this.failure) throw this.failure;
+    return this.stream('enumerate', this.store.enumerate(request, deadline));
+  }
+
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    const matches = this.failure ? undefined : this.store.join?.(request, deadline);
+    return matches && this.stream('join', matches);
+  }
+
+  check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    return this.call(
+      'check',
+      () => this.store.check(atoms, deadline),
+      () => atoms.size,
+    );
+  }
+
+  async write(write: Write): Promise<WriteCounts> {
+    const counts = await this.call(
+      'write',
+      () => this.store.write(write),
+      ({ added, removed }) => added + removed,
+    );
+    this.hold(this.store.holdings());
+    return counts;
+  }
+
+  async close(): Promise<void> {
+    await this.probing?.catch(() => undefined);
+    await this.store.close();
+  }
+
+  private async call<T>(
+    operation: StoreCall['operation'],
+    work: () => Promise<T>,
+    rowsOf: (result: T) => number,
+  ): Promise<T> {
+    if (this.failure) throw this.failure;
+    const start = performance.now();
+    try {
+      const result = await work();
+      this.report(operation, start, rowsOf(result), false);
+      return result;
+    } catch (error) {
+      throw this.failed(operation, start, error);
+    }
+  }
+
+  private async *stream(operation: StoreCall['operation'], batches: AsyncIterable<Matches>): AsyncIterable<Matches> {
+    let start = performance.now();
+    let empty = true;
+    try {
+      for await (const matches of batches) {
+        empty = false;
+        this.report(operation, start, matches.size, false);
+        yield matches;
+        start = performance.now();
+      }
+    } catch (error) {
+      throw this.failed(operation, start, error);
+    }
+    if (empty) this.report(operation, start, 0, false);
+  }
+
+  private failed(operation: StoreCall['operation'], start: number, error: unknown): unknown {
+    this.report(operation, start, 0, true);
+    // The probe decides whether the store is down: a full disk, say, fails writes alone. It records any fault in `failure`.
+    if (hasCode(error, 'STORE_UNAVAILABLE')) this.probe().catch(() => undefined);
+    return error;
+  }
+
+  private report(operation: StoreCall['operation'], start: number, rows: number, failed: boolean): void {
+    this.observe({ store: this.name, operation, rows, milliseconds: performance.now() - start, failed });
+  }
+}

@@ -1,0 +1,70 @@
+import { atomText, badInput, predicateKey } from '../logic/index.js';
+import { atomsIn, gatherTuples, rowKey, type AtomBatch, type Deadline, type Write } from '../store/index.js';
+import type { Change, StoreDelta } from './change.js';
+import type { Member } from './member.js';
+import { canChange, whyFixed, type Ownership } from './ownership.js';
+
+export interface RoutedChange extends Change {
+  readonly deltas: readonly StoreDelta[];
+}
+
+/** Works out what a write would really change, and in which store. It reads every store concerned, and writes none. */
+export async function routeChange(write: Write, ownership: Ownership, deadline: Deadline): Promise<RoutedChange> {
+  const deltas = new Map<Member, { store: string; add: AtomBatch[]; remove: AtomBatch[] }>();
+  const deltaOf = (member: Member): { add: AtomBatch[]; remove: AtomBatch[] } => {
+    if (!deltas.has(member)) deltas.set(member, { store: member.name, add: [], remove: [] });
+    return deltas.get(member)!;
+  };
+  const added = await Promise.all(
+    write.add.map(distinctAtoms).map(async (batch) => {
+      const writer = ownership.writerFor(batch.predicate);
+      const owners = ownership.owners(batch.predicate);
+      if (!writer.held?.has(predicateKey(batch.predicate))) await requireUp(writer);
+      const fresh = await absentFrom(owners, batch, deadline);
+      if (fresh.size) deltaOf(writer).add.push(fresh);
+      return fresh;
+    }),
+  );
+  const removed = await Promise.all(
+    write.remove.map(distinctAtoms).map(async (batch) => {
+      const owners = ownership.owners(batch.predicate);
+      const found = await Promise.all(owners.map((owner) => owner.check(batch, deadline)));
+      owners.forEach((owner, i) => {
+        const held = selectAtoms(batch, (row) => found[i]![row]!);
+        if (!held.size) return;
+        if (!canChange(owner, batch.predicate))
+          throw badInput(`${atomText(atomsIn(held)[0]!)} cannot be removed: ${whyFixed(owner)}`);
+        deltaOf(owner).remove.push(held);
+      });
+      return selectAtoms(batch, (row) => found.some((holds) => holds[row]));
+    }),
+  );
+  for (const [member, delta] of deltas) member.store.admit?.(delta);
+  return {
+    deltas: [...deltas.values()],
+    added: added.filter(({ size }) => size),
+    removed: removed.filter(({ size }) => size),
+  };
+}
+
+export async function requireUp(member: Member): Promise<void> {
+  await member.probe();
+  if (member.failure) throw member.failure;
+}
+
+/** The atoms of the batch that none of the stores holds. */
+export async function absentFrom(members: readonly Member[], batch: AtomBatch, deadline: Deadline): Promise<AtomBatch> {
+  if (!members.length) return batch;
+  const found = await Promise.all(members.map((member) => member.check(batch, deadline)));
+  return selectAtoms(batch, (row) => !found.some((holds) => holds[row]));
+}
+
+function distinctAtoms(batch: AtomBatch): AtomBatch {
+  const seen = new Set<string>();
+  return selectAtoms(batch, (row) => seen.size < seen.add(rowKey(batch.columns, row)).size);
+}
+
+function selectAtoms(batch: AtomBatch, keep: (row: number) => boolean): AtomBatch {
+  const rows = Array.from({ length: batch.size }, (_, row) => row).filter(keep);
+  return { predicate: batch.predicate, ...gatherTuples(batch, rows) };
+}

@@ -1,0 +1,107 @@
+import { predicateKey, type Predicate } from '../logic/index.js';
+import type { AtomBatch, Bid, Deadline, EnumerateRequest, JoinRequest, Matches, Reader } from '../store/index.js';
+import type { History } from './history.js';
+import { overrideChecks, presentMatches, withoutAtoms, type Overrides } from './overlay.js';
+import type { Sources } from './sources.js';
+
+/** The atoms as they stood at one version: a change made since is wholly unseen. It must be released. */
+export class Snapshot implements Sources {
+  readonly version: number;
+  private readonly readers: Map<Reader, Reader> = new Map();
+  private unpin: (() => void) | undefined;
+
+  constructor(
+    private readonly present: Sources,
+    private readonly history: History,
+  ) {
+    this.version = history.version;
+    this.unpin = history.pin();
+  }
+
+  owners(predicate: Predicate): readonly Reader[] {
+    return this.present.owners(predicate).map((owner) => {
+      let reader = this.readers.get(owner);
+      if (!reader) this.readers.set(owner, (reader = new PastReader(owner, this.history, this.version)));
+      return reader;
+    });
+  }
+
+  predicates(): readonly Predicate[] {
+    return this.present.predicates();
+  }
+
+  release(): void {
+    this.unpin?.();
+    this.unpin = undefined;
+  }
+}
+
+/** Thrown by a native join that was offered, when a change arrived before it could start. Nothing has been read. */
+export class JoinWithdrawn extends Error {}
+
+class PastReader implements Reader {
+  readonly name: string;
+  readonly virtual: boolean;
+  private undone: Map<string, Overrides | undefined> | undefined;
+  private undoneRevision: number = -1;
+
+  constructor(
+    private readonly store: Reader,
+    private readonly history: History,
+    private readonly version: number,
+  ) {
+    this.name = store.name;
+    this.virtual = store.virtual ?? false;
+  }
+
+  bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
+    return this.store.bid(predicate, bound);
+  }
+
+  async *enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    const predicate = predicateKey(request.predicate);
+    const atStart = this.overrides(predicate);
+    const close = this.history.openRead({ store: this.name, predicates: [predicate], bearsAdditions: true });
+    try {
+      for await (const matches of this.store.enumerate(request, deadline)) {
+        // A removal staged after the start waits for this stream, so the store still has those atoms to give.
+        const now = this.overrides(predicate) ?? atStart;
+        yield now
+          ? withoutAtoms(matches, request, (key) => atStart?.has(key) || now.get(key)?.present === false)
+          : matches;
+      }
+    } finally {
+      close();
+    }
+    if (atStart) yield* presentMatches(atStart, request);
+  }
+
+  async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    const found = await this.store.check(atoms, deadline);
+    return overrideChecks(found, atoms, this.overrides(predicateKey(atoms.predicate)));
+  }
+
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    const matches = this.store.join?.(request, deadline);
+    return matches && this.shielded(request.atoms.map(predicateKey), matches);
+  }
+
+  private async *shielded(predicates: readonly string[], matches: AsyncIterable<Matches>): AsyncIterable<Matches> {
+    if (predicates.some((predicate) => this.overrides(predicate))) throw new JoinWithdrawn();
+    const close = this.history.openRead({ store: this.name, predicates, bearsAdditions: false });
+    try {
+      yield* matches;
+    } finally {
+      close();
+    }
+  }
+
+  private overrides(predicate: string): Overrides | undefined {
+    if (!this.history.hasChangesAfter(this.version)) return undefined;
+    if (!this.undone || this.undoneRevision !== this.history.revision) this.undone = new Map();
+    this.undoneRevision = this.history.revision;
+    if (!this.undone.has(predicate))
+      this.undone.set(predicate, this.history.undoneTo(this.version, this.name, predicate));
+    return this.undone.get(predicate);
+  }
+}

@@ -1,0 +1,105 @@
+import {
+  isVariable,
+  predicateOf,
+  type Atom,
+  type Expression,
+  type Predicate,
+  type Term,
+  type Variable,
+} from '../../logic/index.js';
+import { gather, type Bid, type Matches, type PositionFilter, type Reader, type Tuples } from '../../store/index.js';
+import { filled } from '../batch.js';
+import { boundPositions } from '../planner/index.js';
+import { bidOf, checkAll, enumerateAll, readersOf } from '../relation.js';
+import type { ReportStep } from '../report.js';
+import type { Run } from '../run.js';
+
+/** Distinct values for some of an atom's variables. */
+export interface Keys {
+  readonly keyCount: number;
+  keyColumn(variable: Variable): readonly Term[];
+}
+
+export const UNKEYED: Keys = { keyCount: 1, keyColumn: () => [] };
+
+const MIRRORED: Readonly<Record<string, PositionFilter['operator']>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+
+/** Turns an atom with constants and repeated variables into its owners' enumerate and check. */
+export class AtomReader {
+  readonly readers: readonly Reader[];
+  private readonly predicate: Predicate;
+
+  /** The conditions are passed to the stores as hints. */
+  constructor(
+    readonly atom: Atom,
+    private readonly conditions: readonly Expression[],
+    private readonly run: Run,
+  ) {
+    this.predicate = predicateOf(atom);
+    this.readers = readersOf(this.predicate, run.sources);
+  }
+
+  positions(given: readonly Variable[]): number[] {
+    return boundPositions(this.atom, { has: (variable) => given.includes(variable) });
+  }
+
+  bid(given: readonly Variable[]): Bid | undefined {
+    return bidOf(this.readers, this.predicate, this.positions(given));
+  }
+
+  /** The matches for the keys of the given variables, with a column for each variable in `found`. */
+  async *read(
+    given: readonly Variable[],
+    keys: Keys,
+    found: readonly Variable[],
+    line: ReportStep,
+    wanted?: number,
+  ): AsyncIterable<Matches> {
+    const { atom, predicate, readers, run } = this;
+    const bound = this.positions(given);
+    const terms = bound.map((position) => atom.terms[position]!);
+    const tuples: Tuples = {
+      size: keys.keyCount,
+      columns: terms.map((term) => (isVariable(term) ? keys.keyColumn(term) : filled(keys.keyCount, term))),
+    };
+    if (bound.length === predicate.arity) {
+      const holds = await checkAll(readers, { predicate, ...tuples }, run, line);
+      const keyRows: number[] = [];
+      holds.forEach((isThere, key) => isThere && keyRows.push(key));
+      return yield { size: keyRows.length, columns: [], keyRows };
+    }
+    const free = atom.terms.filter((_, position) => !bound.includes(position));
+    const repeats = free.some((variable, i) => free.indexOf(variable) < i);
+    const filters = this.conditions.flatMap((condition) => filterFor(condition, atom, free));
+    for await (const batch of enumerateAll(readers, { predicate, bound, keys: tuples, filters, wanted }, run, line)) {
+      const matches = repeats ? agreeing(batch, free) : batch;
+      yield {
+        size: matches.size,
+        keyRows: matches.keyRows,
+        columns: found.map((variable) => matches.columns[free.indexOf(variable)]!),
+      };
+    }
+  }
+}
+
+/** The rows in which each repeated variable has one value. */
+function agreeing({ keyRows, columns }: Matches, free: readonly Variable[]): Matches {
+  const rows = [...keyRows.keys()].filter((row) =>
+    free.every((variable, i) => columns[i]![row] === columns[free.indexOf(variable)]![row]),
+  );
+  return { size: rows.length, keyRows: gather(keyRows, rows), columns: columns.map((column) => gather(column, rows)) };
+}
+
+function filterFor(condition: Expression, atom: Atom, free: readonly Variable[]): PositionFilter[] {
+  if (typeof condition === 'string') return [];
+  const { operator, args } = condition;
+  const [left, right] = args;
+  if (typeof left !== 'string' || typeof right !== 'string') return [];
+  const mirrored = MIRRORED[operator];
+  if (free.includes(left) && !isVariable(right) && (mirrored || operator === 'strstarts' || operator === 'contains')) {
+    return [{ position: atom.terms.indexOf(left), operator: operator as PositionFilter['operator'], value: right }];
+  }
+  return mirrored && free.includes(right) && !isVariable(left)
+    ? [{ position: atom.terms.indexOf(right), operator: mirrored, value: left }]
+    : [];
+}

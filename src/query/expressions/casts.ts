@@ -1,0 +1,62 @@
+import {
+  FALSE,
+  TRUE,
+  XSD,
+  booleanTerm,
+  canonicalNumeral,
+  instantOf,
+  iriOf,
+  isLiteral,
+  isName,
+  isNumber,
+  isText,
+  lexicalOf,
+  literalOf,
+  textTerm,
+  typedTerm,
+  type Term,
+} from '../../logic/index.js';
+import { ceiling, floor } from './arithmetic.js';
+import { textOf } from './strings.js';
+
+export function str(term: Term): Term | null {
+  return isName(term) ? textTerm(iriOf(term)) : isLiteral(term) ? textTerm(lexicalOf(term)) : null;
+}
+
+/** SPARQL's effective boolean value; null where a term has none. */
+export function truthOf(term: Term | null): boolean | null {
+  if (term === TRUE || term === FALSE) return term === TRUE;
+  if (term === null) return null;
+  if (isNumber(term)) return term !== '0';
+  const text = textOf(term);
+  return text ? text.lexical !== '' : null;
+}
+
+export function cast(term: Term, datatype: Term): Term | null {
+  const type = iriOf(datatype).replace(XSD, '');
+  if (type === 'string') return str(term);
+  if (!isLiteral(term)) return null;
+  if (type === 'date' || type === 'dateTime') return castInstant(lexicalOf(term), type);
+  const value = isText(term) ? typedTerm(lexicalOf(term).trim(), iriOf(datatype)) : term;
+  const isBoolean = value === TRUE || value === FALSE;
+  if (!isBoolean && !isNumber(value)) return null;
+  if (type === 'boolean') return booleanTerm(truthOf(value) === true);
+  if (isBoolean) return value === TRUE ? '1' : '0';
+  if (type === 'decimal' || type === 'double' || type === 'float') return value;
+  return value.startsWith('-') ? ceiling(value) : floor(value);
+}
+
+function castInstant(lexical: string, type: 'date' | 'dateTime'): Term | null {
+  const [, day, clock = 'T00:00:00', zone = ''] = /^(-?\d+-\d\d-\d\d)(T[\d:.]+)?(.*)$/.exec(lexical) ?? [];
+  if (day === undefined || instantOf(lexical) === undefined) return null;
+  return typedTerm(day + (type === 'dateTime' ? clock : '') + zone, XSD + type);
+}
+
+/** A function that reads one field of a date or date-time: 1 is the year, 6 the seconds. */
+export function dateField(field: number): (term: Term) => Term | null {
+  return (term: Term): Term | null => {
+    if (!isLiteral(term) || !literalOf(term).datatype.startsWith(`${XSD}date`)) return null;
+    const digits = /^(-?\d+)-(\d\d)-(\d\d)(?:T(\d\d):(\d\d):([\d.]+))?/.exec(lexicalOf(term))?.[field];
+    return digits === undefined ? null : (canonicalNumeral(digits) ?? null);
+  };
+}

@@ -1,0 +1,112 @@
+import {
+  XSD,
+  booleanTerm,
+  compareValues,
+  iriOf,
+  isInvented,
+  isLiteral,
+  isName,
+  isNumber,
+  isText,
+  isUnknown,
+  languageTerm,
+  lexicalOf,
+  literalOf,
+  nameTerm,
+  numberTerm,
+  textTerm,
+  typedTerm,
+  type Operator,
+  type Term,
+} from '../../logic/index.js';
+import { add, ceiling, divide, floor, multiply, negate } from './arithmetic.js';
+import { cast, dateField, str } from './casts.js';
+import * as strings from './strings.js';
+
+/** The operators that decide for themselves which of their arguments to evaluate. */
+export type LazyOperator = 'and' | 'or' | 'not' | 'bound' | 'if' | 'coalesce' | 'in';
+
+/** A function of bound arguments; null where it has no value. */
+type Strict = (...args: Term[]) => Term | null;
+
+export function isInstant(term: Term): boolean {
+  return term.endsWith(`^^<${XSD}dateTime>`) || term.endsWith(`^^<${XSD}date>`);
+}
+
+/** SPARQL's `=`. Terms are canonical, so only dates have two spellings of one value. */
+export function equalValues(a: Term, b: Term): boolean {
+  return a === b || (isInstant(a) && isInstant(b) && compareValues(a, b) === 0);
+}
+
+/** An invented unknown may stand for anything, so no test that tells it from another term has a value. */
+function equality(equal: (a: Term, b: Term) => boolean, wanted: boolean): Strict {
+  return (a: Term, b: Term): Term | null =>
+    equal(a, b) ? booleanTerm(wanted) : isInvented(a) || isInvented(b) ? null : booleanTerm(!wanted);
+}
+
+function comparison(holds: (order: number) => boolean): Strict {
+  return (a: Term, b: Term): Term | null => {
+    const order = compareValues(a, b);
+    return order === undefined ? null : booleanTerm(holds(order));
+  };
+}
+
+function kindTest(test: (term: Term) => boolean): Strict {
+  return (term: Term): Term | null => (isInvented(term) ? null : booleanTerm(test(term)));
+}
+
+function subtract(a: Term, b?: Term): Term | null {
+  const negative = negate(b ?? a);
+  return b === undefined || negative === null ? negative : add(a, negative);
+}
+
+export const FUNCTIONS: Readonly<Record<Exclude<Operator, LazyOperator>, Strict>> = {
+  same: equality(Object.is, true),
+  different: equality(Object.is, false),
+  '=': equality(equalValues, true),
+  '!=': equality(equalValues, false),
+  '<': comparison((order) => order < 0),
+  '<=': comparison((order) => order <= 0),
+  '>': comparison((order) => order > 0),
+  '>=': comparison((order) => order >= 0),
+  '+': (a, b = '0') => add(a, b),
+  '-': subtract,
+  '*': multiply,
+  '/': divide,
+  abs: (a) => (isNumber(a) ? a.replace(/^-/, '') : null),
+  ceil: ceiling,
+  floor,
+  round: (a) => floor(add(a, '0.5')),
+  str,
+  lang: (a) => (isLiteral(a) ? textTerm(literalOf(a).language ?? '') : null),
+  langmatches: strings.matchesLanguage,
+  datatype: (a) => (isLiteral(a) ? nameTerm(literalOf(a).datatype) : null),
+  iri: (a) => (isName(a) ? a : isText(a) ? nameTerm(lexicalOf(a)) : null),
+  strdt: (a, type) => (isText(a) && isName(type) ? typedTerm(lexicalOf(a), iriOf(type)) : null),
+  strlang: (a, tag) =>
+    isText(a) && /^"[a-z]+(-[a-z\d]+)*"$/i.test(tag) ? languageTerm(lexicalOf(a), lexicalOf(tag)) : null,
+  cast,
+  isiri: kindTest(isName),
+  isblank: kindTest(isUnknown),
+  isliteral: kindTest(isLiteral),
+  isnumeric: kindTest(isNumber),
+  strlen: strings.onText(({ lexical }) => numberTerm([...lexical].length)),
+  substr: strings.substring,
+  ucase: strings.mapText((text) => text.toUpperCase()),
+  lcase: strings.mapText((text) => text.toLowerCase()),
+  concat: strings.concat,
+  contains: strings.testText((text, part) => text.includes(part)),
+  strstarts: strings.testText((text, part) => text.startsWith(part)),
+  strends: strings.testText((text, part) => text.endsWith(part)),
+  strbefore: strings.cutText('before'),
+  strafter: strings.cutText('after'),
+  regex: strings.matchesPattern,
+  replace: strings.replacePattern,
+  encode_for_uri: strings.onText(({ lexical }) => textTerm(strings.percentEncode(lexical))),
+  year: dateField(1),
+  month: dateField(2),
+  day: dateField(3),
+  hours: dateField(4),
+  minutes: dateField(5),
+  seconds: dateField(6),
+};

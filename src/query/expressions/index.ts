@@ -1,0 +1,97 @@
+import { FALSE, TRUE, booleanTerm, isVariable, type Expression, type Term } from '../../logic/index.js';
+import { columnOf, keepRows, type Batch, type Column } from '../batch.js';
+import { truthOf } from './casts.js';
+import { FUNCTIONS } from './functions.js';
+
+export { add, divide } from './arithmetic.js';
+export { str } from './casts.js';
+export { isInstant } from './functions.js';
+
+/** The expression's value at a row of one batch; null where it has none. */
+type Evaluator = (row: number) => Term | null;
+
+export function valuesOf(expression: Expression, batch: Batch): Column {
+  if (typeof expression === 'string' && isVariable(expression)) return columnOf(batch, expression);
+  const evaluate = evaluator(expression, batch);
+  return Array.from({ length: batch.size }, (_, row) => evaluate(row));
+}
+
+/** Tells for a row of the batch whether the condition is true. */
+export function tester(condition: Expression, batch: Batch): (row: number) => boolean {
+  const evaluate = evaluator(condition, batch);
+  return (row: number): boolean => truthOf(evaluate(row)) === true;
+}
+
+export function rowsWhere(condition: Expression, batch: Batch): Batch {
+  return keepRows(batch, tester(condition, batch));
+}
+
+function evaluator(expression: Expression, batch: Batch): Evaluator {
+  if (typeof expression === 'string') {
+    if (!isVariable(expression)) return () => expression;
+    const column = columnOf(batch, expression);
+    return (row) => column[row]!;
+  }
+  const args = expression.args.map((arg) => evaluator(arg, batch));
+  const [first, second, third] = args as [Evaluator, Evaluator, Evaluator];
+  switch (expression.operator) {
+    case 'and':
+      return connective(args, false);
+    case 'or':
+      return connective(args, true);
+    case 'in':
+      return connective(
+        args.slice(1).map((option) => strict(FUNCTIONS['='], [first, option])),
+        true,
+      );
+    case 'not':
+      return branch(
+        first,
+        () => FALSE,
+        () => TRUE,
+      );
+    case 'if':
+      return branch(first, second, third);
+    case 'bound':
+      return (row) => booleanTerm(first(row) !== null);
+    case 'coalesce':
+      return (row) => args.reduce<Term | null>((found, arg) => found ?? arg(row), null);
+    default:
+      return strict(FUNCTIONS[expression.operator], args);
+  }
+}
+
+function branch(condition: Evaluator, whenTrue: Evaluator, whenFalse: Evaluator): Evaluator {
+  return (row) => {
+    const truth = truthOf(condition(row));
+    return truth === null ? null : truth ? whenTrue(row) : whenFalse(row);
+  };
+}
+
+/** `or` when true decides, `and` when false does. A deciding argument outweighs one that has no value. */
+function connective(args: readonly Evaluator[], deciding: boolean): Evaluator {
+  return (row) => {
+    let result: Term | null = booleanTerm(!deciding);
+    for (const arg of args) {
+      const truth = truthOf(arg(row));
+      if (truth === deciding) return booleanTerm(deciding);
+      if (truth === null) result = null;
+    }
+    return result;
+  };
+}
+
+function strict(apply: (...terms: Term[]) => Term | null, args: readonly Evaluator[]): Evaluator {
+  const [first, second] = args as [Evaluator, Evaluator];
+  if (args.length === 2) {
+    return (row) => {
+      const a = first(row);
+      const b = second(row);
+      return a === null || b === null ? null : apply(a, b);
+    };
+  }
+  return (row) => {
+    const terms = args.map((arg) => arg(row));
+    return terms.includes(null) ? null : apply(...(terms as Term[]));
+  };
+}

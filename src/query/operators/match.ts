@@ -1,0 +1,138 @@
+import {
+  bodyOf,
+  boundVariables,
+  expressionVariables,
+  isInvented,
+  predicateOf,
+  variablesOf,
+  type Match,
+  type Variable,
+} from '../../logic/index.js';
+import {
+  AtomStep,
+  absentStep,
+  assignStep,
+  backtrack,
+  nativeStep,
+  testStep,
+  thinningStep,
+  type Step,
+  type StepContext,
+} from '../backtrack/index.js';
+import { keepRows, project, type Batch } from '../batch.js';
+import { searchStep } from '../csp/index.js';
+import type { Plan, PlanStep } from '../planner/index.js';
+import { readersOf } from '../relation.js';
+import type { Operator, Run } from '../run.js';
+import { distinctRows } from './distinct.js';
+
+/** Plans the body for the variables that the keys bind, and runs the plan's steps by the one backtrack. */
+export function matchOperator(match: Match, run: Run): Operator {
+  const { body, variables } = match;
+  const hasLocals = boundVariables(body).size > variables.length;
+  // A step outlives one batch of keys, because it may hold a table that it has read.
+  const built = new Map<Plan, Step[]>();
+  return async function* (keys: Batch, hint?: number): AsyncIterable<Batch> {
+    if (!keys.size || body.atoms.some((atom) => !readersOf(predicateOf(atom), run.sources).length)) return;
+    const onlyAsks = variables.length === keys.variables.length;
+    const wanted = onlyAsks && keys.size === 1 && hasLocals ? 1 : hint;
+    const partial = wanted !== undefined;
+    const choice = run.plans.choose(
+      { body, given: keys.variables, keys: keys.size, method: run.method, partial },
+      run.sources,
+    );
+    const plan = choice.best;
+    if (!built.has(plan))
+      built.set(
+        plan,
+        buildSteps(plan.steps, {
+          run,
+          incoming: keys.variables,
+          needed: new Set(variables),
+          conditions: body.conditions,
+          mayStopEarly: partial,
+        }),
+      );
+    const steps = built.get(plan)!;
+    for (const step of steps) step.start?.();
+    const batches = projected(backtrack(steps, keys, wanted, run.deadline), variables, run);
+    let rows = 0;
+    let elapsed = 0;
+    let since = performance.now();
+    for await (const batch of hasLocals ? distinctRows(batches, run) : batches) {
+      elapsed += performance.now() - since;
+      yield batch;
+      if (onlyAsks && (rows += batch.size) === keys.size) return;
+      since = performance.now();
+    }
+    const surprises = steps
+      .flatMap((step) => (step instanceof AtomStep ? [step.surprise()] : []))
+      .filter((surprise) => surprise !== undefined);
+    if (body.atoms.length > 1)
+      choice.learn(plan, (elapsed + performance.now() - since) * 1000, new Map(surprises), run.sources);
+  };
+}
+
+async function* projected(
+  batches: AsyncIterable<Batch>,
+  variables: readonly Variable[],
+  run: Run,
+): AsyncIterable<Batch> {
+  for await (const batch of batches) {
+    const rows = project(batch, variables);
+    yield run.hideInvented ? keepRows(rows, (row) => !rows.columns.some((column) => isInvented(column[row]!))) : rows;
+  }
+}
+
+/** `whole` tells what comes into the first step and what is needed after the last. */
+function buildSteps(plans: readonly PlanStep[], whole: StepContext): Step[] {
+  const steps: Step[] = [];
+  let { incoming } = whole;
+  plans.forEach((plan, i) => {
+    const later = plans.slice(i + 1);
+    const needed = new Set([...whole.needed, ...later.flatMap(variablesUsed)]);
+    steps.push(buildStep(plan, { ...whole, incoming, needed }));
+    const all = [...new Set([...incoming, ...(plan.kind === 'absent' ? [] : variablesUsed(plan))])];
+    incoming = all.filter((variable) => needed.has(variable));
+    if (incoming.length < all.length && later.some((step) => step.kind !== 'test' && step.kind !== 'assign'))
+      steps.push(thinningStep(incoming));
+  });
+  return steps;
+}
+
+function buildStep(plan: PlanStep, context: StepContext): Step {
+  const { run, incoming } = context;
+  switch (plan.kind) {
+    case 'atom':
+      return new AtomStep(plan, context);
+    case 'native':
+      return nativeStep(plan, context, () => buildSteps(plan.fallback, context));
+    case 'search':
+      return searchStep(plan, context);
+    case 'test':
+      return testStep(plan.condition, run);
+    case 'assign':
+      return assignStep(plan.variable, plan.options, run);
+    case 'absent': {
+      const shared = variablesOf(plan.atoms).filter((variable) => incoming.includes(variable));
+      const matches = matchOperator(
+        { kind: 'match', variables: shared, body: bodyOf(plan.atoms) },
+        { ...run, hideInvented: false },
+      );
+      return absentStep(plan.atoms, shared, matches, run);
+    }
+  }
+}
+
+function variablesUsed(plan: PlanStep): Variable[] {
+  switch (plan.kind) {
+    case 'atom':
+      return variablesOf([plan.atom]);
+    case 'test':
+      return expressionVariables(plan.condition);
+    case 'assign':
+      return [plan.variable, ...plan.options.flatMap(expressionVariables)];
+    default:
+      return variablesOf(plan.atoms);
+  }
+}

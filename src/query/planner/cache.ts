@@ -1,0 +1,113 @@
+import type { Sources } from '../../federation/index.js';
+import { hasCode, predicateOf, type Atom, type Body, type Variable } from '../../logic/index.js';
+import type { Reader } from '../../store/index.js';
+import { readersOf } from '../relation.js';
+import type { Method } from '../run.js';
+import type { Progress } from './estimate.js';
+import { plansFor } from './methods.js';
+import type { Market, Plan } from './plan.js';
+
+export interface PlanRequest {
+  readonly body: Body;
+  readonly given: readonly Variable[];
+  readonly keys: number;
+  readonly method: Method;
+  /** Whether the caller may stop early, which rules out reading everything first. */
+  readonly partial: boolean;
+}
+
+/** A run shorter than this (in microseconds) is not worth a second thought, and is mostly noise. */
+const WORTH_LEARNING = 1000;
+/** A method that has not run yet gets its turn when the best so far took more than this share of its estimate. */
+const OPTIMISM = 0.5;
+const MAX_REPLANS = 3;
+const MAX_VARIANTS = 64;
+
+/** The plans for one request, and what running them has taught. */
+export class PlanChoice {
+  private plans: readonly Plan[];
+  private readonly observed: Map<string, number> = new Map();
+  private readonly measured: Map<Plan, number> = new Map();
+  private replans: number = 0;
+
+  constructor(
+    private readonly request: PlanRequest,
+    sources: Sources,
+  ) {
+    this.plans = this.plan(sources);
+  }
+
+  get best(): Plan {
+    const timed = this.measured.size > 0;
+    const cost = (plan: Plan): number => this.measured.get(plan) ?? plan.cost * (timed ? OPTIMISM : 1);
+    return this.plans.reduce((best, plan) => (cost(plan) < cost(best) ? plan : best));
+  }
+
+  /** Takes the time of a whole run, and the rows per key of the steps whose estimate proved far off. */
+  learn(plan: Plan, microseconds: number, surprises: ReadonlyMap<string, number>, sources: Sources): void {
+    if (microseconds < WORTH_LEARNING && !this.measured.has(plan)) return;
+    if (surprises.size && this.replans++ < MAX_REPLANS) {
+      for (const [key, rows] of surprises) this.observed.set(key, rows);
+      this.plans = this.plan(sources);
+      this.measured.clear();
+    } else if (this.plans.length > 1) {
+      // Other requests and cold caches only ever add time. A loser's figure fades, so that it is tried again in the end.
+      for (const [other, time] of this.measured) if (other !== plan) this.measured.set(other, time * 0.98);
+      this.measured.set(plan, Math.min(microseconds, (this.measured.get(plan) ?? Infinity) * 1.1));
+    }
+  }
+
+  private plan(sources: Sources): Plan[] {
+    const { method, body, given, keys, partial } = this.request;
+    const plans = plansFor(method, body, startOf(given, keys), marketOf(sources, this.observed));
+    return partial && method === 'AUTO' ? plans.filter((plan) => plan.method === 'BACKTRACK') : plans;
+  }
+}
+
+/** Keeps plans for as long as their query object lives. A plan is made anew when a relation doubles, halves or changes hands. */
+export class PlanCache {
+  private readonly byBody: WeakMap<Body, Map<string, PlanChoice>> = new WeakMap();
+
+  choose(request: PlanRequest, sources: Sources): PlanChoice {
+    const { body, given, keys, method, partial } = request;
+    const key = `${method} ${given.join()} ${Math.clz32(keys) >> 1} ${partial} ${body.atoms.map((atom) => standing(atom, sources)).join()}`;
+    let variants = this.byBody.get(body);
+    if (!variants || variants.size > MAX_VARIANTS) this.byBody.set(body, (variants = new Map()));
+    let choice = variants.get(key);
+    if (!choice) variants.set(key, (choice = new PlanChoice(request, sources)));
+    return choice;
+  }
+}
+
+/** The estimated microseconds for a body; Infinity if no order meets its views' access patterns. */
+export function estimateCost(body: Body, given: readonly Variable[], sources: Sources): number {
+  try {
+    return plansFor('BACKTRACK', body, startOf(given, 1), marketOf(sources, new Map()))[0]!.cost;
+  } catch (error) {
+    if (hasCode(error, 'BAD_INPUT')) return Infinity;
+    throw error;
+  }
+}
+
+function startOf(given: readonly Variable[], keys: number): Progress {
+  return { bound: new Set(given), rows: keys, cost: 0, guessed: false };
+}
+
+function standing(atom: Atom, sources: Sources): string {
+  const predicate = predicateOf(atom);
+  let text = '';
+  for (const owner of sources.owners(predicate))
+    text += `${owner.name}:${Math.clz32(owner.bid(predicate, [])?.rows ?? -1)} `;
+  return text;
+}
+
+function marketOf(sources: Sources, observed: ReadonlyMap<string, number>): Market {
+  const known = new Map<Atom, readonly Reader[]>();
+  return {
+    observed,
+    readers(atom: Atom): readonly Reader[] {
+      if (!known.has(atom)) known.set(atom, readersOf(predicateOf(atom), sources));
+      return known.get(atom)!;
+    },
+  };
+}

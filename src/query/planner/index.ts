@@ -1,0 +1,3 @@
+export { PlanCache, estimateCost } from './cache.js';
+export { boundPositions, observationKey, probeCost, scanCost } from './estimate.js';
+export type * from './plan.js';

@@ -1,0 +1,86 @@
+import {
+  bodyOf,
+  boundVariables,
+  hasCode,
+  variablesOf,
+  type Atom,
+  type Body,
+  type Variable,
+} from '../../logic/index.js';
+import type { Method } from '../run.js';
+import { bidFor, probeCost, scanCost, wholeBid, type Progress } from './estimate.js';
+import { orderUnits } from './order.js';
+import type { AtomPlan, Market, Plan } from './plan.js';
+import { placeTests } from './tests.js';
+import { atomUnits, nativeUnits } from './units.js';
+
+/** In-memory search, in microseconds: setting it up, and each candidate that it tries. */
+const SEARCH_SETUP_COST = 300;
+const CANDIDATE_COST = 0.03;
+
+/** The plans that the method allows. A method that does not apply to the body leaves the backtrack. */
+export function plansFor(method: Method, body: Body, start: Progress, market: Market): Plan[] {
+  const single = atomUnits(body.atoms, market);
+  const { steps, progress } = orderUnits(single, body, start, market);
+  const backtrack: Plan = { method: 'BACKTRACK', steps, cost: progress.cost };
+  if (method === 'BACKTRACK' || (method === 'AUTO' && single.length < 2)) return [backtrack];
+  if (method === 'CSP') return [searchPlan(body, start, market) ?? backtrack];
+  const units = nativeUnits(body.atoms, market);
+  const joined = units.length < single.length ? orderUnits(units, body, start, market) : undefined;
+  const native: Plan | undefined = joined && { method: 'NATIVE', steps: joined.steps, cost: joined.progress.cost };
+  if (method === 'NATIVE') return [native ?? backtrack];
+  return [backtrack, native, isCyclic(body.atoms, start.bound) ? searchPlan(body, start, market) : undefined].filter(
+    (plan) => plan !== undefined,
+  );
+}
+
+function searchPlan(body: Body, start: Progress, market: Market): Plan | undefined {
+  const eventually = boundVariables(body, start.bound);
+  const opening = placeTests(body, start, eventually);
+  const reads = body.atoms.length ? readingOrder(body.atoms, opening.after, market) : undefined;
+  if (!reads) return undefined;
+  let cost = SEARCH_SETUP_COST;
+  let { rows } = opening.after;
+  const bound = new Set(opening.after.bound);
+  const scanned = new Set<string>();
+  for (const { atom, estimatedRows } of reads) {
+    const probing = probeCost(bidFor(atom, bound, market)!, rows);
+    const scanning = scanned.has(atom.predicate) ? 0 : scanCost(wholeBid(atom, market));
+    if (scanning <= probing * 2) scanned.add(atom.predicate);
+    cost += Math.min(probing * 2, scanning) + estimatedRows * CANDIDATE_COST;
+    rows = estimatedRows;
+    for (const variable of variablesOf([atom])) bound.add(variable);
+  }
+  const closing = placeTests(opening.left, { bound, rows, cost, guessed: true }, eventually);
+  const search = { kind: 'search', atoms: reads.map((step) => step.atom), estimatedRows: rows } as const;
+  return { method: 'CSP', steps: [...opening.steps, search, ...closing.steps], cost: closing.after.cost };
+}
+
+/** Undefined when some view needs a value that only a computed equality gives. */
+function readingOrder(atoms: readonly Atom[], start: Progress, market: Market): AtomPlan[] | undefined {
+  try {
+    return orderUnits(atomUnits(atoms, market), bodyOf(atoms), start, market).steps as AtomPlan[];
+  } catch (error) {
+    if (hasCode(error, 'BAD_INPUT')) return undefined;
+    throw error;
+  }
+}
+
+/** The GYO test: peels off variables that stand in one atom, and atoms that another covers. What remains is a cycle. */
+function isCyclic(atoms: readonly Atom[], given: ReadonlySet<Variable>): boolean {
+  let edges = [[...given], ...atoms.map((atom) => variablesOf([atom]))];
+  for (let before = Infinity; edges.length < before;) {
+    before = edges.length;
+    const all = edges.flat();
+    edges = edges
+      .map((edge) => edge.filter((variable) => all.indexOf(variable) !== all.lastIndexOf(variable)))
+      .filter(
+        (edge, i, peeled) =>
+          !peeled.some(
+            (other, j) =>
+              j !== i && (other.length > edge.length || j < i) && edge.every((variable) => other.includes(variable)),
+          ),
+      );
+  }
+  return edges.length > 1;
+}

@@ -1,0 +1,67 @@
+import { atomText, bodyOf, variablesOf, type Atom } from '../../logic/index.js';
+import { Deadline, NO_KEYS, type Reader } from '../../store/index.js';
+import { bidFor, estimateAtom, type Progress } from './estimate.js';
+import { orderUnits, type Unit } from './order.js';
+import type { AtomPlan, Market, PlanStep } from './plan.js';
+
+/** What a probe costs inside a database, as a share of one that crosses into it. */
+const INSIDE_SHARE = 0.35;
+
+/** A unit for each distinct atom. They are sorted, so that the order in which a query is written does not change its plan. */
+export function atomUnits(atoms: readonly Atom[], market: Market): Unit[] {
+  return [...new Map(atoms.map((atom) => [atomText(atom), atom]))]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, atom]) => ({
+      atoms: [atom],
+      estimate: (before: Progress): ReturnType<Unit['estimate']> => estimateAtom(atom, before, market),
+    }));
+}
+
+/** Like `atomUnits`, but connected atoms of one store form one unit where that store can join them. */
+export function nativeUnits(atoms: readonly Atom[], market: Market): Unit[] {
+  let groups: { owner: Reader | undefined; atoms: Atom[] }[] = [];
+  for (const atom of atomUnits(atoms, market).flatMap((unit) => unit.atoms)) {
+    const readers = market.readers(atom);
+    const owner = readers.length === 1 && readers[0]!.join && bidFor(atom, new Set(), market) ? readers[0] : undefined;
+    const variables = variablesOf([atom]);
+    const touching = groups.filter(
+      (group) =>
+        owner && group.owner === owner && variablesOf(group.atoms).some((variable) => variables.includes(variable)),
+    );
+    groups = [
+      ...groups.filter((group) => !touching.includes(group)),
+      { owner, atoms: [...touching.flatMap((group) => group.atoms), atom] },
+    ];
+  }
+  return groups.flatMap(({ owner, atoms }) =>
+    owner && offersJoin(owner, atoms) ? [nativeUnit(atoms, market)] : atomUnits(atoms, market),
+  );
+}
+
+function offersJoin(owner: Reader, atoms: readonly Atom[]): boolean {
+  return (
+    atoms.length > 1 &&
+    owner.join?.({ atoms, bound: [], keys: NO_KEYS, outputs: variablesOf(atoms) }, new Deadline()) !== undefined
+  );
+}
+
+function nativeUnit(atoms: readonly Atom[], market: Market): Unit {
+  const inner = atomUnits(atoms, market);
+  return {
+    atoms,
+    estimate(before: Progress): { step: PlanStep; after: Progress } {
+      const { steps, progress } = orderUnits(inner, bodyOf(atoms), before, market);
+      const fallback = steps as AtomPlan[];
+      const bid = bidFor(fallback[0]!.atom, before.bound, market)!;
+      const inside =
+        fallback.slice(0, -1).reduce((sum, step) => sum + step.estimatedRows, 0) * bid.keyCost * INSIDE_SHARE;
+      const crossing =
+        before.rows * bid.keyCost +
+        progress.rows * bid.rowCost * Math.max(1, (progress.bound.size - before.bound.size) / 2);
+      return {
+        step: { kind: 'native', atoms: fallback.map((step) => step.atom), estimatedRows: progress.rows, fallback },
+        after: { ...progress, cost: before.cost + bid.callCost + inside + crossing },
+      };
+    },
+  };
+}
