@@ -1,0 +1,1 @@
+export { parseDescription, parseTerminology } from './parse.js';

@@ -1,0 +1,23 @@
+import { ANYTHING, NOTHING, type Description, type Terminology } from '../../logic/description.js';
+import { isVariable, type Atom, type Theory } from '../../logic/index.js';
+
+/**
+ * The inclusions that rules and constraints about the classes of one variable express.
+ * Binary atoms are left out, since a predicate need not be a total function as an attribute is.
+ */
+export function terminologyOfTheory({ rules, constraints, top }: Theory): Terminology {
+  const allOf = (atoms: readonly Atom[]): Description => ({
+    kind: 'and',
+    parts: atoms.map(({ predicate }) => (predicate === top ? ANYTHING : { kind: 'class', name: predicate })),
+  });
+  return [...rules, ...constraints].flatMap((statement) => {
+    const { atoms, negated, conditions } = statement.body;
+    const subject = atoms[0]?.terms[0];
+    const isClass = ({ terms }: Atom): boolean => terms.length === 1 && terms[0] === subject;
+    if (subject === undefined || !isVariable(subject) || !atoms.every(isClass)) return [];
+    if (negated.length + conditions.length > 0) return [];
+    if (statement.kind === 'constraint') return [{ specific: allOf(atoms), general: NOTHING }];
+    const concluded = statement.head.filter(isClass);
+    return concluded.length === 0 ? [] : [{ specific: allOf(atoms), general: allOf(concluded) }];
+  });
+}

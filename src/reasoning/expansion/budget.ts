@@ -1,0 +1,27 @@
+import type { Deadline } from '../../store/index.js';
+
+/** A computation that yields after each small step, so that whoever runs it decides when to pause and when to give up. */
+export type Work<T> = Generator<undefined, T, undefined>;
+
+/** Reading the clock costs more than a step. */
+const STEPS_PER_LOOK = 64;
+
+/** The result, or undefined if it takes more steps than these. Other requests run meanwhile. */
+export async function runSteps<T>(work: Work<T>, steps: number, deadline: Deadline): Promise<T | undefined> {
+  for (let step = 0; step < steps; step++) {
+    if (step % STEPS_PER_LOOK === 0) await deadline.pause();
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+  return undefined;
+}
+
+/** The result, or undefined if it takes longer than this. It holds the thread, so it is for a few milliseconds. */
+export function runFor<T>(work: Work<T>, milliseconds: number): T | undefined {
+  const endsAt = performance.now() + milliseconds;
+  while (performance.now() < endsAt) {
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+  return undefined;
+}

@@ -1,0 +1,3 @@
+export { contained } from './containment.js';
+export { optimise, type Optimisation, type OptimisationContext } from './optimise.js';
+export { violationQueries, type ViolationQuery } from './violations.js';
