@@ -29,6 +29,7 @@ export async function startNeo4j(options: Neo4jOptions = {}): Promise<Neo4jServe
     'dbms.usage_report.enabled': 'false',
     'server.memory.pagecache.size': '512m',
     'db.tx_log.preallocate': 'false',
+    'internal.dbms.bolt.netty_server_shutdown_quiet_period': '0',
     ...options.settings,
   };
   mkdirSync(join(folder, 'conf'), { recursive: true });

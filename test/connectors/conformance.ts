@@ -19,6 +19,7 @@ import {
   RDF_TYPE,
   STANDARD_PREFIXES,
   atomText,
+  isLiteral,
   isVariable,
   predicateKey,
   textTerm,
@@ -401,54 +402,59 @@ export function conformance(
       }
     });
 
-    it('gives the reference answers for each join that it offers', async (context) => {
-      if (!store.join) return context.skip('it offers no joins');
-      const atom = (predicate: string, ...terms: Term[]) => ({ predicate, terms });
-      const facts = [
-        ...fc.sample(atomOver('j', term, [1, 2, 2, 2, 3, 3]), { seed: 3, numRuns: 50 }),
-        atom('j', 'a', 'a'),
-      ];
-      await store.write({ add: batchAtoms(facts), remove: [] });
-      const variable = fc.constantFrom('X', 'Y', 'Z', '?#odd name');
-      const linked = atomOver(
-        'j',
-        fc.oneof({ arbitrary: variable, weight: 4 }, { arbitrary: term, weight: 1 }),
-        [1, 2, 2, 3],
-      );
-      const connected = (atoms: Atom[]) =>
-        atoms.every((next, i) => variablesOf([next]).some((v) => !i || variablesOf(atoms.slice(0, i)).includes(v)));
-      const bodies: Atom[][] = [
-        // One atom may serve twice, which Cypher by default forbids.
-        [atom('j', 'X', 'Y'), atom('j', 'Z', 'Y')],
-        [atom('j', 'X', 'Y'), atom('j', 'Y', 'Z'), atom('j', 'Z', 'X')],
-        [atom('j', 'X', 'X'), atom('j', 'X', 'Y', 'Z')],
-        [atom('j', 'X', 'Y'), atom('absent', 'Y', 'Z')],
-        [atom('j', 'X', 'Y'), atom('j', 'Y', 'neverStored')],
-        ...fc.sample(fc.array(linked, { minLength: 2, maxLength: 3 }).filter(connected), { seed: 5, numRuns: 12 }),
-      ];
-      for (const [i, atoms] of bodies.entries()) {
-        const variables = variablesOf(atoms);
-        const bound = variables.slice(0, i % 3);
-        const free = variables.slice(bound.length);
-        const outputs = i % 4 === 3 ? free.slice(1) : free;
-        const keys = distinct(
-          [...terms, 'neverStored'].flatMap((a) => terms.map((b) => [a, b].slice(0, bound.length))),
+    for (const [j, what] of [
+      ['j', 'any terms'],
+      ['k', 'no literal subjects'],
+    ] as const) {
+      it(`gives the reference answers for each join that it offers, with ${what}`, async (context) => {
+        if (!store.join) return context.skip('it offers no joins');
+        const atom = (predicate: string, ...terms: Term[]) => ({ predicate, terms });
+        const facts = [
+          ...fc.sample(atomOver(j, term, [1, 2, 2, 2, 3, 3]), { seed: 3, numRuns: 50 }),
+          atom(j, 'a', 'a'),
+        ].filter(({ terms }) => what !== 'no literal subjects' || !isLiteral(terms[0]!));
+        await store.write({ add: batchAtoms(facts), remove: [] });
+        const variable = fc.constantFrom('X', 'Y', 'Z', '?#odd name');
+        const linked = atomOver(
+          j,
+          fc.oneof({ arbitrary: variable, weight: 4 }, { arbitrary: term, weight: 1 }),
+          [1, 2, 2, 3],
         );
-        const batches = store.join({ atoms, bound, keys: tuplesOf(keys, bound.length), outputs }, new Deadline());
-        if (!batches) continue;
-        const expected = keys.flatMap((key) =>
-          homomorphisms(atoms, facts, new Map(bound.map((v, j) => [v, key[j]!]))).map((found) =>
-            [...bound, ...outputs].map((v) => found.get(v)!),
-          ),
-        );
-        const rows = await collect(batches, keys);
-        assertRows(
-          outputs === free ? rows : distinct(rows),
-          sorted(distinct(expected)),
-          `${atoms.map(atomText).join(', ')} given [${bound}]`,
-        );
-      }
-    });
+        const connected = (atoms: Atom[]) =>
+          atoms.every((next, i) => variablesOf([next]).some((v) => !i || variablesOf(atoms.slice(0, i)).includes(v)));
+        const bodies: Atom[][] = [
+          // One atom may serve twice, which Cypher by default forbids.
+          [atom(j, 'X', 'Y'), atom(j, 'Z', 'Y')],
+          [atom(j, 'X', 'Y'), atom(j, 'Y', 'Z'), atom(j, 'Z', 'X')],
+          [atom(j, 'X', 'X'), atom(j, 'X', 'Y', 'Z')],
+          [atom(j, 'X', 'Y'), atom('absent', 'Y', 'Z')],
+          [atom(j, 'X', 'Y'), atom(j, 'Y', 'neverStored')],
+          ...fc.sample(fc.array(linked, { minLength: 2, maxLength: 3 }).filter(connected), { seed: 5, numRuns: 12 }),
+        ];
+        for (const [i, atoms] of bodies.entries()) {
+          const variables = variablesOf(atoms);
+          const bound = variables.slice(0, i % 3);
+          const free = variables.slice(bound.length);
+          const outputs = i % 4 === 3 ? free.slice(1) : free;
+          const keys = distinct(
+            [...terms, 'neverStored'].flatMap((a) => terms.map((b) => [a, b].slice(0, bound.length))),
+          );
+          const batches = store.join({ atoms, bound, keys: tuplesOf(keys, bound.length), outputs }, new Deadline());
+          if (!batches) continue;
+          const expected = keys.flatMap((key) =>
+            homomorphisms(atoms, facts, new Map(bound.map((v, column) => [v, key[column]!]))).map((found) =>
+              [...bound, ...outputs].map((v) => found.get(v)!),
+            ),
+          );
+          const rows = await collect(batches, keys);
+          assertRows(
+            outputs === free ? rows : distinct(rows),
+            sorted(distinct(expected)),
+            `${atoms.map(atomText).join(', ')} given [${bound}]`,
+          );
+        }
+      });
+    }
 
     it('has everything after it is opened again', async () => {
       await store.close();

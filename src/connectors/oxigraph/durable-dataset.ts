@@ -1,0 +1,86 @@
+import { renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { Deadline, RecordLog, syncFolder } from '../../store/index.js';
+import { apply, contentsOf, type Change } from './changes.js';
+import { Dataset } from './dataset.js';
+
+const FORMAT = 'bering-oxigraph 1';
+const LOG = 'atoms.log';
+const DRAFT = 'snapshot.log';
+
+/** A dataset and the log that rebuilds it. Each record is one write: a line of JSON for each of its changes. */
+export class DurableDataset {
+  private constructor(
+    private readonly folder: string,
+    private log: RecordLog,
+    /** A snapshot replaces it. Readers that began before go on with the old one. */
+    public dataset: Dataset,
+  ) {}
+
+  static async open(folder: string): Promise<DurableDataset> {
+    rmSync(join(folder, DRAFT), { force: true });
+    const records: Buffer[] = [];
+    const log = RecordLog.open(join(folder, LOG), FORMAT, (record) => records.push(record));
+    try {
+      const dataset = new Dataset();
+      const pace = new Deadline();
+      for (const record of records) for (const change of changesIn(record)) await apply(dataset, change, pace);
+      return new DurableDataset(folder, log, dataset);
+    } catch (error) {
+      log.close();
+      throw error;
+    }
+  }
+
+  async commit(changes: readonly Change[], pace: Deadline): Promise<void> {
+    if (changes.length === 0) return;
+    this.log.append(await recordOf(changes, pace));
+    for (const change of changes) await apply(this.dataset, change, pace);
+  }
+
+  /** Copies the atoms into a new log and a new dataset, which frees what removed atoms took in both. */
+  async snapshot(pace: Deadline): Promise<void> {
+    const draft = join(this.folder, DRAFT);
+    const copy = new DurableDataset(
+      this.folder,
+      RecordLog.open(draft, FORMAT, () => undefined),
+      new Dataset(),
+    );
+    try {
+      for (const changes of contentsOf(this.dataset)) {
+        await pace.pause();
+        await copy.commit(changes, pace);
+      }
+      renameSync(draft, join(this.folder, LOG));
+    } catch (error) {
+      copy.close();
+      rmSync(draft, { force: true });
+      throw error;
+    }
+    this.close();
+    this.log = copy.log;
+    this.dataset = copy.dataset;
+    syncFolder(this.folder);
+  }
+
+  close(): void {
+    this.log.close();
+  }
+}
+
+async function recordOf(changes: readonly Change[], pace: Deadline): Promise<Buffer> {
+  const lines: Buffer[] = [];
+  for (const { kind, predicate, size, columns } of changes) {
+    lines.push(Buffer.from(`${JSON.stringify({ kind, predicate, size, columns })}\n`));
+    await pace.pause();
+  }
+  return Buffer.concat(lines);
+}
+
+function* changesIn(record: Buffer): Generator<Change> {
+  for (let start = 0; start < record.length;) {
+    const end = record.indexOf('\n', start);
+    yield JSON.parse(record.toString('utf8', start, end)) as Change;
+    start = end + 1;
+  }
+}

@@ -1,0 +1,162 @@
+import { existsSync } from 'node:fs';
+import { join as joinPath } from 'node:path';
+import {
+  BeringError,
+  badInput,
+  limitExceeded,
+  messageOf,
+  storeUnavailable,
+  type Predicate,
+} from '../../logic/index.js';
+import {
+  Deadline,
+  lockForProcess,
+  type AtomBatch,
+  type Bid,
+  type EnumerateRequest,
+  type Holding,
+  type JoinRequest,
+  type Matches,
+  type Store,
+  type StoreOptions,
+  type Write,
+  type WriteCounts,
+} from '../../store/index.js';
+import { changesFor, check } from './changes.js';
+import type { Dataset } from './dataset.js';
+import { DurableDataset } from './durable-dataset.js';
+import { footprint, triplesPerAtom } from './footprint.js';
+import { join } from './join.js';
+import { enumerate } from './lookup.js';
+
+const MB = 1024 * 1024;
+/** Less waste than this is not worth a snapshot. */
+const TOLERATED_WASTE = 8 * MB;
+
+/** It runs on the main thread, in calls of bounded work, so a point lookup pays for no hop to a worker. */
+export class OxigraphStore implements Store {
+  readonly kind: string = 'oxigraph';
+  readonly name: string;
+  readonly writable: boolean;
+  private opening: Promise<DurableDataset> | undefined;
+  private durable: DurableDataset | undefined;
+  private writing: Promise<unknown> = Promise.resolve();
+  private unlock: (() => void) | undefined;
+
+  constructor(
+    private readonly folder: string,
+    private readonly maxMemoryMb: number,
+    { name, readOnly }: StoreOptions,
+  ) {
+    this.name = name;
+    this.writable = !readOnly;
+  }
+
+  async connect(): Promise<void> {
+    await this.opened();
+  }
+
+  holdings(): readonly Holding[] {
+    const tables = [...(this.durable?.dataset.tables.values() ?? [])];
+    return tables.map(({ layout, atomCount }) => ({ ...layout.predicate, source: 'managed', atomCount }));
+  }
+
+  bid(predicate: Predicate, bound: readonly number[]): Bid {
+    const table = this.durable?.dataset.tableOf(predicate);
+    const { atomCount = 0, sides = [] } = table ?? {};
+    const rows = bound.reduce(
+      (left, position) => left / Math.max(1, Math.min(atomCount, sides[position]?.terms ?? 1)),
+      atomCount,
+    );
+    return {
+      rows: bound.length === predicate.arity ? Math.min(1, rows) : rows,
+      callCost: 45,
+      keyCost: 4,
+      rowCost: 2.5 * triplesPerAtom(predicate.arity),
+    };
+  }
+
+  enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    return this.paced((dataset) => enumerate(dataset, request), deadline);
+  }
+
+  async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    return check((this.durable ?? (await deadline.race(this.opened()))).dataset, atoms, deadline);
+  }
+
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    const calls = this.durable && join(this.durable.dataset, request);
+    return calls && this.paced(() => calls, deadline);
+  }
+
+  admit({ add }: Write): void {
+    if (!this.writable) throw badInput(`Store "${this.name}" is read-only`);
+    if (add.length === 0 || (this.durable?.dataset.liveBytes ?? 0) + footprint(add) <= this.maxMemoryMb * MB) return;
+    throw limitExceeded(
+      `stores.${this.name}.maxMemoryMb`,
+      `Store "${this.name}" keeps its atoms in memory, and this change would take it past ${this.maxMemoryMb} MB. ` +
+        'For more data, run the Oxigraph server and use a store of kind "sparql"',
+    );
+  }
+
+  write(write: Write): Promise<WriteCounts> {
+    const done = this.writing.then(() => this.commit(write));
+    this.writing = done.catch(() => undefined);
+    return done;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.opening, this.writing]);
+    this.release();
+  }
+
+  private async commit(write: Write): Promise<WriteCounts> {
+    const durable = await this.opened();
+    const pace = new Deadline();
+    const remove = await changesFor(durable.dataset, 'remove', write.remove, pace);
+    const add = await changesFor(durable.dataset, 'add', write.add, pace);
+    this.admit({ add, remove });
+    try {
+      const { liveBytes, deadBytes } = durable.dataset;
+      if (deadBytes > 0 && liveBytes + deadBytes + footprint(add) > this.maxMemoryMb * MB) await durable.snapshot(pace);
+      await durable.commit([...remove, ...add], pace);
+    } catch (error) {
+      // A file error leaves all as it was. After any other, memory may lag behind the log, so it is read again.
+      if (!(error as NodeJS.ErrnoException).syscall) this.release();
+      throw storeUnavailable(this.name, messageOf(error));
+    }
+    if (durable.dataset.deadBytes > Math.max(TOLERATED_WASTE, durable.dataset.liveBytes)) {
+      // The write is safe in the old log; the next one tries again.
+      await durable.snapshot(pace).catch(() => undefined);
+    }
+    const count = (batches: readonly AtomBatch[]): number => batches.reduce((sum, { size }) => sum + size, 0);
+    return { added: count(add), removed: count(remove) };
+  }
+
+  private async *paced(calls: (dataset: Dataset) => Iterable<Matches>, deadline: Deadline): AsyncIterable<Matches> {
+    deadline.check();
+    for (const matches of calls((this.durable ?? (await deadline.race(this.opened()))).dataset)) {
+      if (matches.size > 0) yield matches;
+      await deadline.pause();
+    }
+  }
+
+  private opened(): Promise<DurableDataset> {
+    return (this.opening ??= this.open().catch((error: unknown) => {
+      this.release();
+      throw error instanceof BeringError ? error : storeUnavailable(this.name, messageOf(error));
+    }));
+  }
+
+  private async open(): Promise<DurableDataset> {
+    if (!this.writable && !existsSync(this.folder)) throw new Error(`${this.folder} does not exist`);
+    this.unlock = lockForProcess(joinPath(this.folder, 'lock'), `Store "${this.name}" (${this.folder})`);
+    return (this.durable = await DurableDataset.open(this.folder));
+  }
+
+  private release(): void {
+    this.durable?.close();
+    this.unlock?.();
+    this.opening = this.durable = this.unlock = undefined;
+  }
+}

@@ -1,0 +1,3 @@
+export * from './layout.js';
+export * from './patterns.js';
+export * from './terms.js';

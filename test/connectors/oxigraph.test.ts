@@ -1,0 +1,105 @@
+import assert from 'node:assert/strict';
+import { appendFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, it } from 'node:test';
+import { connector } from '../../src/connectors/oxigraph/index.js';
+import { Deadline, NO_KEYS, tuplesOf } from '../../src/store/index.js';
+import { scratch } from '../support/scratch.js';
+import { batchOf, collect, conformance, lookUp, sorted, storeOptions } from './conformance.js';
+
+const p = { name: 'p', arity: 2 };
+const rowsOf = (length: number, row: (i: number) => string[]) => Array.from({ length }, (_, i) => row(i));
+const adding = (rows: string[][], predicate = p) => ({ add: [batchOf(predicate, rows)], remove: [] });
+const removing = (rows: string[][]) => ({ add: [], remove: [batchOf(p, rows)] });
+const at = (path: string, maxMemoryMb?: number) => connector.create({ path, maxMemoryMb }, storeOptions());
+
+describe('embedded oxigraph', () => {
+  const folder = scratch();
+  conformance(() => at(folder), { batchSizes: [500, 1000] });
+
+  it('refuses a second opening of its folder until the first is closed', async () => {
+    const path = scratch();
+    const [first, second] = [at(path), at(path)];
+    await first.connect();
+    await assert.rejects(second.connect(), { code: 'STORE_UNAVAILABLE', message: /in use/ });
+    await first.close();
+    await second.connect();
+    await second.close();
+  });
+
+  it('drops a torn last write whole, and reports other damage and a newer format', async () => {
+    const path = scratch();
+    const log = join(path, 'atoms.log');
+    const store = at(path);
+    await store.write(adding([['a', 'b']]));
+    await store.write(adding(rowsOf(2000, (i) => ['torn', `${i}`])));
+    await store.close();
+    writeFileSync(log, readFileSync(log).subarray(0, -10));
+    assert.deepEqual(await lookUp(store, p), [['a', 'b']]);
+    await store.close();
+    const whole = readFileSync(log, 'latin1');
+    for (const damaged of [whole.replace('"a"', '"x"'), whole.replace('oxigraph 1', 'oxigraph 2')]) {
+      writeFileSync(log, damaged, 'latin1');
+      await assert.rejects(store.connect(), { code: 'DATA_DAMAGED' });
+    }
+  });
+
+  it('frees removed atoms in a snapshot, under a reader and after a snapshot that a crash cut short', async () => {
+    const path = scratch();
+    const store = at(path);
+    const kept = rowsOf(3000, (i) => ['kept', `${i}`]);
+    const passing = rowsOf(300, (i) => ['passing', `"${'x'.repeat(20_000)}${i}"`]);
+    await store.write({ add: [batchOf(p, kept), batchOf({ name: 'flag', arity: 0 }, [[]])], remove: [] });
+    const reader = store.enumerate({ predicate: p, bound: [], keys: NO_KEYS }, new Deadline())[Symbol.asyncIterator]();
+    const first = (await reader.next()).value.size;
+    await store.write(adding(passing));
+    await store.write(removing(passing));
+    assert.ok(statSync(join(path, 'atoms.log')).size < 100_000);
+    assert.equal(first + (await collect({ [Symbol.asyncIterator]: () => reader })).length, kept.length);
+    await store.write(adding([['after', 'it']]));
+    await store.close();
+    appendFileSync(join(path, 'snapshot.log'), 'half');
+    assert.deepEqual(await lookUp(store, p), sorted([...kept, ['after', 'it']]));
+    assert.deepEqual(await store.check(batchOf({ name: 'flag', arity: 0 }, [[]]), new Deadline()), [true]);
+    await store.close();
+  });
+
+  it('refuses to grow past its ceiling, and takes atoms again once others go', async () => {
+    const store = at(scratch(), 1);
+    const part = (name: string) => rowsOf(1500, (i) => [name, `${i}`]);
+    await store.write(adding(part('first')));
+    const refusal = { code: 'LIMIT_EXCEEDED', message: /kind "sparql".*stores\.tested\.maxMemoryMb/ };
+    assert.throws(() => store.admit!(adding(part('second'))), refusal);
+    await assert.rejects(store.write(adding(part('second'))), refusal);
+    assert.deepEqual(await store.write(adding(part('first'))), { added: 0, removed: 0 });
+    await store.write(removing(part('first')));
+    await store.write(adding(part('second')));
+    assert.deepEqual(await lookUp(store, p), sorted(part('second')));
+    await store.close();
+  });
+
+  it('finds the matches of many heavy keys, and declines only the joins that it cannot bound', async () => {
+    const store = at(scratch());
+    const wide = { name: 'wide', arity: 3 };
+    const rows = rowsOf(9000, (i) => [`n${i}`, `hub${i % 8}`, `${i % 2}`]);
+    await store.write(adding(rows, wide));
+    await store.write(adding(rowsOf(9000, (i) => [`n${i}`, `n${i + 1}`])));
+    const hubs = rowsOf(8, (i) => [`hub${i}`]);
+    assert.deepEqual(await lookUp(store, wide, [1], hubs), sorted(rows.map(([n, hub, bit]) => [hub!, n!, bit!])));
+
+    const request = { bound: ['X'], keys: tuplesOf([['n1']], 1), outputs: ['Z'] };
+    const chain = [
+      { predicate: 'p', terms: ['X', 'Y'] },
+      { predicate: 'p', terms: ['Y', 'Z'] },
+    ];
+    assert.deepEqual(await collect(store.join!({ ...request, atoms: chain }, new Deadline())!, [['n1']]), [
+      ['n1', 'n3'],
+    ]);
+    const throughHub = [
+      { predicate: 'wide', terms: ['X', 'H', 'B'] },
+      { predicate: 'wide', terms: ['Z', 'G', 'B'] },
+    ];
+    assert.equal(store.join!({ ...request, atoms: throughHub }, new Deadline()), undefined);
+    await store.close();
+  });
+});
