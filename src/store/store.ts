@@ -65,6 +65,8 @@ export interface Reader {
   check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]>;
   /** Optional: answers a join in one native query. Undefined when it cannot with the same meaning. Nothing runs until a batch is asked for. */
   join?(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined;
+  /** Optional: what a native join of these atoms saves, as lines for the plan. */
+  joinNotes?(atoms: readonly Atom[]): readonly string[];
 }
 
 export interface Holding extends Predicate {
