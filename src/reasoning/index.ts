@@ -1,0 +1,5 @@
+export { analyse, checkSafety, describeAnalysis, relevantRules, ruleName } from './analysis/index.js';
+export * from './descriptions/index.js';
+export * from './optimisation/index.js';
+export { Reasoner } from './reasoner.js';
+export type * from './reasoning.js';
