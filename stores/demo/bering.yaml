@@ -1,0 +1,55 @@
+# A bibliography spread over three stores.
+stores:
+  catalog:
+    kind: sqlite
+    path: catalog.db
+    predicates: [paper, title, year, venue, person, name]
+  graph:
+    kind: oxigraph
+    path: graph
+    predicates: [wrote, cites]
+  subjects:
+    kind: oxigraph
+    path: subjects
+    predicates: [subject, label, broader, topic]
+
+rules: [rules.dlgp]
+schema: schema.graphql
+examples: examples.graphql
+
+# What the console opens on.
+dashboard:
+  - title: Papers
+    view: number
+    query: '?(Paper) :- paper(Paper).'
+  - title: Authors
+    view: number
+    query: '?(Author) :- wrote(Author, _).'
+  - title: Citations
+    view: number
+    query: '?(Paper, Cited) :- cites(Paper, Cited).'
+  - title: Papers that go back to Codd
+    view: number
+    query: '?(Paper) :- influenced(codd70, Paper).'
+  - title: Papers by subject, inherited ones too
+    view: chart
+    query: |
+      SELECT ?subject (COUNT(?paper) AS ?papers)
+      WHERE { ?paper <about> ?s . ?s <label> ?subject }
+      GROUP BY ?subject ORDER BY DESC(?papers) ?subject LIMIT 8
+  - title: Citations of papers on the chase
+    view: graph
+    query: '?(Paper, Cited) :- cites(Paper, Cited), topic(Cited, chase).'
+  - title: Who wrote on ontologies, from three stores
+    view: table
+    query: |
+      ?(Author, Year, Title) :-
+        about(P, ontologies),
+        wrote(A, P),
+        name(A, Author), year(P, Year), title(P, Title).
+  - title: Most cited
+    view: table
+    query: |
+      SELECT ?title ?year (COUNT(?citing) AS ?citations)
+      WHERE { ?citing <cites> ?paper . ?paper <title> ?title ; <year> ?year }
+      GROUP BY ?title ?year ORDER BY DESC(?citations) ?year LIMIT 6
