@@ -20,7 +20,8 @@ export function compileRules(query: Query, allRules: readonly Rule[]): CompiledR
   const rules = relevant.flatMap(pieceRules);
   // A generic atom has no one place in a hierarchy of predicates.
   const generic =
-    query.body.atoms.some(isGeneric) || rules.some(({ head, body }) => head.atoms.some(isGeneric) || body.some(isGeneric));
+    query.body.atoms.some(isGeneric) ||
+    rules.some(({ head, body }) => head.atoms.some(isGeneric) || body.some(isGeneric));
   const compiled = new Set(generic ? [] : rules.filter(isHierarchical));
   const hierarchy = new Hierarchy([...compiled]);
   const producers = new PredicateIndex<PieceRule>();

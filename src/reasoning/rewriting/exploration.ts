@@ -37,7 +37,8 @@ export async function explore(
       for (const rewritten of directRewritings(query, producers)) {
         if (++generated > limits.maxRewritings) return { queries: cover.queries, reason: tooManyQueries(limits) };
         if (rewritten.length - 1 <= limits.maxQueryAtoms) await cover.add(rewritten);
-        else reason = `Rewriting left out queries of over ${limits.maxQueryAtoms} atoms (setting: limits.maxQueryAtoms)`;
+        else
+          reason = `Rewriting left out queries of over ${limits.maxQueryAtoms} atoms (setting: limits.maxQueryAtoms)`;
       }
     }
   }

@@ -1,11 +1,4 @@
-import {
-  boundVariables,
-  substituteAtom,
-  variablesOf,
-  type Atom,
-  type Rule,
-  type Variable,
-} from '../../logic/index.js';
+import { boundVariables, substituteAtom, variablesOf, type Atom, type Rule, type Variable } from '../../logic/index.js';
 import { headOf, type Head } from '../../logic/unification.js';
 import { flattenBody } from './conjunction.js';
 
