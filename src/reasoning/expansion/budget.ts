@@ -16,10 +16,13 @@ export async function runSteps<T>(work: Work<T>, steps: number, deadline: Deadli
   return undefined;
 }
 
+/** A small job ends within these steps, so a pause of the process cannot make it fail. */
+const SURE_STEPS = 300;
+
 /** The result, or undefined if it takes longer than this. It holds the thread, so it is for a few milliseconds. */
 export function runFor<T>(work: Work<T>, milliseconds: number): T | undefined {
   const endsAt = performance.now() + milliseconds;
-  while (performance.now() < endsAt) {
+  for (let step = milliseconds > 0 ? 0 : SURE_STEPS; step < SURE_STEPS || performance.now() < endsAt; step++) {
     const { done, value } = work.next();
     if (done) return value;
   }

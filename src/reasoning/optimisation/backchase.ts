@@ -1,14 +1,21 @@
-import { atomText, type Body } from '../../logic/index.js';
+import { atomText, type Variable } from '../../logic/index.js';
 import type { Fact, Work } from '../expansion/index.js';
+import type { Market } from './market.js';
 import type { Proof, UniversalPlan } from './universal-plan.js';
 
 /** The search gives up after this many tries in a row that find nothing cheaper. */
 const PATIENCE = 60;
+/**
+ * An implied atom stays only if the plan looks this many times dearer without it, as when it is a small list to start
+ * from. Estimates are rough, while each atom less is surely a call less.
+ */
+const TOLERANCE = 4;
 
 /** Atoms that answer the query. */
 export interface Plan {
   readonly atoms: readonly Fact[];
   readonly proof: Proof;
+  /** Estimated when first read: a query with no alternative is never priced. */
   readonly cost: number;
 }
 
@@ -21,71 +28,89 @@ interface Variation {
 /** Searches the minimal equivalent parts of a universal plan, cheapest first. It may be stopped at any step. */
 export class Backchase {
   best: Plan | undefined;
+  private own: readonly Fact[] = [];
+  private pool: readonly Fact[] = [];
 
   constructor(
     private readonly universal: UniversalPlan,
-    private readonly cost: (body: Body) => number,
+    private readonly market: Market,
+    private readonly given: readonly Variable[],
   ) {}
 
   *search(): Work<void> {
-    let pool = this.universal.candidates();
-    let start = yield* this.planOf(this.universal.original());
-    if (start?.cost === Infinity) start = yield* this.planOf((pool = yield* this.executable(pool)));
+    this.own = this.universal.original();
+    this.pool = this.universal.candidates();
+    let start = yield* this.planOf(this.own);
+    if (this.pool.length > this.own.length && start?.cost === Infinity) {
+      this.pool = yield* this.executable();
+      start = yield* this.planOf(this.pool);
+    }
     if (!start) return;
     const first = yield* this.minimise(start);
-    if (pool.length === first.atoms.length) return;
+    if (this.pool.length === first.atoms.length) return;
     const variations: Variation[] = first.atoms.map((atom) => ({ from: first, without: [atom] }));
     const seen = new Set([keyOf(first.atoms)]);
     const essential = new Set<Fact>();
     for (let idle = 0, next; idle < PATIENCE && (next = variations.shift()); idle++) {
       const { from, without } = next;
       if (without.some((atom) => essential.has(atom))) continue;
-      const plan = yield* this.vary(next, pool);
+      const plan = yield* this.vary(next);
       if (!plan && without.length === 1) essential.add(without[0]!);
       if (!plan || seen.has(keyOf(plan.atoms))) continue;
       seen.add(keyOf(plan.atoms));
-      if (plan.cost < from.cost && plan.cost === this.best?.cost) idle = 0;
+      if (plan.cost < from.cost && plan === this.best) idle = 0;
       for (const atom of plan.atoms) variations.push({ from: plan, without: [...without, atom] });
       variations.sort((a, b) => a.from.cost - b.from.cost || 0);
     }
   }
 
-  private *vary({ from, without }: Variation, pool: readonly Fact[]): Work<Plan | undefined> {
+  private *vary({ from, without }: Variation): Work<Plan | undefined> {
     const kept = from.atoms.filter((atom) => !without.includes(atom));
-    const others = pool.filter((atom) => !without.includes(atom) && !kept.includes(atom));
-    const proof = yield* this.universal.prove([...kept, ...others]);
-    if (!proof) return undefined;
-    const atoms = [...new Set([...kept, ...proof.used])];
-    return yield* this.minimise(this.priced(atoms, proof));
+    for (;;) {
+      const others = this.pool.filter((atom) => !without.includes(atom) && !kept.includes(atom));
+      const proof = yield* this.universal.prove([...kept, ...others]);
+      if (!proof) return undefined;
+      // Asking only about the atoms of a real alternative keeps a cached decision from resting on all the others.
+      const barred = proof.used.filter((atom) => !this.mayRead(atom));
+      if (barred.length === 0) return yield* this.minimise(this.priced([...new Set([...kept, ...proof.used])], proof));
+      this.pool = this.pool.filter((atom) => !barred.includes(atom));
+    }
   }
 
-  /** Drops each atom that the others imply, unless it binds a position that an access pattern requires. */
-  private *minimise(plan: Plan): Work<Plan> {
-    for (const atom of plan.atoms) {
-      this.offer(plan);
-      const smaller = yield* this.planOf(plan.atoms.filter((other) => other !== atom));
-      if (smaller && (smaller.cost < Infinity || plan.cost === Infinity)) plan = smaller;
-    }
+  private mayRead(atom: Fact): boolean {
+    return this.own.includes(atom) || this.market.offers(this.universal.readable(atom));
+  }
+
+  /** Drops each atom that the others imply, unless an access pattern or the cost needs it. */
+  private *minimise(start: Plan): Work<Plan> {
+    let plan = start;
     this.offer(plan);
+    for (const atom of start.atoms) {
+      const smaller = yield* this.planOf(plan.atoms.filter((other) => other !== atom));
+      if (!smaller || smaller.cost > plan.cost * TOLERANCE) continue;
+      if (this.best === plan) this.best = smaller;
+      else this.offer(smaller);
+      plan = smaller;
+    }
     return plan;
   }
 
-  /** A part of the best plan replaces it whatever the estimates say, since each atom less is a call less. */
   private offer(plan: Plan): void {
     const { best } = this;
-    if (plan.cost === Infinity) return;
-    if (!best || plan.cost < best.cost || plan.atoms.every((atom) => best.atoms.includes(atom))) this.best = plan;
+    // Putting back an atom that was dropped within the tolerance would undo the saving of a call.
+    if (!best || (!best.atoms.every((atom) => plan.atoms.includes(atom)) && plan.cost < best.cost)) this.best = plan;
   }
 
   /** The atoms that can be read in some order, each with the positions bound that it requires. */
-  private *executable(pool: readonly Fact[]): Work<Fact[]> {
+  private *executable(): Work<Fact[]> {
+    const pool = this.pool.filter((atom) => this.mayRead(atom));
     const reached: Fact[] = [];
     for (let before = -1; before < reached.length;) {
       before = reached.length;
       for (const atom of pool) {
         yield;
-        if (!reached.includes(atom) && this.cost(this.universal.partOf([...reached, atom])) < Infinity)
-          reached.push(atom);
+        if (reached.includes(atom)) continue;
+        if (this.market.cost(this.universal.partOf([...reached, atom]), this.given) < Infinity) reached.push(atom);
       }
     }
     // Minimising drops from the front, so what is reached last, and is dearest to reach, goes first.
@@ -99,7 +124,15 @@ export class Backchase {
   }
 
   private priced(atoms: readonly Fact[], proof: Proof): Plan {
-    return { atoms, proof, cost: this.cost(this.universal.bodyOf(atoms)) };
+    const estimate = (): number => this.market.cost(this.universal.bodyOf(atoms), this.given);
+    let cost: number | undefined;
+    return {
+      atoms,
+      proof,
+      get cost(): number {
+        return (cost ??= estimate());
+      },
+    };
   }
 }
 

@@ -1,3 +1,3 @@
 export { contained } from './containment.js';
-export { optimise, type Optimisation, type OptimisationContext } from './optimise.js';
+export { Optimiser, type Improvement } from './optimiser.js';
 export { violationQueries, type ViolationQuery } from './violations.js';

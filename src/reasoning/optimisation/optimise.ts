@@ -1,76 +1,99 @@
-import { atomText, type Algebra, type Body, type Match, type Theory, type Variable } from '../../logic/index.js';
+import { atomText, expressionText, predicateOf, type Body, type Match, type Variable } from '../../logic/index.js';
 import { NO_REASONS, runFor, type Reasons, type Work } from '../expansion/index.js';
 import { Backchase, type Plan } from './backchase.js';
-import { trustedDependencies } from './trusted.js';
+import type { Market } from './market.js';
+import type { Trusted } from './trusted.js';
 import { UniversalPlan } from './universal-plan.js';
 
-export interface OptimisationContext {
-  /** The rules that the query is answered under. Keep this object and the next between calls: their index is cached. */
-  readonly theory: Theory;
-  /** What the stored data is declared to satisfy. */
-  readonly dependencies: Theory;
-  /** The variables that are bound from outside. */
-  readonly given: readonly Variable[];
-  /** The planner's estimate; Infinity if the body's access patterns cannot be met, or it may not be used. */
-  cost(body: Body): number;
-  readonly budgetMs: number;
-}
+/** Pricing a longer body once would use up the budget, and cannot be interrupted. It is only tested for a contradiction. */
+const MAX_ATOMS = 32;
 
 export interface Optimisation {
-  /** The input itself if nothing improves it. */
-  readonly match: Algebra;
+  /** What replaces the match's body, if anything improves it. */
+  readonly body?: Body;
   /** What changed, and by which dependency. */
-  readonly changes: string[];
-  /** Why the query can have no answer. `match` is then an empty table. */
+  readonly changes: readonly string[];
+  /** Why the match can have no row. */
   readonly contradiction?: string;
+  /** If not, the budget ran out, and this is the best so far. */
+  readonly finished: boolean;
 }
 
-/** An equivalent match that reads less, by chase and backchase. At the end of the budget it is the best one so far. */
-export function optimise(match: Match, context: OptimisationContext): Optimisation {
-  const universal = new UniversalPlan(match, context.given, trustedDependencies(context.theory, context.dependencies));
-  const backchase = new Backchase(universal, (body) => context.cost(body));
-  runFor(chaseAndBackchase(universal, backchase), context.budgetMs);
+interface Change {
+  readonly text: string;
+  readonly reasons: Reasons;
+}
+
+/** An equivalent match that reads less, by chase and backchase. */
+export function optimise(
+  match: Match,
+  given: readonly Variable[],
+  trusted: Trusted,
+  market: Market,
+  budgetMs: number,
+): Optimisation {
+  const universal = new UniversalPlan(match, given, trusted);
+  const backchase = new Backchase(universal, market, given);
+  function* chaseAndBackchase(): Work<true> {
+    yield* universal.chase();
+    if (!universal.graph.clash && match.body.atoms.length <= MAX_ATOMS) yield* backchase.search();
+    return true;
+  }
+  const finished = runFor(chaseAndBackchase(), budgetMs) ?? false;
+
+  // What is hidden from a request looks empty to it, so a statement about that neither holds for it nor may be shown.
+  const isVisible = (reasons: readonly Reasons[]): boolean =>
+    [
+      ...match.body.atoms.map(predicateOf),
+      ...reasons.flatMap(namesIn).flatMap((name) => trusted.predicatesOf(name)),
+    ].every((predicate) => market.knows(predicate));
 
   const { clash } = universal.graph;
-  if (clash) {
-    const contradiction = `The query can have no answer: it contradicts ${namesIn(clash).join(' with ')}`;
-    return { match: { kind: 'values', variables: match.variables, rows: [] }, changes: [contradiction], contradiction };
+  if (clash && isVisible([clash])) {
+    const parts = [...match.body.atoms.map(atomText), ...match.body.conditions.map(expressionText)].join(', ');
+    const why = `contradicts ${namesIn(clash).join(' with ')}`;
+    const contradiction = `No store was asked for ${parts}: it ${why}, so it has no answer.`;
+    return { changes: [`skipped ${parts}, which ${why}`], contradiction, finished };
   }
   const { best } = backchase;
-  if (!best || !improves(best, match, universal, context)) return { match, changes: [] };
-  return { match: { ...match, body: universal.bodyOf(best.atoms) }, changes: changesOf(best, match, universal) };
+  const changes =
+    best && improves(best, match, universal, () => market.cost(match.body, given))
+      ? changesOf(best, match, universal)
+      : [];
+  if (!best || changes.length === 0 || !isVisible(changes.map(({ reasons }) => reasons)))
+    return { changes: [], finished };
+  return { body: universal.bodyOf(best.atoms), changes: changes.map(explain), finished };
 }
 
-function* chaseAndBackchase(universal: UniversalPlan, backchase: Backchase): Work<void> {
-  yield* universal.chase();
-  if (!universal.graph.clash) yield* backchase.search();
-}
-
-function improves(plan: Plan, { body }: Match, universal: UniversalPlan, context: OptimisationContext): boolean {
+function improves(plan: Plan, { body }: Match, universal: UniversalPlan, costAsWritten: () => number): boolean {
   const original = universal.original();
-  const onlyDrops = plan.atoms.length < body.atoms.length && plan.atoms.every((atom) => original.includes(atom));
-  return onlyDrops || plan.cost < context.cost(body);
+  const addsNothing = plan.atoms.every((atom) => original.includes(atom));
+  if (addsNothing && plan.atoms.length < body.atoms.length) return true;
+  return (!addsNothing || universal.merged().length > 0) && plan.cost < costAsWritten();
 }
 
-function changesOf(plan: Plan, { body }: Match, universal: UniversalPlan): string[] {
+function changesOf(plan: Plan, { body }: Match, universal: UniversalPlan): Change[] {
   const { graph } = universal;
   const original = universal.original();
   const merges = [...new Set(body.atoms.flatMap((atom) => atom.terms))]
     .filter((term) => graph.find(term) !== term)
-    .map((term) => `equated ${term} with ${graph.find(term)}${because(graph.withMerges(NO_REASONS, [term]))}`);
+    .map((term) => ({
+      text: `equated ${term} with ${graph.find(term)}`,
+      reasons: graph.withMerges(NO_REASONS, [term]),
+    }));
   const additions = plan.atoms
     .filter((atom) => !original.includes(atom))
-    .map((atom) => `added ${atomText(universal.readable(atom))}${because(atom.reasons)}`);
+    .map((atom) => ({ text: `added ${atomText(universal.readable(atom))}`, reasons: atom.reasons }));
   const unclaimed = new Set(plan.atoms);
   const removals = body.atoms
     .filter((atom) => !unclaimed.delete(graph.get(atom)!))
-    .map((atom) => `removed ${atomText(atom)}${because(plan.proof.reasonsFor(atom))}`);
+    .map((atom) => ({ text: `removed ${atomText(atom)}`, reasons: plan.proof.reasonsFor(atom) }));
   return [...merges, ...additions, ...removals];
 }
 
-function because(reasons: Reasons): string {
+function explain({ text, reasons }: Change): string {
   const names = namesIn(reasons);
-  return names.length > 0 ? `, by ${names.join(' and ')}` : ', which the rest of the query implies';
+  return names.length > 0 ? `${text}, by ${names.join(' and ')}` : `${text}, which the rest of the query implies`;
 }
 
 function namesIn(reasons: Reasons): string[] {

@@ -1,44 +1,105 @@
-import { isVariable, type Atom, type Constraint, type Rule, type Theory } from '../../logic/index.js';
+import {
+  isLiteral,
+  isName,
+  isVariable,
+  predicateOf,
+  type Atom,
+  type Body,
+  type Constraint,
+  type Predicate,
+  type Rule,
+  type Term,
+  type Theory,
+} from '../../logic/index.js';
 import { PredicateIndex } from '../analysis/index.js';
 import { Dependencies } from '../expansion/index.js';
 import { isPlain, nameOf, solveEqualities, toDependency } from './statements.js';
 
-const known = new WeakMap<Theory, WeakMap<Theory, Dependencies>>();
-
-/** What is sure to hold among the atoms that queries see: the stored ones, and all that the theory derives from them. */
-export function trustedDependencies(theory: Theory, declared: Theory): Dependencies {
-  const byDeclared = known.get(theory) ?? new WeakMap<Theory, Dependencies>();
-  known.set(theory, byDeclared);
-  if (!byDeclared.has(declared)) byDeclared.set(declared, select(theory, declared));
-  return byDeclared.get(declared)!;
+/** A constraint with comparisons, which applies only where the query's own comparisons imply them. */
+export interface Bound {
+  readonly name: string;
+  readonly body: Body;
 }
 
-function select(theory: Theory, declared: Theory): Dependencies {
-  const derived = new PredicateIndex<true>();
-  for (const { head } of theory.rules) for (const atom of head) derived.add(atom, true);
-  if (theory.top !== undefined) derived.add({ predicate: theory.top, terms: ['X'] }, true);
-  const mergesTerms = theory.rules.some((rule) => rule.equalities.length > 0);
+/** What is sure to hold among the atoms that queries see: the stored ones, and all that the theory derives from them. */
+export class Trusted {
+  readonly dependencies: Dependencies = new Dependencies();
+  /** The constants that a trusted statement names. To all of them, any other two constants are alike. */
+  readonly constants: Set<Term> = new Set();
+  private readonly bounds: Map<Term, Bound[]> = new Map();
+  private readonly mentions: Map<string, Predicate[]> = new Map();
+  private readonly derived: PredicateIndex<true> = new PredicateIndex();
+  private readonly mergesTerms: boolean;
 
-  const trusted = new Dependencies();
-  const trust = (statement: Rule | Constraint, written: Rule | Constraint): void => {
-    if (isPlain(statement.body)) trusted.add({ ...toDependency(statement), reasons: new Set([nameOf(written)]) });
-  };
-  for (const written of [...theory.rules, ...theory.constraints]) {
-    const statement = solveEqualities(written);
-    // Terms that a rule equates are aliases, not identical as a plan's "=" needs them to be.
-    trust(statement.kind === 'rule' ? { ...statement, equalities: [] } : statement, written);
+  constructor(theory: Theory, declared: Theory) {
+    for (const { head } of theory.rules) for (const atom of head) this.derived.add(atom, true);
+    if (theory.top !== undefined) this.derived.add({ predicate: theory.top, terms: ['X'] }, true);
+    this.mergesTerms = theory.rules.some((rule) => rule.equalities.length > 0);
+
+    for (const written of [...theory.rules, ...theory.constraints]) {
+      const statement = solveEqualities(written);
+      // Terms that a rule equates are aliases, not identical as a plan's "=" needs them to be.
+      this.trust(statement.kind === 'rule' ? { ...statement, equalities: [] } : statement, nameOf(written));
+    }
+    for (const written of [...declared.rules, ...declared.constraints]) {
+      const statement = solveEqualities(written);
+      // A declaration speaks of stored atoms. It says nothing of matches that only derived atoms or merged terms bring about.
+      if (statement.body.atoms.some((atom) => this.isDerived(predicateOf(atom)))) continue;
+      if (!this.mergesTerms || survivesMerging(statement)) this.trust(statement, nameOf(written));
+    }
   }
-  for (const written of [...declared.rules, ...declared.constraints]) {
-    const statement = solveEqualities(written);
-    // A declaration speaks of stored atoms. It says nothing of matches that only derived atoms or merged terms bring about.
-    if (statement.body.atoms.some((atom) => [...derived.near(atom)].length > 0)) continue;
-    if (!mergesTerms || survivesMerging(statement)) trust(statement, written);
+
+  get isEmpty(): boolean {
+    return this.mentions.size === 0;
   }
-  return trusted;
+
+  /** Whether anything may follow from the atom. */
+  reads({ predicate }: Atom): boolean {
+    return this.dependencies.reading(predicate).length > 0 || this.bounds.has(predicate);
+  }
+
+  /** The constraints with comparisons whose first atom has this predicate. */
+  boundsOn(predicate: Term): readonly Bound[] {
+    return this.bounds.get(predicate) ?? [];
+  }
+
+  get hasBounds(): boolean {
+    return this.bounds.size > 0;
+  }
+
+  isDerived({ name, arity }: Predicate): boolean {
+    return [...this.derived.near({ predicate: name, terms: Array(arity).fill('X') })].length > 0;
+  }
+
+  /** Whether the term is a constant that no rule can make equal to another. */
+  isRigid(term: Term): boolean {
+    return isLiteral(term) || (!this.mergesTerms && isName(term));
+  }
+
+  /** The predicates of the statements of this name. */
+  predicatesOf(name: string): readonly Predicate[] {
+    return this.mentions.get(name) ?? [];
+  }
+
+  private trust(statement: Rule | Constraint, name: string): void {
+    const { body } = statement;
+    const first = body.atoms[0]?.predicate;
+    if (first === undefined || body.negated.length > 0) return;
+    if (statement.kind === 'rule' && (!isPlain(body) || statement.head.length + statement.equalities.length === 0))
+      return;
+    if (isPlain(body)) this.dependencies.add({ ...toDependency(statement), reasons: new Set([name]) });
+    else this.bounds.set(first, [...this.boundsOn(first), { name, body }]);
+
+    const [head, equated] = statement.kind === 'rule' ? [statement.head, statement.equalities.flat()] : [[], []];
+    const atoms = [...body.atoms, ...head];
+    this.mentions.set(name, [...this.predicatesOf(name), ...atoms.map(predicateOf)]);
+    for (const term of [...atoms.flatMap((atom) => atom.terms), ...equated])
+      if (!isVariable(term)) this.constants.add(term);
+  }
 }
 
 function survivesMerging(statement: Rule | Constraint): boolean {
   const terms = statement.body.atoms.flatMap((atom: Atom) => atom.terms);
   const joinsNothing = terms.every(isVariable) && new Set(terms).size === terms.length;
-  return joinsNothing && (statement.kind === 'constraint' || statement.equalities.length === 0);
+  return joinsNothing && isPlain(statement.body) && (statement.kind === 'constraint' || !statement.equalities.length);
 }

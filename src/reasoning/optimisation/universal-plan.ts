@@ -6,24 +6,29 @@ import {
   isInvented,
   isVariable,
   makeAtom,
+  substituteExpression,
   variableTerm,
   variablesOf,
   bodyVariables,
   type Atom,
   type Body,
+  type Expression,
   type Match,
   type Term,
   type Variable,
 } from '../../logic/index.js';
 import {
   Expansion,
+  allMatches,
   firstMatch,
-  type Dependencies,
+  unite,
   type Fact,
   type Graph,
   type Reasons,
   type Work,
 } from '../expansion/index.js';
+import { judge } from './comparisons.js';
+import type { Trusted } from './trusted.js';
 
 /** The chase need not end, and a part of it is as sound as the whole. So it stops after these rounds of new nodes, or atoms. */
 const MAX_ROUNDS = 4;
@@ -50,7 +55,7 @@ export class UniversalPlan {
   constructor(
     private readonly match: Match,
     given: readonly Variable[],
-    private readonly dependencies: Dependencies,
+    private readonly trusted: Trusted,
   ) {
     const { atoms, negated, conditions } = match.body;
     const inAtoms = new Set(variablesOf(atoms));
@@ -62,7 +67,7 @@ export class UniversalPlan {
     ];
     this.fixed = [...new Set(outer)].filter((variable) => inAtoms.has(variable));
     this.written = new Set([...outer, ...bodyVariables(match.body)]);
-    this.expansion = new Expansion(dependencies, { apart });
+    this.expansion = new Expansion(trusted.dependencies, { apart });
     for (const variable of this.fixed) this.graph.addNode(variable);
     for (const atom of atoms) this.graph.add(atom);
   }
@@ -75,6 +80,25 @@ export class UniversalPlan {
     const maxSize = this.graph.size + MAX_NEW_ATOMS;
     yield* this.expansion.saturate();
     for (let round = 0; round < MAX_ROUNDS; round++) yield* this.expansion.growRound(maxSize);
+    if (this.trusted.hasBounds && !this.graph.clash) yield* this.testBounds();
+  }
+
+  /** Clashes if the query's comparisons imply those of a constraint whose atoms it holds. */
+  private *testBounds(): Work<void> {
+    const { graph, trusted } = this;
+    const own = new Map(this.fixed.map((variable) => [variable, graph.find(variable)]));
+    const assumed = this.match.body.conditions.map((condition) => substituteExpression(condition, own));
+    const predicates = new Set(graph.facts().map((fact) => fact.predicate));
+    for (const { name, body } of [...predicates].flatMap((predicate) => trusted.boundsOn(predicate))) {
+      for (const { binding, reasons } of yield* allMatches(graph, body.atoms)) {
+        yield;
+        const isImplied = (condition: Expression): boolean =>
+          expressionVariables(condition).every((variable) => binding.has(variable)) &&
+          judge(substituteExpression(condition, binding), assumed, (term) => trusted.isRigid(term)) === true;
+        if (body.conditions.every(isImplied))
+          return graph.fail(graph.withMerges(unite(reasons, new Set([name])), this.fixed));
+      }
+    }
   }
 
   /** The query's own atoms, after the merges. */
@@ -89,7 +113,7 @@ export class UniversalPlan {
 
   /** Chases back from the atoms to the query. Earlier atoms are preferred as premises. */
   *prove(atoms: readonly Fact[]): Work<Proof | undefined> {
-    const back = new Expansion(this.dependencies, { apart });
+    const back = new Expansion(this.trusted.dependencies, { apart });
     const { graph } = back;
     atoms.forEach((atom, index) => graph.add(this.readable(atom), new Set([index])));
     const goal = this.match.body.atoms;
