@@ -3,6 +3,7 @@ import {
   messageOf,
   predicateKey,
   storeUnavailable,
+  type Atom,
   type BeringError,
   type Predicate,
   type Term,
@@ -101,6 +102,10 @@ export class Member implements Reader {
   join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
     const matches = this.failure ? undefined : this.store.join?.(request, deadline);
     return matches && this.stream('join', matches);
+  }
+
+  joinNotes(atoms: readonly Atom[]): readonly string[] {
+    return this.store.joinNotes?.(atoms) ?? [];
   }
 
   check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {

@@ -1,4 +1,4 @@
-import { predicateKey, type Predicate } from '../logic/index.js';
+import { predicateKey, type Atom, type Predicate } from '../logic/index.js';
 import type { AtomBatch, Bid, Deadline, EnumerateRequest, JoinRequest, Matches, Reader } from '../store/index.js';
 import type { History } from './history.js';
 import { overrideChecks, presentMatches, withoutAtoms, type Overrides } from './overlay.js';
@@ -84,6 +84,10 @@ class PastReader implements Reader {
   join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
     const matches = this.store.join?.(request, deadline);
     return matches && this.shielded(request.atoms.map(predicateKey), matches);
+  }
+
+  joinNotes(atoms: readonly Atom[]): readonly string[] {
+    return this.store.joinNotes?.(atoms) ?? [];
   }
 
   private async *shielded(predicates: readonly string[], matches: AsyncIterable<Matches>): AsyncIterable<Matches> {

@@ -19,6 +19,7 @@ export function nativeStep(
   const outputs = variables.filter((variable) => !incoming.includes(variable) && needed.has(variable));
   const carried = incoming.filter((variable) => needed.has(variable));
   const line = run.report.step('native join', atoms.map(atomText), [owner.name], estimatedRows);
+  for (const note of owner.joinNotes?.(atoms) ?? []) run.report.step(note);
   let steps: readonly Step[] | undefined;
   return {
     line,

@@ -1,7 +1,16 @@
-import { FALSE, TRUE, booleanTerm, isVariable, type Expression, type Term } from '../../logic/index.js';
+import {
+  FALSE,
+  TRUE,
+  booleanTerm,
+  isInvented,
+  isVariable,
+  type Call,
+  type Expression,
+  type Term,
+} from '../../logic/index.js';
 import { columnOf, keepRows, type Batch, type Column } from '../batch.js';
 import { truthOf } from './casts.js';
-import { FUNCTIONS } from './functions.js';
+import { FUNCTIONS, isInstant } from './functions.js';
 
 export { add, divide } from './arithmetic.js';
 export { str } from './casts.js';
@@ -40,6 +49,7 @@ function evaluator(expression: Expression, batch: Batch): Evaluator {
     case 'or':
       return connective(args, true);
     case 'in':
+      if (expression.args.slice(1).every(isExactConstant)) return among(first, expression);
       return connective(
         args.slice(1).map((option) => strict(FUNCTIONS['='], [first, option])),
         true,
@@ -59,6 +69,22 @@ function evaluator(expression: Expression, batch: Batch): Evaluator {
     default:
       return strict(FUNCTIONS[expression.operator], args);
   }
+}
+
+function isExactConstant(expression: Expression): boolean {
+  return typeof expression === 'string' && !isVariable(expression) && !isInstant(expression);
+}
+
+const OPTIONS: WeakMap<Call, ReadonlySet<Expression>> = new WeakMap();
+
+function among(value: Evaluator, test: Call): Evaluator {
+  if (!OPTIONS.has(test)) OPTIONS.set(test, new Set(test.args.slice(1)));
+  const options = OPTIONS.get(test)!;
+  return (row) => {
+    const term = value(row);
+    if (!options.size) return FALSE;
+    return term === null || isInvented(term) ? null : booleanTerm(options.has(term));
+  };
 }
 
 function branch(condition: Evaluator, whenTrue: Evaluator, whenFalse: Evaluator): Evaluator {

@@ -1,0 +1,139 @@
+import {
+  isVariable,
+  limitExceeded,
+  plainValue,
+  spellingOf,
+  type Algebra,
+  type PlainValue,
+  type Term,
+} from '../logic/index.js';
+import { columnOf, filled, type Batch, type Method, type Report } from '../query/index.js';
+import type { Strategy } from '../reasoning/index.js';
+import { readPage, type Page, type PageInfo, type PageRequest, type Result, type Row } from './paging/index.js';
+import { inFixedOrder } from './paging/ordered.js';
+import type { Params, Question } from './questions.js';
+import { newOutcome, type Outcome, type Reading } from './reading.js';
+
+export interface AskOptions extends PageRequest {
+  readonly params?: Params | null | undefined;
+  readonly reasoning?: Strategy | null | undefined;
+  readonly method?: Method | null | undefined;
+}
+
+export type PlainRecord = Record<string, PlainValue | null>;
+
+/** One page of a query's answers. */
+export class Answers {
+  readonly columns: readonly string[];
+  /** Terms as DLGP text; null where an optional part had no match. */
+  readonly rows: readonly Row[];
+  readonly pageInfo: PageInfo;
+  /** False when every answer is right but some may be missing. */
+  readonly complete: boolean;
+  readonly warnings: readonly string[];
+  readonly plan: Report;
+
+  constructor(
+    question: Question,
+    page: Page,
+    outcome: Outcome,
+    /** The number of answers on all pages. */
+    readonly count: () => Promise<number>,
+  ) {
+    this.columns = question.columns.map((term) => (isVariable(term) ? spellingOf(term) : String(plainValue(term))));
+    this.rows = page.rows;
+    this.pageInfo = page.pageInfo;
+    this.complete = outcome.complete;
+    this.warnings = [...outcome.warnings];
+    this.plan = outcome.report;
+  }
+
+  /** The rows as plain objects keyed by column. */
+  get records(): PlainRecord[] {
+    const { columns } = this;
+    const hasOddKey = columns.includes('__proto__');
+    return this.rows.map((row) => {
+      const record: PlainRecord = hasOddKey ? Object.create(null) : {};
+      for (let i = 0; i < columns.length; i++) record[columns[i]!] = row[i] === null ? null : plainValue(row[i]!);
+      return record;
+    });
+  }
+}
+
+/** `later` lends a reading to count in, if `count` is called and the page does not tell. */
+export async function answer(
+  question: Question,
+  options: AskOptions,
+  reading: Reading,
+  outcome: Outcome,
+  later: (work: (reading: Reading) => Promise<number>) => Promise<number>,
+): Promise<Answers> {
+  const page = await readPage(resultOf(question, options, reading, outcome), options, reading, outcome);
+  const isWhole = !page.pageInfo.hasNextPage && !options.after;
+  let count = isWhole ? Promise.resolve(page.rows.length) : undefined;
+  return new Answers(
+    question,
+    page,
+    outcome,
+    () => (count ??= later((lent) => countAnswers(question, options, lent, outcome))),
+  );
+}
+
+/** Throws if no answer was found and some may have been missed. */
+export async function hasAnswer({ algebra }: Question, reading: Reading): Promise<boolean> {
+  const outcome = { ...newOutcome(), report: reading.report };
+  let found = false;
+  for await (const batch of reading.rows(algebra, { wanted: 1, outcome })) if ((found = batch.size > 0)) break;
+  if (!found && !outcome.complete) throw undecided('whether the query has an answer', outcome);
+  for (const warning of outcome.warnings) reading.warnings.add(warning);
+  return found;
+}
+
+export function undecided(what: string, { warnings }: Outcome): Error {
+  const reason = [...warnings].join(' ');
+  const setting = /limits\.\w+/.exec(reason)?.[0] ?? 'limits.maxDerivedAtoms';
+  return limitExceeded(setting, `A budget ran out before it was known ${what}. ${reason}`);
+}
+
+async function countAnswers(question: Question, options: AskOptions, reading: Reading, page: Outcome): Promise<number> {
+  const outcome = { ...newOutcome(), report: reading.report };
+  const { reasoning, method } = options;
+  let count = 0;
+  for await (const batch of reading.rows(question.algebra, {
+    reasoning: reasoning ?? undefined,
+    method: method ?? undefined,
+    outcome,
+  }))
+    count += batch.size;
+  if (page.complete && !outcome.complete) throw undecided('how many answers there are', outcome);
+  return count;
+}
+
+function resultOf(question: Question, options: AskOptions, reading: Reading, outcome: Outcome): Result {
+  const reasoning = options.reasoning ?? undefined;
+  const method = options.method ?? undefined;
+  async function* rowsOf(algebra: Algebra, wanted?: number): AsyncIterable<Row[]> {
+    for await (const batch of reading.rows(algebra, { wanted, reasoning, method, outcome }))
+      yield rowsIn(batch, question.columns);
+  }
+  const ordered = inFixedOrder(question.algebra);
+  return {
+    subject: `${reasoning === 'NONE'} ${question.key}`,
+    read: (wanted?: number): AsyncIterable<Row[]> => rowsOf(question.algebra, wanted),
+    slice:
+      ordered &&
+      ((offset: number, limit: number): AsyncIterable<Row[]> =>
+        rowsOf({ kind: 'slice', input: ordered, offset, limit })),
+  };
+}
+
+function rowsIn(batch: Batch, terms: readonly Term[]): Row[] {
+  const columns = terms.map((term) => (isVariable(term) ? columnOf(batch, term) : filled(batch.size, term)));
+  const rows = new Array<Row>(batch.size);
+  for (let i = 0; i < batch.size; i++) {
+    const row = new Array<Term | null>(columns.length);
+    for (let j = 0; j < columns.length; j++) row[j] = columns[j]![i] as Term | null;
+    rows[i] = row;
+  }
+  return rows;
+}

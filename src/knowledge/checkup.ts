@@ -1,0 +1,138 @@
+import type { Member } from '../federation/index.js';
+import {
+  allAtoms,
+  messageOf,
+  predicateKey,
+  predicateOf,
+  spellingOf,
+  type Predicate,
+  type Theory,
+} from '../logic/index.js';
+import { evaluate } from '../query/index.js';
+import { violationQueries } from '../reasoning/index.js';
+import { Deadline, NO_KEYS, rowAt } from '../store/index.js';
+import { joinsInRules, mismatches, type ColumnJoin } from './join-kinds.js';
+import type { KnowledgeBase } from './knowledge-base.js';
+import type { Reading } from './reading.js';
+import { unknownPredicate } from './unknown-predicates.js';
+
+export interface Finding {
+  readonly level: 'ok' | 'note' | 'warning' | 'error';
+  readonly text: string;
+}
+
+export interface CheckupInput {
+  readonly dependencies: Theory;
+  /** Those of the typed schema. */
+  readonly joins: readonly ColumnJoin[];
+}
+
+const SHOWN_VIOLATIONS = 100;
+const SHOWN_BREACHES = 3;
+
+/** Examines stores, views, rules, constraints, dependencies and classes. One part that fails does not stop the rest. */
+export async function* checkup(kb: KnowledgeBase, input: CheckupInput): AsyncIterable<Finding> {
+  const reading = kb.read({ deadline: new Deadline() });
+  const parts: [string, AsyncIterable<Finding> | Iterable<Finding>][] = [
+    ...kb.federation.members.map((member): [string, AsyncIterable<Finding>] => [
+      `store ${member.name}`,
+      checkStore(member, kb),
+    ]),
+    ['the rules', checkRules(kb, reading)],
+    ['the constraints', checkConstraints(kb, reading)],
+    ['the dependencies', checkDependencies(input.dependencies, reading)],
+    ['joined columns', checkJoins([...input.joins, ...joinsInRules(reading.lens.theory)], reading)],
+    ['the classes', checkClasses(kb, reading)],
+  ];
+  try {
+    for (const [what, findings] of parts) {
+      try {
+        yield* findings;
+      } catch (error) {
+        yield { level: 'error', text: `Could not check ${what}: ${messageOf(error)}` };
+      }
+    }
+  } finally {
+    reading.close();
+  }
+}
+
+async function* checkStore(member: Member, { limits, federation }: KnowledgeBase): AsyncIterable<Finding> {
+  if (member.failure) return yield { level: 'error', text: member.failure.message };
+  const held = [...member.held!.values()];
+  const views = held.filter(({ source }) => source === 'view');
+  const text = `Store ${member.name} (${member.store.kind}) answers: ${held.length} predicates, ${views.length} of them views.`;
+  yield { level: 'ok', text };
+  if (federation.writer.isPending && member === federation.members[0])
+    yield { level: 'error', text: 'The journal holds a change that has not reached every store yet.' };
+  for (const view of views.filter((view) => view.arity && member.bid(view, []))) {
+    try {
+      const request = { predicate: view, bound: [], keys: NO_KEYS, wanted: 1 };
+      for await (const matches of member.enumerate(request, new Deadline(limits.timeoutMs))) if (matches.size) break;
+    } catch (error) {
+      yield { level: 'error', text: `View ${predicateKey(view)} cannot be read: ${messageOf(error)}` };
+    }
+  }
+}
+
+function* checkRules(kb: KnowledgeBase, reading: Reading): Iterable<Finding> {
+  const { theory, reasoner } = reading.lens;
+  for (const text of kb.warnings) yield { level: 'warning', text };
+  if (!theory.rules.length && !theory.constraints.length) return;
+  yield { level: 'ok', text: `${theory.rules.length} rules and ${theory.constraints.length} constraints.` };
+  for (const text of reasoner.describe()) yield { level: 'note', text };
+  const read = new Map<string, Predicate>(
+    [...theory.rules, ...theory.constraints].flatMap(({ body }) =>
+      allAtoms(body).map((atom) => [predicateKey(atom), predicateOf(atom)] as const),
+    ),
+  );
+  const unknown = [...read].filter(([, predicate]) => unknownPredicate(predicate, reading, kb.federation));
+  if (unknown.length)
+    yield { level: 'warning', text: `Rules read what no store holds yet: ${unknown.map(([key]) => key).join(', ')}.` };
+}
+
+async function* checkConstraints(kb: KnowledgeBase, reading: Reading): AsyncIterable<Finding> {
+  const { rules, constraints } = reading.lens.theory;
+  if (!constraints.length && !rules.some(({ equalities }) => equalities.length)) return;
+  const violations = await kb.within(reading).violations(SHOWN_VIOLATIONS + 1);
+  if (!violations.length) yield { level: 'ok', text: 'No constraint is violated.' };
+  for (const { constraint, atoms } of violations.slice(0, SHOWN_VIOLATIONS))
+    yield { level: 'error', text: `Violated by ${atoms.join(', ')}: ${constraint}` };
+  if (violations.length > SHOWN_VIOLATIONS)
+    yield { level: 'error', text: `There are more violations than these ${SHOWN_VIOLATIONS}.` };
+}
+
+async function* checkDependencies(dependencies: Theory, reading: Reading): AsyncIterable<Finding> {
+  const queries = violationQueries(dependencies);
+  let broken = 0;
+  for (const { name, algebra } of queries) {
+    let count = 0;
+    const shown: string[] = [];
+    for await (const { size, variables, columns } of evaluate(algebra, reading.run)) {
+      count += size;
+      for (let row = 0; row < size && shown.length < SHOWN_BREACHES; row++) {
+        const values = rowAt(columns, row);
+        shown.push(variables.map((variable, i) => `${spellingOf(variable)} = ${values[i]}`).join(', '));
+      }
+    }
+    if (!count) continue;
+    broken++;
+    yield {
+      level: 'error',
+      text: `The data breaks the dependency ${name} ${count} times, as for ${shown.join('; ')}.`,
+    };
+  }
+  if (queries.length && !broken) yield { level: 'ok', text: `The data satisfies all ${queries.length} dependencies.` };
+}
+
+async function* checkJoins(joins: readonly ColumnJoin[], reading: Reading): AsyncIterable<Finding> {
+  for await (const text of mismatches(joins, reading)) yield { level: 'warning', text };
+}
+
+async function* checkClasses(kb: KnowledgeBase, reading: Reading): AsyncIterable<Finding> {
+  for (const { name, satisfiable } of await kb.within(reading).classHierarchy()) {
+    if (satisfiable === 'no') yield { level: 'warning', text: `The class ${name} can have no member.` };
+    if (satisfiable === 'unknown')
+      yield { level: 'note', text: `The budget ran out before it was known whether ${name} can have a member.` };
+  }
+}

@@ -1,0 +1,31 @@
+import type { Federation } from '../federation/index.js';
+import { writeDlgpFacts, writeNTriples } from '../formats/index.js';
+import { compareText, predicateKey } from '../logic/index.js';
+import type { Reading } from './reading.js';
+import { allStated } from './stated.js';
+
+export const EXPORT_FORMATS = ['dlgp', 'ntriples'] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
+/** All stated atoms as text. What cannot be exported is refused before the first piece; what is left out is a warning. */
+export async function* exportAtoms(
+  format: ExportFormat,
+  reading: Reading,
+  federation: Federation,
+): AsyncIterable<string> {
+  const { sources } = reading.run;
+  for (const { failure } of federation.members) if (failure) throw failure;
+  const predicates = [...sources.predicates()]
+    .sort((a, b) => compareText(predicateKey(a), predicateKey(b)))
+    .filter((predicate) => {
+      const isListable = sources.owners(predicate).every((owner) => owner.bid(predicate, []));
+      if (!isListable)
+        reading.warnings.add(`${predicateKey(predicate)} is left out: its view needs values to be read.`);
+      return isListable;
+    });
+  // A first pass finds atoms that are no triples, so that a refusal never leaves half a file.
+  if (format === 'ntriples')
+    for (const predicate of predicates) for await (const batch of allStated(predicate, reading)) writeNTriples(batch);
+  const write = format === 'dlgp' ? writeDlgpFacts : writeNTriples;
+  for (const predicate of predicates) for await (const batch of allStated(predicate, reading)) yield write(batch);
+}

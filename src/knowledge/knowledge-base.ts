@@ -1,0 +1,193 @@
+import { EventEmitter } from 'node:events';
+import { Federation, sizeOf } from '../federation/index.js';
+import { parsePredicate, readFile, type ReadOptions } from '../formats/index.js';
+import { atomText, type Atom, type Limits, type Prefixes } from '../logic/index.js';
+import { bytesOf } from '../query/index.js';
+import { Deadline, batchAtoms, type WriteCounts } from '../store/index.js';
+import { freshScope, readAtoms, type AtomsInput } from './atom-input.js';
+import { Enquiry } from './enquiry.js';
+import { exportAtoms, type ExportFormat } from './export.js';
+import { listPredicates, listStores, type PredicateInfo, type StoreInfo } from './inventory.js';
+import { Leftovers } from './leftovers.js';
+import { Lenses, type ReadingOptions } from './lenses.js';
+import { loadFiles, type LoadOptions, type LoadReport } from './load.js';
+import type { KnowledgeOptions, Visibility } from './options.js';
+import { Questions, within } from './questions.js';
+import type { Reading } from './reading.js';
+import { ruleFile, type RuleStorage } from './rule-file.js';
+import { Rulebook, type RuleChange, type RuleEntry } from './rulebook.js';
+import { refuseNewViolations } from './violations.js';
+
+/** An atom in both lists ends up stated. */
+export interface AtomChange {
+  readonly add: readonly Atom[];
+  readonly remove: readonly Atom[];
+}
+
+export interface UploadReport {
+  readonly read: number;
+  readonly added: number;
+  readonly warnings: readonly string[];
+}
+
+/** One logical knowledge base over many stores: ask, change, load. Each question reads the atoms as they are then. */
+export class KnowledgeBase extends Enquiry {
+  /** `rules` fires when the rules have changed. Changes of atoms are the federation's `commit`. */
+  readonly events: EventEmitter<{ rules: [] }> = new EventEmitter<{ rules: [] }>().setMaxListeners(0);
+  readonly prefixes: Prefixes;
+  readonly limits: Limits;
+  private closing: Promise<void> | undefined;
+
+  private constructor(
+    federation: Federation,
+    options: KnowledgeOptions,
+    private readonly storage: RuleStorage,
+    private lenses: Lenses,
+  ) {
+    super(federation, options, new Questions(options.prefixes, options.limits), (work) => this.lenses.using({}, work));
+    this.prefixes = options.prefixes;
+    this.limits = options.limits;
+  }
+
+  static async open(options: KnowledgeOptions): Promise<KnowledgeBase> {
+    const federation = await Federation.open(options);
+    try {
+      const storage = ruleFile(options.dataDir);
+      const lenses = new Lenses(Rulebook.of(options.theory, await storage.read()), federation, options);
+      return new KnowledgeBase(federation, options, storage, lenses);
+    } catch (error) {
+      await federation.close();
+      throw error;
+    }
+  }
+
+  /** What was left out of the config's files. */
+  get warnings(): readonly string[] {
+    return this.options.warnings;
+  }
+
+  /** One consistent view, which must be closed. */
+  read(options?: ReadingOptions): Reading {
+    return this.lenses.read(options);
+  }
+
+  /** For asking several things of one reading. */
+  within(reading: Reading): Enquiry {
+    return new Enquiry(this.federation, this.options, this.questions, async (work) => work(reading));
+  }
+
+  stores(visible?: Visibility): StoreInfo[] {
+    return listStores(this.federation, this.lenses.of(visible));
+  }
+
+  predicates(visible?: Visibility): PredicateInfo[] {
+    return listPredicates(this.federation, this.lenses.of(visible));
+  }
+
+  rules(visible?: Visibility): RuleEntry[] {
+    const { rules, constraints } = this.lenses.of(visible).theory;
+    const inForce = new Set([...rules, ...constraints]);
+    return this.lenses.rulebook.entries.filter(({ clause }) => inForce.has(clause));
+  }
+
+  async addAtoms(input: AtomsInput, deadline?: Deadline): Promise<WriteCounts> {
+    const add = readAtoms(input, 'add', this.prefixes, this.limits);
+    return this.change(async () => ({ add, remove: [] }), deadline);
+  }
+
+  async removeAtoms(input: AtomsInput, deadline?: Deadline): Promise<WriteCounts> {
+    const remove = readAtoms(input, 'remove', this.prefixes, this.limits);
+    return this.change(async () => ({ add: [], remove }), deadline);
+  }
+
+  /** Makes a change whole or not at all. No other change comes between `prepare` and the write. */
+  async change(
+    prepare: (reading: Reading) => Promise<AtomChange>,
+    deadline: Deadline = new Deadline(this.limits.timeoutMs),
+  ): Promise<WriteCounts> {
+    const { added, removed } = await this.federation.writer.change(
+      async () => {
+        const { add, remove } = await this.lenses.using({ deadline }, prepare);
+        const kept = new Set(remove.length ? add.map(atomText) : []);
+        return { add: batchAtoms(add), remove: batchAtoms(remove.filter((atom) => !kept.has(atomText(atom)))) };
+      },
+      (change) => this.lenses.using({ deadline }, ({ lens, run }) => lens.reasoner.validate(change, run)),
+      deadline,
+    );
+    return { added: sizeOf(added), removed: sizeOf(removed) };
+  }
+
+  /** Adds and removes rules and constraints, for good. It is refused if the atoms would then break a constraint. */
+  changeRules(change: RuleChange, deadline: Deadline = new Deadline(this.limits.timeoutMs)): Promise<WriteCounts> {
+    return this.federation.writer.exclusively(async () => {
+      const before = this.lenses;
+      const { next, ...counts } = before.rulebook.changed(change, this.prefixes, this.limits);
+      if (!counts.added && !counts.removed) return counts;
+      const after = new Lenses(next, this.federation, this.options);
+      try {
+        await before.using({ deadline }, (old) =>
+          after.using({ deadline }, (tried) => refuseNewViolations(old, tried)),
+        );
+        await this.storage.write(next.added.map(({ text }) => text));
+      } catch (error) {
+        await after.release();
+        throw error;
+      }
+      this.lenses = after;
+      this.events.emit('rules');
+      await before.release();
+      return counts;
+    });
+  }
+
+  /** Streams files of any size into their stores. Unlike a change it is not atomic, and constraints are not checked. */
+  async load(files: readonly string[], options: LoadOptions = {}): Promise<LoadReport[]> {
+    const { onProgress, onLoaded, ...rest } = options;
+    return loadFiles(files, { onProgress, onLoaded }, this.readOptions(rest), this.federation);
+  }
+
+  /** Adds a file's atoms as one change. `name` tells its format. */
+  async addFile(path: string, name: string, predicate?: string, deadline?: Deadline): Promise<UploadReport> {
+    const warnings: string[] = [];
+    const leftovers = new Leftovers(name, warnings);
+    const options = { ...this.readOptions({ predicate }), ...leftovers.listeners, name, scope: freshScope() };
+    return this.lenses.using({ deadline }, async (reading) => {
+      const add: Atom[] = [];
+      for await (const statements of readFile(path, options)) {
+        const atoms = leftovers.factsOf(statements);
+        // A change holds each atom several times over: as read, in batches, and as the journal's text.
+        reading.memory.charge(4 * bytesOf({ size: 0, columns: atoms.map(({ terms }) => terms) }) + 400 * atoms.length);
+        for (const atom of atoms) add.push(atom);
+        await reading.deadline.pause();
+      }
+      leftovers.report();
+      const { added } = await this.change(async () => ({ add, remove: [] }), reading.deadline);
+      return { read: add.length, added, warnings };
+    });
+  }
+
+  /** All stated atoms as text, from one version. It has no time limit unless it is given one. */
+  async *export(
+    format: ExportFormat = 'dlgp',
+    options: ReadingOptions & { onWarning?: (message: string) => void } = {},
+  ): AsyncIterable<string> {
+    const reading = this.read({ visible: options.visible, deadline: options.deadline ?? new Deadline() });
+    try {
+      yield* exportAtoms(format, reading, this.federation);
+      for (const warning of reading.warnings) options.onWarning?.(warning);
+    } finally {
+      reading.close();
+    }
+  }
+
+  /** Waits for the change under way. */
+  close(): Promise<void> {
+    return (this.closing ??= this.federation.close().finally(() => this.lenses.release()));
+  }
+
+  private readOptions({ predicate, ...options }: Omit<LoadOptions, 'onProgress' | 'onLoaded'>): ReadOptions {
+    const { prefixes, limits } = this;
+    const name = predicate === undefined ? undefined : within('predicate', () => parsePredicate(predicate, prefixes));
+    return { ...options, prefixes, limits, predicate: name };
+  }
+}

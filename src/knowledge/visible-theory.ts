@@ -1,0 +1,15 @@
+import { TRIPLE, RDF_TYPE, allAtoms, type Atom, type Constraint, type Rule, type Theory } from '../logic/index.js';
+import { relevantRules } from '../reasoning/index.js';
+import type { Visibility } from './options.js';
+
+/** The rules that a role may use: nothing that it derives, and no proof or plan, then depends on a hidden predicate. */
+export function visibleTheory(theory: Theory, visible: Visibility): Theory {
+  const shows = ({ predicate }: Atom): boolean => predicate === TRIPLE || predicate === RDF_TYPE || visible(predicate);
+  const isOpen = (clause: Rule | Constraint): boolean =>
+    allAtoms(clause.body).every(shows) && (clause.kind === 'constraint' || clause.head.every(shows));
+  // A negation over atoms that the role derives only in part would conclude what is not so.
+  const isSound = (clause: Rule | Constraint): boolean =>
+    !clause.body.negated.length || relevantRules(theory.rules, clause.body.negated.flat()).every(isOpen);
+  const keeps = (clause: Rule | Constraint): boolean => isOpen(clause) && isSound(clause);
+  return { ...theory, rules: theory.rules.filter(keeps), constraints: theory.constraints.filter(keeps) };
+}
