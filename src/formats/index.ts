@@ -6,3 +6,4 @@ export { writeNTriples } from './rdf/writer.js';
 export { writeCsv } from './table/writer.js';
 export { formatOf, type Format } from './format.js';
 export { readFile } from './read-file.js';
+export { readTheory, type TheoryFile } from './read-theory.js';
