@@ -10,6 +10,8 @@ export type Sql = (bind: Bind) => string;
 export interface Session {
   /** The result as `width` columns of safe integers or text. */
   columns<Columns extends unknown[][] = number[][]>(width: number, sql: Sql): Promise<Columns>;
+  /** For a database that holds the thread: like `columns`, but gives up on a statement with a `watch` that takes long. */
+  briefly?(width: number, sql: Sql): Promise<number[][] | undefined>;
   /** Returns how many rows changed. */
   run(sql: Sql): Promise<number>;
 }

@@ -26,10 +26,10 @@ export interface Dialect {
   createTable(shape: TableShape): string[];
   /** Each column holds only integers or only text. */
   valueTable(columns: readonly (readonly (number | string)[])[], bind: Bind): ValueTable;
-  /** A join that searches `table`, as `t`, once for each row on its left. */
-  lookUp(table: string, condition: string): string;
-  /** The join operator for tables that are already in a good order. */
-  readonly orderedJoin: string;
+  /** A join that searches `table`, as `alias` or else `t`, once for each row on its left. */
+  lookUp(table: string, condition: string, alias?: string): string;
+  /** Conditions that always hold, and let `Session.briefly` watch the reading of this column's table. */
+  watch?(column: string): string[];
   /** A condition that an index on the columns can seek to: the row sorts after these values. */
   after(columns: readonly string[], values: readonly number[], bind: Bind): string;
   /** Inserts the rows of a query, passing over those whose key is taken. */

@@ -2,3 +2,4 @@ export type * from './database.js';
 export * from './dialect.js';
 export * from './managed/index.js';
 export * from './sql-store.js';
+export * from './views/index.js';

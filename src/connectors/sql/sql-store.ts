@@ -1,10 +1,11 @@
-import { badInput, type Predicate } from '../../logic/index.js';
+import { badInput, predicateKey, type Atom, type Predicate } from '../../logic/index.js';
 import type {
   AtomBatch,
   Bid,
   Deadline,
   EnumerateRequest,
   Holding,
+  JoinRequest,
   Matches,
   Store,
   StoreOptions,
@@ -12,19 +13,25 @@ import type {
   WriteCounts,
 } from '../../store/index.js';
 import type { ManagedTables } from './managed/index.js';
+import { SqlViews, type ViewDatabase } from './views/index.js';
 
 /** The parts that a connector puts together. */
 export interface SqlParts {
-  readonly managed: ManagedTables;
-  /** Makes sure that the database is open. Cheap to repeat. */
+  readonly views: ViewDatabase;
+  /** Absent for a database that only has views. */
+  readonly managed?: ManagedTables;
+  /** Makes sure that the database answers. Cheap to repeat. */
   open(): Promise<void>;
   close(): Promise<void>;
 }
+
+const EMPTY_BID: Bid = { rows: 0, callCost: 0, keyCost: 0, rowCost: 0 };
 
 /** A SQL database as a store: sends each call to its views or to its managed tables. */
 export class SqlStore implements Store {
   readonly name: string;
   readonly writable: boolean;
+  private readonly views: SqlViews;
 
   constructor(
     readonly kind: string,
@@ -32,41 +39,67 @@ export class SqlStore implements Store {
     private readonly parts: SqlParts,
   ) {
     this.name = options.name;
-    this.writable = !options.readOnly;
+    this.writable = !options.readOnly && !!parts.managed;
+    this.views = new SqlViews(parts.views, options);
   }
 
   async connect(): Promise<void> {
     await this.parts.open();
-    await this.parts.managed.refresh();
+    await this.parts.managed?.refresh();
+    await this.views.refresh();
+    const hidden = this.parts.managed?.holdings().find((held) => held.atomCount && this.views.has(held));
+    if (hidden)
+      throw badInput(`Store "${this.name}" has atoms of ${predicateKey(hidden)}, so no view can have that name`);
   }
 
   holdings(): readonly Holding[] {
-    return this.parts.managed.holdings();
+    const managed = this.parts.managed?.holdings() ?? [];
+    return [...this.views.holdings(), ...managed.filter((held) => !this.views.has(held))];
   }
 
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
-    return this.parts.managed.bid(predicate, bound);
+    const holder = this.holderOf(predicate);
+    return holder ? holder.bid(predicate, bound) : EMPTY_BID;
   }
 
   enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
-    return this.parts.managed.enumerate(request, deadline);
+    return this.holderOf(request.predicate)?.enumerate(request, deadline) ?? nothing();
   }
 
-  check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
-    return this.parts.managed.check(atoms, deadline);
+  async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    return this.holderOf(atoms.predicate)?.check(atoms, deadline) ?? Array<boolean>(atoms.size).fill(false);
+  }
+
+  /** Managed tables hold ids where views hold values, so one statement joins only the one or the other. */
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    const [holder, ...others] = new Set(request.atoms.map((atom) => this.holderOf(atom)));
+    return others.length ? undefined : holder?.join(request, deadline);
+  }
+
+  joinNotes(atoms: readonly Atom[]): readonly string[] {
+    return atoms.every((atom) => this.views.has(atom)) ? this.views.joinNotes(atoms) : [];
   }
 
   admit(write: Write): void {
     if (!this.writable) throw badInput(`Store "${this.name}" is read-only`);
-    this.parts.managed.admit(write);
+    const view = [...write.add, ...write.remove].find(({ predicate, size }) => size && this.views.has(predicate));
+    if (view)
+      throw badInput(`${predicateKey(view.predicate)} is a view of store "${this.name}", and cannot be changed`);
+    this.parts.managed!.admit(write);
   }
 
   async write(write: Write): Promise<WriteCounts> {
     this.admit(write);
-    return this.parts.managed.write(write);
+    return this.parts.managed!.write(write);
   }
 
   close(): Promise<void> {
     return this.parts.close();
   }
+
+  private holderOf(predicate: Predicate | Atom): SqlViews | ManagedTables | undefined {
+    return this.views.has(predicate) ? this.views : this.parts.managed;
+  }
 }
+
+async function* nothing(): AsyncIterable<Matches> {}

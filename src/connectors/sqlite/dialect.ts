@@ -1,5 +1,6 @@
 import { rowAt } from '../../store/index.js';
 import { afterRow, createIndexes, deleteIn, tableElements, type Dialect } from '../sql/index.js';
+import { watch } from './handle.js';
 
 export const dialect: Dialect = {
   findTable: (name) => `SELECT 1 FROM pragma_table_info('${name}') LIMIT 1`,
@@ -24,8 +25,8 @@ export const dialect: Dialect = {
     };
   },
 
-  lookUp: (table, condition) => `CROSS JOIN ${table} t ON ${condition}`,
-  orderedJoin: 'CROSS JOIN',
+  lookUp: (table, condition, alias = 't') => `CROSS JOIN ${table} ${alias} ON ${condition}`,
+  watch: (column) => [watch(column)],
   after: afterRow,
   insertNew: (target, query) => `INSERT OR IGNORE INTO ${target} ${query}`,
   deleteMatching: deleteIn,

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { BeringError, messageOf, storeUnavailable } from '../../logic/index.js';
 import { Deadline, lockForProcess, type StoreOptions } from '../../store/index.js';
-import { FORMAT_TABLE, type Database, type Session, type Sql } from '../sql/index.js';
+import { FORMAT_TABLE, QueryRefused, type Database, type Session, type Sql } from '../sql/index.js';
 import { dialect } from './dialect.js';
 import { Handle, compile } from './handle.js';
 
@@ -45,7 +45,8 @@ export class SqliteFile implements Database {
       }
       const reader = new Handle(this.path, { readonly: readOnly && hasLog(this.path), timeout: 0 });
       try {
-        reader.database.exec('PRAGMA query_only = ON; PRAGMA cache_size = -65536');
+        // Building an automatic index cannot be watched.
+        reader.database.exec('PRAGMA query_only = ON; PRAGMA cache_size = -65536; PRAGMA automatic_index = OFF');
         const isEmpty = !reader.database.prepare('SELECT 1 FROM sqlite_schema').get();
         if (!readOnly && (isEmpty || reader.database.prepare(dialect.findTable(FORMAT_TABLE)).get())) this.lock();
       } catch (error) {
@@ -99,6 +100,8 @@ export class SqliteFile implements Database {
     return {
       columns: <Columns>(width: number, sql: Sql) =>
         this.attempt(deadline, () => handle.columns(width, compile(sql)) as Columns),
+      briefly: (width, sql) =>
+        this.attempt(deadline, () => handle.briefly(() => handle.columns(width, compile(sql)) as number[][])),
       run: (sql) =>
         this.attempt(deadline, () => {
           const { text, values } = compile(sql);
@@ -125,8 +128,8 @@ export class SqliteFile implements Database {
     }
   }
 
-  private explain(error: unknown): BeringError {
-    if (error instanceof BeringError) return error;
+  explain(error: unknown): Error {
+    if (error instanceof BeringError || error instanceof QueryRefused) return error;
     const { name } = this.options;
     const code = codeOf(error);
     if (/^SQLITE_(?:CORRUPT|NOTADB)/.test(code))
@@ -139,7 +142,7 @@ export class SqliteFile implements Database {
   }
 }
 
-function codeOf(error: unknown): string {
+export function codeOf(error: unknown): string {
   return String((error as { code?: unknown }).code);
 }
 

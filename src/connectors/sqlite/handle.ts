@@ -2,6 +2,17 @@ import Sqlite from 'better-sqlite3';
 import type { Sql } from '../sql/index.js';
 
 const MAX_STATEMENTS = 2000;
+/** How long a watched statement may hold the thread. */
+const BRIEF_MS = 15;
+const GIVEN_UP = new Error('The statement took too long for this thread');
+
+/**
+ * A condition that always holds. The driver cannot interrupt a statement, but a function that it calls can throw, so
+ * this calls one for about every 256th row that is read from the column's table.
+ */
+export function watch(column: string): string {
+  return `(random() & 255 OR bering_watch(${column}))`;
+}
 
 /** A statement's text and the values of its `?` marks. */
 export interface Compiled {
@@ -23,9 +34,29 @@ export function compile(sql: Sql): Compiled {
 export class Handle {
   readonly database: Sqlite.Database;
   private readonly statements: Map<string, Sqlite.Statement> = new Map();
+  private giveUpAt: number = Infinity;
 
   constructor(path: string, options: Sqlite.Options) {
     this.database = new Sqlite(path, options);
+    this.database.function('bering_watch', { varargs: true }, (): number => {
+      if (performance.now() > this.giveUpAt) throw GIVEN_UP;
+      return 1;
+    });
+    // SQLite's own reading of a numeral can miss the nearest float.
+    this.database.function('bering_float', { deterministic: true }, (numeral: unknown): number => Number(numeral));
+  }
+
+  /** Undefined if the work's watched statements take long. */
+  briefly<T>(work: () => T): T | undefined {
+    this.giveUpAt = performance.now() + BRIEF_MS;
+    try {
+      return work();
+    } catch (error) {
+      if (error === GIVEN_UP) return undefined;
+      throw error;
+    } finally {
+      this.giveUpAt = Infinity;
+    }
   }
 
   /** Prepares `text`, or what `rewrite` makes of it, once. */

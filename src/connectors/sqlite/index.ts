@@ -4,6 +4,7 @@ import type { Connector } from '../../store/index.js';
 import { ManagedTables, SqlStore } from '../sql/index.js';
 import { dialect } from './dialect.js';
 import { SqliteFile } from './file.js';
+import { SqliteViews } from './views/database.js';
 
 const settings = z.object({ path: z.string().min(1), encoding: z.enum(['tables', 'single']).optional() });
 
@@ -12,10 +13,12 @@ export const connector: Connector<typeof settings.shape> = {
   viewLanguage: 'sql',
   create({ path, encoding = 'tables' }, options) {
     const file = new SqliteFile(resolve(options.baseDir, path), options);
+    const views = new SqliteViews(file, options);
     return new SqlStore('sqlite', options, {
+      views,
       managed: new ManagedTables(options.name, file, dialect, encoding),
       open: () => file.open(),
-      close: async () => file.close(),
+      close: () => views.close().finally(() => file.close()),
     });
   },
 };

@@ -8,5 +8,5 @@ export * from './read-view.js';
 export { isTyped, naturalTerm, spellingOfValue } from './source-value.js';
 export type { SourceRow, SourceValue, TypedValue } from './source-value.js';
 export type * from './source.js';
-export { parseTemplate, type Template } from './template.js';
+export { NATURAL_SHAPE, parseTemplate, type Template } from './template.js';
 export * from './view.js';

@@ -1,10 +1,11 @@
-import { badInput, predicateKey, type Predicate } from '../../../logic/index.js';
+import { badInput, predicateKey, predicateOf, type Predicate } from '../../../logic/index.js';
 import {
   Deadline,
   type AtomBatch,
   type Bid,
   type EnumerateRequest,
   type Holding,
+  type JoinRequest,
   type Matches,
   type Write,
   type WriteCounts,
@@ -14,12 +15,15 @@ import type { Dialect } from '../dialect.js';
 import { Catalog, type Entry, type Relation } from './catalog.js';
 import { Dictionary } from './dictionary.js';
 import { accessPath, expectedRows } from './estimate.js';
+import { joinGoals, type Goal } from './join.js';
 import { MAX_ARITY, type Encoding } from './layout.js';
 import { checkRelation, enumerateRelation, type Access } from './read.js';
 import { deleteAtoms, insertAtoms } from './write.js';
 
 const KEY_COST = 1;
 const ROW_COST = 0.4;
+/** Below what SQLite and MySQL can join. */
+const MAX_JOINED_ATOMS = 40;
 
 /** The predicates that a SQL database holds in our encoding. */
 export class ManagedTables {
@@ -69,6 +73,12 @@ export class ManagedTables {
     return relation ? checkRelation(this.reading(deadline), relation, atoms) : Array<boolean>(atoms.size).fill(false);
   }
 
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    const { atoms } = request;
+    const fits = atoms.length <= MAX_JOINED_ATOMS && atoms.every(({ terms }) => terms.length);
+    return fits ? this.runJoin(request, deadline) : undefined;
+  }
+
   admit({ add }: Write): void {
     const wide = add.find(({ predicate }) => predicate.arity > MAX_ARITY)?.predicate;
     if (wide)
@@ -91,6 +101,16 @@ export class ManagedTables {
       this.draftDictionary.forget();
       throw error;
     }
+  }
+
+  private async *runJoin(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> {
+    const goals: Goal[] = [];
+    for (const atom of request.atoms) {
+      const relation = this.catalog.get(predicateOf(atom)) ?? (await this.lookAgain(predicateOf(atom), deadline));
+      if (!relation) return;
+      goals.push({ relation, terms: atom.terms });
+    }
+    yield* joinGoals(this.reading(deadline), goals, request);
   }
 
   private async apply(session: Session, { add, remove }: Write): Promise<[WriteCounts, () => void]> {

@@ -1,0 +1,95 @@
+import type { Deadline } from '../../../store/index.js';
+import type { ColumnFilter, SourceRow, SourceValue } from '../../../store/view/index.js';
+import type { Bind, Sql } from '../database.js';
+import type { Lexicon } from './tokens.js';
+
+/** What is known of the values in a column. */
+export interface ColumnType {
+  /** The database's name for the type, for the dialect's own use. */
+  readonly name: string;
+  /** Between columns of one family, `=` holds whenever the values are the same literal. Undefined if it may not. */
+  readonly family: string | undefined;
+  /** Likewise for values that are spelled alike in a template. In such a column, one spelling is one value. */
+  readonly spellingFamily: string | undefined;
+  /** True if the database cannot find a value again from what it printed. */
+  readonly unsearchable?: boolean;
+  /** Whether the column can hold the value. Only such values are looked up. */
+  accepts(value: SourceValue): boolean;
+  /** A condition that keeps at least the rows that pass the filter, if there is one. */
+  filter?(column: string, filter: ColumnFilter, bind: Bind): string | undefined;
+}
+
+export interface Column {
+  readonly name: string;
+  readonly type: ColumnType;
+}
+
+/** A column as it stands in a statement. */
+export interface Operand {
+  readonly sql: string;
+  readonly type: ColumnType;
+}
+
+/** What the catalog says of a stored table. Names of columns are as `ViewDialect.fold` gives them. */
+export interface Table {
+  /** The same however a query spells the table's name. */
+  readonly id: string;
+  readonly columns: readonly string[];
+  /** The sets of columns in which no two rows agree. */
+  readonly keys: readonly (readonly string[])[];
+  /** The columns that lead an index. */
+  readonly indexed: readonly string[];
+  /** An estimate; 0 if there is none. */
+  readonly rows: number;
+  /** A condition that is always true, and lets the database's driver watch a read of the table. */
+  readonly watch?: string;
+}
+
+/** How one database spells the statements around a user's query. */
+export interface ViewDialect {
+  readonly lexicon: Lexicon;
+  quote(name: string): string;
+  /** The one form of all the spellings of a column's name. */
+  fold(name: string, quoted: boolean): string;
+  /** A condition that holds at least where the columns equal one of the rows, and that an index can serve. */
+  among(columns: readonly Operand[], rows: readonly (readonly SourceValue[])[], bind: Bind): string;
+}
+
+export interface RowQuery {
+  /** A SELECT without LIMIT. Its `bind` is given a SourceValue or null, or what the dialect passes. */
+  readonly sql: Sql;
+  /** Whether it reads only stored tables, each under its `watch`. */
+  readonly watched: boolean;
+  readonly expectedRows: number;
+  /** A hint that the first batch need be no larger. */
+  readonly wanted: number | undefined;
+}
+
+/** All that views need of a database. It throws QueryRefused for a mistake in a query, and else a BeringError. */
+export interface ViewDatabase {
+  readonly dialect: ViewDialect;
+  /** Microseconds that the shortest statement takes. */
+  readonly callCost: number;
+  /** The same for a query that is not `watched`, if that differs. */
+  readonly queryCost?: number;
+  /** The columns that a query returns, found without running it. */
+  describe(query: Sql): Promise<Column[]>;
+  /** The stored table with this name, given in folded parts and as written. Undefined for anything else. */
+  table(parts: readonly string[], written: string): Promise<Table | undefined>;
+  /** Batches of at most MAX_BATCH rows. Must not write, and must stop the query at the deadline or when the reader leaves. */
+  rows(query: RowQuery, deadline: Deadline): AsyncIterable<readonly SourceRow[]>;
+}
+
+/** The database is well, but the query is wrong. */
+export class QueryRefused extends Error {}
+
+/** `among`, in standard SQL. */
+export function amongList(columns: readonly string[], rows: readonly (readonly string[])[]): string {
+  const tuple = (items: readonly string[]): string => (items.length > 1 ? `(${items.join(', ')})` : items[0]!);
+  return `${tuple(columns)} IN (${rows.map(tuple).join(', ')})`;
+}
+
+/** A name in double quotes, as in standard SQL. */
+export function quoteName(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}

@@ -1,0 +1,4 @@
+export * from './database.js';
+export { SqlViews } from './sql-views.js';
+export { inStages } from './stages.js';
+export { STANDARD_LEXICON } from './tokens.js';

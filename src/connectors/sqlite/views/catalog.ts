@@ -1,0 +1,95 @@
+import type { Database } from 'better-sqlite3';
+import { QueryRefused, quoteName, type Column, type Table } from '../../sql/index.js';
+import { watch, type Compiled } from '../handle.js';
+import { viewDialect } from './dialect.js';
+import { affinityOf, columnType, type Affinity } from './types.js';
+
+const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
+/** Rows that are counted in a table that has no row ids to tell its size. */
+const MAX_COUNTED = 100_000;
+
+interface ColumnInfo {
+  readonly name: string;
+  readonly type: string;
+  readonly pk: number;
+}
+
+interface StoredTable {
+  readonly name: string;
+  readonly hasRowid: boolean;
+  readonly columns: readonly ColumnInfo[];
+  readonly indexes: readonly { name: string; unique: number; origin: string }[];
+  /** The column that is the row id under another name. */
+  readonly rowidAlias: string | undefined;
+}
+
+export function describeQuery(database: Database, { text, values }: Compiled): Column[] {
+  const own = database.prepare(text);
+  if (!own.reader || !own.readonly) throw new QueryRefused('its query must be a SELECT');
+  const written = own.columns().map(({ name }) => name);
+  const wrapped = `SELECT * FROM (${text})`;
+  const plan = database.prepare(`EXPLAIN QUERY PLAN ${wrapped}`).all(values) as { detail: string }[];
+  // A compound query reports the declared types of only one of its parts.
+  const isCompound = plan.some(({ detail }) => /^(?:COMPOUND|MERGE|RECURSIVE)/.test(detail));
+  const isUtf8 = database.pragma('encoding', { simple: true }) === 'UTF-8';
+  const affinity = (tableName: string | null, column: string | null, type: string | null): Affinity => {
+    const table = tableName === null || isCompound ? undefined : storedTable(database, tableName);
+    if (!table) return 'any';
+    const isRowid = column === table.rowidAlias || !table.columns.some(({ name }) => name === column);
+    return isRowid ? 'rowid' : affinityOf(type ?? '');
+  };
+  return database
+    .prepare(wrapped)
+    .columns()
+    .map(({ name, table, column, type }, i) => ({
+      // A subquery numbers a name that is there twice, which would hide the mistake.
+      name: name !== written[i] && /:\d+$/.test(name) && written.indexOf(written[i]!) < i ? written[i]! : name,
+      type: columnType(affinity(table, column, type), isUtf8),
+    }));
+}
+
+export function describeTable(database: Database, parts: readonly string[]): Table | undefined {
+  const table = parts.length === 1 || parts[0] === 'main' ? storedTable(database, parts.at(-1)!) : undefined;
+  if (!table) return undefined;
+  const fold = (name: string): string => viewDialect.fold(name, true);
+  const columns = table.columns.map(({ name }) => fold(name));
+  const rowids = table.hasRowid ? ROWID_NAMES.filter((name) => !columns.includes(name)) : [];
+  const identities = [...(table.rowidAlias === undefined ? [] : [fold(table.rowidAlias)]), ...rowids];
+  const indexColumns = database.prepare('SELECT name FROM pragma_index_info(?) ORDER BY seqno').pluck();
+  const indexes = table.indexes.map(({ name, unique }) => ({
+    unique,
+    on: indexColumns.all(name) as (string | null)[],
+  }));
+  const keys = indexes
+    .filter(({ unique, on }) => unique && !on.includes(null))
+    .map(({ on }) => (on as string[]).map(fold));
+  const from = `FROM ${quoteName(table.name)}`;
+  const size = rowids[0]
+    ? `SELECT (SELECT max(${rowids[0]}) ${from}) * 1.0 - (SELECT min(${rowids[0]}) ${from}) + 1`
+    : `SELECT count(*) FROM (SELECT 1 ${from} LIMIT ${MAX_COUNTED})`;
+  const pages = database.pragma('page_count', { simple: true }) as number;
+  // Every index holds the row id or the primary key, so watching it never costs a read of the table.
+  const watched = rowids[0] ?? quoteName((table.columns.find(({ pk }) => pk) ?? table.columns[0]!).name);
+  return {
+    id: table.name,
+    columns: [...columns, ...rowids],
+    keys: [...identities.map((name) => [name]), ...keys],
+    indexed: [...identities, ...indexes.flatMap(({ on: [first] }) => (typeof first === 'string' ? fold(first) : []))],
+    // Row ids may be far apart, but a page holds only some hundred rows.
+    rows: Math.min(Number(database.prepare(size).pluck().get()), pages * 300),
+    watch: watch(watched),
+  };
+}
+
+/** Undefined for a view or a virtual table, whose values need not follow their declared types. */
+function storedTable(database: Database, name: string): StoredTable | undefined {
+  const found = database.prepare(`SELECT name, wr FROM pragma_table_list(?) WHERE type = 'table' AND schema = 'main'`);
+  const table = found.get(name) as { name: string; wr: number } | undefined;
+  if (!table) return undefined;
+  const columns = database.prepare('SELECT * FROM pragma_table_xinfo(?)').all(name) as ColumnInfo[];
+  const indexes = database.prepare('SELECT * FROM pragma_index_list(?) WHERE NOT partial').all(name);
+  const stored = { name: table.name, hasRowid: !table.wr, columns, indexes: indexes as StoredTable['indexes'] };
+  // Any other primary key has an index of its own.
+  const isAlias = stored.hasRowid && !stored.indexes.some(({ origin }) => origin === 'pk');
+  return { ...stored, rowidAlias: isAlias ? columns.find(({ pk }) => pk)?.name : undefined };
+}
