@@ -1,0 +1,60 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Predicate } from '../api/types.js';
+import { queryLink } from '../state/route.js';
+import { useSession } from '../state/session.js';
+import { queryFor, shorten } from '../terms.js';
+import { formatNumber } from '../ui/wording.js';
+
+const FIRST_SHOWN = 12;
+
+interface Props {
+  predicates: readonly Predicate[];
+  /** The count that fills a bar. Without it, only names are shown. */
+  most?: number;
+  none: string;
+}
+
+export function PredicateList({ predicates, most, none }: Props): JSX.Element {
+  const { prefixes } = useSession().gateway;
+  const [all, setAll] = useState(false);
+  if (!predicates.length) return <p class="muted">{none}</p>;
+  const sorted = predicates.toSorted((a, b) => (b.atomCount ?? 0) - (a.atomCount ?? 0) || a.name.localeCompare(b.name));
+  return (
+    <ul class={most === undefined ? 'row chips' : 'predicates'}>
+      {sorted.slice(0, all ? undefined : FIRST_SHOWN).map(({ name, arity, atomCount, live, stores }) => (
+        <li>
+          <a href={queryLink(queryFor(name, arity, prefixes))} title={name}>
+            <span class="name">
+              <code>
+                {shorten(name, prefixes)}
+                <span class="muted">/{arity}</span>
+              </code>
+              {live && (
+                <span class="badge" title="Read in place, from data that others may change">
+                  in place
+                </span>
+              )}
+              {stores.length > 1 && (
+                <span class="badge" title={`Counted over ${stores.join(', ')}`}>
+                  shared
+                </span>
+              )}
+            </span>
+            {most !== undefined && (
+              <>
+                <span class="meter" style={{ '--share': (atomCount ?? 0) / (most || 1) }} />
+                <span class="count">{atomCount === null ? '–' : formatNumber(atomCount)}</span>
+              </>
+            )}
+          </a>
+        </li>
+      ))}
+      {sorted.length > FIRST_SHOWN && (
+        <li>
+          <button onClick={() => setAll(!all)}>{all ? 'Show fewer' : `Show all ${formatNumber(sorted.length)}`}</button>
+        </li>
+      )}
+    </ul>
+  );
+}

@@ -1,0 +1,111 @@
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { Editor } from '../editor/editor.js';
+import { queryLink, type Route } from '../state/route.js';
+import { readSaved, writeSaved } from '../state/saved.js';
+import { useSession } from '../state/session.js';
+import { useLoad } from '../state/use-load.js';
+import { queryFor, shorten } from '../terms.js';
+import { Choice } from '../ui/choice.js';
+import { Icon } from '../ui/icon.js';
+import { PageHead } from '../ui/page-head.js';
+import { Empty, Failure, Loading } from '../ui/states.js';
+import { AnswersCard, TABS, type Tab } from './answers-card.js';
+import { METHODS, REASONINGS, ask, type Question } from './asking.js';
+
+export function QueryPage({ route }: { route: Route }): JSX.Element {
+  const { client } = useSession();
+  const [text, setText] = useState(() => route.params.get('q') ?? readSaved('sessionStorage', 'draft') ?? '');
+  const [reasoning, setReasoning] = useState('AUTO');
+  const [method, setMethod] = useState('AUTO');
+  const [tab, setTab] = useState<Tab>('TABLE');
+  const [question, setQuestion] = useState<Question>();
+  const {
+    value: asked,
+    error,
+    loading,
+  } = useLoad(async (signal) => question && ask(client, question, signal), [client, question]);
+  const running = loading && question !== undefined;
+
+  function run(query: string): void {
+    if (query.trim()) setQuestion({ query, reasoning, method });
+  }
+  function edit(query: string): void {
+    setText(query);
+    writeSaved('sessionStorage', 'draft', query);
+  }
+  useEffect(() => {
+    const query = route.params.get('q');
+    if (query === null) return;
+    edit(query);
+    setTab(TABS.find((name) => name === route.params.get('view')?.toUpperCase()) ?? 'TABLE');
+    run(query);
+  }, [route]);
+  // The address always holds the query that was last run, so it can be reloaded and sent on.
+  useEffect(() => {
+    if (question && location.hash.startsWith('#/query'))
+      history.replaceState(null, '', queryLink(question.query, tab === 'PLAN' ? 'TABLE' : tab));
+  }, [question, tab]);
+
+  return (
+    <>
+      <PageHead title="Query" about="Ask in DLGP or SPARQL, across all stores. Click an answer to see why it holds." />
+      <section class="card composer">
+        <Editor
+          label="Query"
+          hint="?(X, Y) :- predicate(X, Y)."
+          value={text}
+          error={error}
+          onChange={edit}
+          onSubmit={run}
+        />
+        <footer class="row">
+          <button class="primary" disabled={!text.trim()} onClick={() => run(text)}>
+            <Icon name="play" />
+            Run
+          </button>
+          {running && <button onClick={() => setQuestion(undefined)}>Cancel</button>}
+          <span class="muted small keys">
+            <kbd>{/Mac|iP/.test(navigator.platform) ? '⌘' : 'Ctrl'} Enter</kbd> runs, <kbd>Ctrl Space</kbd> completes
+          </span>
+          <span class="spacer" />
+          <Choice<string> label="Reasoning" options={REASONINGS} value={reasoning} onChange={setReasoning} />
+          <Choice<string> label="Join" options={METHODS} value={method} onChange={setMethod} />
+        </footer>
+      </section>
+      {error ? (
+        <Failure error={error} />
+      ) : !question ? (
+        <Suggestions />
+      ) : running || asked?.question !== question ? (
+        <Loading />
+      ) : (
+        <AnswersCard asked={asked} tab={tab} onTab={setTab} />
+      )}
+    </>
+  );
+}
+
+function Suggestions(): JSX.Element {
+  const { gateway, catalog } = useSession();
+  const links = gateway.dashboard.length
+    ? gateway.dashboard.map(({ title, query, view }) => ({
+        title,
+        href: queryLink(query.trim(), view === 'NUMBER' ? 'TABLE' : view),
+      }))
+    : (catalog.value?.predicates ?? []).map(({ name, arity }) => ({
+        title: shorten(name, gateway.prefixes),
+        href: queryLink(queryFor(name, arity, gateway.prefixes)),
+      }));
+  return (
+    <Empty title={links.length ? 'Write a query, or start from one of these' : 'Write a query'}>
+      <div class="row suggestions">
+        {links.slice(0, 12).map(({ title, href }) => (
+          <a class="button" href={href}>
+            {title}
+          </a>
+        ))}
+      </div>
+    </Empty>
+  );
+}

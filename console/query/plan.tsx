@@ -1,0 +1,66 @@
+import type { JSX } from 'preact';
+import type { PlanStep } from '../api/types.js';
+import { useStoreColour } from '../state/session.js';
+import { Empty } from '../ui/states.js';
+import { StoreBadge } from '../ui/store-badge.js';
+import { counted, formatNumber, formatTime } from '../ui/wording.js';
+
+export function Plan({ steps }: { steps: readonly PlanStep[] }): JSX.Element {
+  const colourOf = useStoreColour();
+  if (!steps.length) return <Empty title="No step had to run" />;
+  const mostRows = steps.reduce((most, step) => Math.max(most, step.rows, step.estimatedRows ?? 0), 0);
+  const mostTime = steps.reduce((most, step) => Math.max(most, step.milliseconds), 0);
+  return (
+    <ol class="plan" aria-label="Plan">
+      {steps.map((step) => {
+        const { operation, atoms, stores, estimatedRows, rows, calls, milliseconds } = step;
+        const isNote = !stores.length && !rows && !calls && !milliseconds;
+        return (
+          <li class={isNote ? 'note' : undefined} style={{ '--tint': colourOf(stores[0]) }}>
+            <div class="work">
+              <div class="row">
+                <span class="operation">{operation}</span>
+                {stores.map((store) => (
+                  <StoreBadge store={store} />
+                ))}
+                {calls > 0 && <span class="muted small">{counted(calls, 'call')}</span>}
+              </div>
+              {atoms.length > 0 && <code>{atoms.join(', ')}</code>}
+            </div>
+            {!isNote && (
+              <dl class="meters">
+                {estimatedRows !== null && (
+                  <Meter name="Estimated" text={formatNumber(estimatedRows)} share={estimatedRows / mostRows} faint />
+                )}
+                <Meter name="Rows" text={formatNumber(rows)} share={rows / mostRows} />
+                <Meter name="Time" text={formatTime(milliseconds)} share={milliseconds / mostTime} />
+              </dl>
+            )}
+          </li>
+        );
+      })}
+    </ol>
+  );
+}
+
+function Meter({
+  name,
+  text,
+  share,
+  faint,
+}: {
+  name: string;
+  text: string;
+  share: number;
+  faint?: boolean;
+}): JSX.Element {
+  return (
+    <div>
+      <dt>{name}</dt>
+      <dd>
+        <span class={faint ? 'meter faint' : 'meter'} style={{ '--share': share || 0 }} />
+        {text}
+      </dd>
+    </div>
+  );
+}

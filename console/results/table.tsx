@@ -1,0 +1,85 @@
+import type { JSX } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import type { Answers, Prefixes, Row } from '../api/types.js';
+import { useSession } from '../state/session.js';
+import { numberOf, parseTerm, shorten, termLabel } from '../terms.js';
+import { numericColumns } from './series.js';
+
+interface Order {
+  readonly column: number;
+  readonly sign: 1 | -1;
+}
+
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+export function Table({ answers, onRow }: { answers: Answers; onRow(row: Row): void }): JSX.Element {
+  const { prefixes } = useSession().gateway;
+  const [chosen, setOrder] = useState<Order>();
+  // Sorting one page would pass it off as the top of the whole result.
+  const sortable = !answers.pageInfo.hasNextPage;
+  const order = sortable ? chosen : undefined;
+  const rows = useMemo(() => (order ? sorted(answers.rows, order, prefixes) : answers.rows), [answers, order]);
+  const numeric = useMemo(() => numericColumns(answers), [answers]);
+  const classOf = (column: number): string | undefined => (numeric.includes(column) ? 'numeric' : undefined);
+  return (
+    <div class="table-scroll" tabIndex={0} role="group" aria-label="Answers">
+      <table>
+        <thead>
+          <tr>
+            {answers.columns.map((name, column) => {
+              const sign = order?.column === column ? order.sign : 0;
+              return (
+                <th class={classOf(column)} aria-sort={sign ? (sign > 0 ? 'ascending' : 'descending') : undefined}>
+                  {sortable ? (
+                    <button onClick={() => setOrder({ column, sign: sign > 0 ? -1 : 1 })}>{name}</button>
+                  ) : (
+                    name
+                  )}
+                </th>
+              );
+            })}
+            <th class="why" aria-label="Proof" />
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            // A drag that selects text is not a request for the proof.
+            <tr onClick={() => getSelection()?.toString() || onRow(row)}>
+              {row.map((term, column) => (
+                <td class={classOf(column)}>
+                  <Cell term={term} prefixes={prefixes} />
+                </td>
+              ))}
+              <td class="why">
+                <button onClick={() => onRow(row)}>Why?</button>
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function Cell({ term, prefixes }: { term: string | null; prefixes: Prefixes }): JSX.Element {
+  if (term === null)
+    return (
+      <span class="muted" title="No value">
+        –
+      </span>
+    );
+  const { kind, value, suffix } = parseTerm(shorten(term, prefixes));
+  return (
+    <span class={`term ${kind}`} title={term}>
+      {value || <span class="muted">""</span>}
+      {suffix && <small>{suffix.startsWith('^^') ? shorten(suffix.slice(2), prefixes) : suffix}</small>}
+    </span>
+  );
+}
+
+function sorted(rows: readonly Row[], { column, sign }: Order, prefixes: Prefixes): Row[] {
+  return rows
+    .map((row) => ({ row, number: numberOf(row[column]) ?? Infinity, text: termLabel(row[column] ?? null, prefixes) }))
+    .sort((a, b) => sign * (a.number - b.number || collator.compare(a.text, b.text)))
+    .map(({ row }) => row);
+}

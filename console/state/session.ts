@@ -1,0 +1,32 @@
+import { createContext } from 'preact';
+import { useContext } from 'preact/hooks';
+import type { Client } from '../api/client.js';
+import type { Catalog, Gateway } from '../api/types.js';
+import type { Load } from './use-load.js';
+
+export interface Session {
+  readonly client: Client;
+  readonly gateway: Gateway;
+  readonly catalog: Load<Catalog>;
+  readonly dark: boolean;
+  setToken(token: string): void;
+}
+
+export const SessionContext = createContext<Session | undefined>(undefined);
+
+export function useSession(): Session {
+  const session = useContext(SessionContext);
+  if (!session) throw new Error('useSession needs a SessionContext above it');
+  return session;
+}
+
+const STORE_COLOURS = 6;
+
+/** Each store has one colour in all views. */
+export function useStoreColour(): (store: string | undefined) => string {
+  const stores = useSession().catalog.value?.stores ?? [];
+  return (store) => {
+    const index = stores.findIndex(({ name }) => name === store);
+    return index < 0 ? 'var(--muted)' : `var(--store-${index % STORE_COLOURS})`;
+  };
+}

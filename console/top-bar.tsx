@@ -1,0 +1,52 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { ENDPOINT } from './api/client.js';
+import { TokenForm } from './token-form.js';
+import { Dialog } from './ui/dialog.js';
+import { Icon, IconButton } from './ui/icon.js';
+import { capitalised } from './ui/wording.js';
+
+interface Props {
+  pages: readonly string[];
+  page: string;
+  signedIn: boolean;
+  admin: boolean;
+  dark: boolean;
+  flipTheme(): void;
+  setToken(token: string): void;
+}
+
+export function TopBar({ pages, page, signedIn, admin, dark, flipTheme, setToken }: Props): JSX.Element {
+  const [asking, setAsking] = useState(false);
+  return (
+    <header class="top-bar">
+      <a class="brand" href="#/dashboard">
+        <img src="console/icon.svg" alt="" width="26" height="26" />
+        Bering
+      </a>
+      <nav aria-label="Pages">
+        {pages.map((name) => (
+          <a href={`#/${name}`} aria-current={name === page ? 'page' : undefined}>
+            {capitalised(name)}
+          </a>
+        ))}
+        <a href={ENDPOINT} target="_blank" rel="noreferrer">
+          GraphiQL
+        </a>
+      </nav>
+      <div class="row">
+        {signedIn && <span class="badge">{admin ? 'admin' : 'read only'}</span>}
+        <IconButton icon={dark ? 'sun' : 'moon'} label={dark ? 'Light theme' : 'Dark theme'} onClick={flipTheme} />
+        <button onClick={() => (signedIn ? setToken('') : setAsking(true))}>
+          <Icon name="lock" />
+          {signedIn ? 'Sign out' : 'Sign in'}
+        </button>
+      </div>
+      {asking && (
+        <Dialog title="Sign in" onClose={() => setAsking(false)}>
+          <TokenForm onToken={(token) => (setToken(token), setAsking(false))} />
+        </Dialog>
+      )}
+    </header>
+  );
+}
