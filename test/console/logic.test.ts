@@ -8,7 +8,7 @@ import { MOST_TILES, decodeTiles, encodeTiles } from '../../console/dashboard/ti
 import { csvOf } from '../../console/query/csv.js';
 import { barsOf } from '../../console/results/series.js';
 import { parseTerm, shorten } from '../../console/terms.js';
-import { nameTerm, stringTerm } from '../../src/logic/index.js';
+import { nameTerm, textTerm } from '../../src/logic/index.js';
 
 const seeded = { seed: 1, numRuns: 300 };
 const text = fc.oneof(
@@ -20,7 +20,7 @@ describe('terms in the console', () => {
   it('reads back any text and any name that the gateway writes', () => {
     fc.assert(
       fc.property(text, (value) => {
-        assert.deepEqual(parseTerm(stringTerm(value)), { kind: 'text', value, suffix: '' });
+        assert.deepEqual(parseTerm(textTerm(value)), { kind: 'text', value, suffix: '' });
         assert.deepEqual(parseTerm(nameTerm(value)), { kind: 'name', value });
       }),
       seeded,
@@ -39,7 +39,7 @@ describe('CSV from the console', () => {
   it('keeps any text, and lets none start a formula', () => {
     fc.assert(
       fc.property(text, (value) => {
-        const [, [cell]] = parse(csvOf(['X'], [[stringTerm(value)]]), { bom: true }) as [string[], [string]];
+        const [, [cell]] = parse(csvOf(['X'], [[textTerm(value)]]), { bom: true }) as [string[], [string]];
         assert.ok(cell === value || cell === `'${value}`);
         assert.doesNotMatch(cell, /^\s*[=+@-]/);
       }),
