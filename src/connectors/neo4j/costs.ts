@@ -1,0 +1,4 @@
+import type { Bid } from '../../store/index.js';
+
+/** In microseconds, for a server on the same machine. */
+export const COSTS: Omit<Bid, 'rows'> = { callCost: 1500, keyCost: 12, rowCost: 5 };

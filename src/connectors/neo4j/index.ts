@@ -1,0 +1,28 @@
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import type { Connector } from '../../store/index.js';
+import { Connection } from './connection.js';
+import { Neo4jStore } from './neo4j-store.js';
+
+const settings = z.object({
+  url: z
+    .string()
+    .regex(
+      /^(?:bolt|neo4j)(?:\+s|\+ssc)?:\/\/[^@/\s]+\/?(?:\?[^@\s]*)?$/,
+      'expected bolt://HOST:PORT or neo4j://HOST:PORT (bolt+s or neo4j+s for TLS); user, password and database have keys of their own',
+    ),
+  user: z.string().min(1).optional(),
+  password: z.string().optional(),
+  database: z.string().min(1).optional(),
+  caFile: z.string().min(1).optional(),
+});
+
+/** A Neo4j server or cluster, which may hold the user's own graph beside the managed atoms. */
+export const connector: Connector<typeof settings.shape> = {
+  settings,
+  viewLanguage: 'cypher',
+  create({ caFile, ...address }, options) {
+    const connection = new Connection({ ...address, caFile: caFile && resolve(options.baseDir, caFile) }, options);
+    return new Neo4jStore(connection, options);
+  },
+};

@@ -1,0 +1,85 @@
+import { badInput, predicateOf, type Predicate } from '../../logic/index.js';
+import type {
+  AtomBatch,
+  Bid,
+  Deadline,
+  EnumerateRequest,
+  Holding,
+  JoinRequest,
+  Matches,
+  Store,
+  StoreOptions,
+  Write,
+  WriteCounts,
+} from '../../store/index.js';
+import type { Connection } from './connection.js';
+import { ManagedGraph } from './managed/index.js';
+import { CypherViews } from './views/index.js';
+
+/** Neo4j needs seconds to plan a longer join. */
+const MAX_JOINED_ATOMS = 16;
+
+/** Sends each call to the views or to the managed graph. */
+export class Neo4jStore implements Store {
+  readonly kind: string = 'neo4j';
+  readonly name: string;
+  readonly writable: boolean;
+  private readonly managed: ManagedGraph;
+  private readonly views: CypherViews;
+
+  constructor(
+    private readonly connection: Connection,
+    options: StoreOptions,
+  ) {
+    this.name = options.name;
+    this.writable = !options.readOnly;
+    this.managed = new ManagedGraph(options.name, connection);
+    this.views = new CypherViews(connection, options);
+  }
+
+  async connect(): Promise<void> {
+    await this.managed.refresh();
+    await this.views.refresh();
+  }
+
+  holdings(): readonly Holding[] {
+    return [...this.managed.holdings(), ...this.views.holdings()];
+  }
+
+  bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
+    return this.partFor(predicate).bid(predicate, bound);
+  }
+
+  enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    return this.partFor(request.predicate).enumerate(request, deadline);
+  }
+
+  check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    return this.partFor(atoms.predicate).check(atoms, deadline);
+  }
+
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    // A view holds values and the managed graph holds terms, and Cypher cannot turn one into the other.
+    const [part, other] = new Set(request.atoms.map((atom) => this.partFor(predicateOf(atom))));
+    return other || request.atoms.length > MAX_JOINED_ATOMS ? undefined : part?.join(request, deadline);
+  }
+
+  admit({ add, remove }: Write): void {
+    if (!this.writable) throw badInput(`Store "${this.name}" is read-only`);
+    const view = [...add, ...remove].find(({ predicate }) => this.views.has(predicate));
+    if (view) throw badInput(`${view.predicate.name} is a view of store "${this.name}", and views cannot be changed`);
+  }
+
+  async write(write: Write): Promise<WriteCounts> {
+    this.admit(write);
+    return this.managed.write(write);
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+
+  private partFor(predicate: Predicate): ManagedGraph | CypherViews {
+    return this.views.has(predicate) ? this.views : this.managed;
+  }
+}

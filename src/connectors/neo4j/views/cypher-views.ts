@@ -1,0 +1,77 @@
+import { predicateKey, predicateOf, type Predicate } from '../../../logic/index.js';
+import type {
+  AtomBatch,
+  Bid,
+  Deadline,
+  EnumerateRequest,
+  Holding,
+  JoinRequest,
+  Matches,
+  StoreOptions,
+} from '../../../store/index.js';
+import { badView, checkView, enumerateView } from '../../../store/view/index.js';
+import type { Connection } from '../connection.js';
+import { CypherView } from './cypher-view.js';
+import { readIndexes } from './indexes.js';
+import { joinViews } from './join.js';
+
+/** The views of one store. */
+export class CypherViews {
+  private views: ReadonlyMap<string, CypherView> = new Map();
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly options: StoreOptions,
+  ) {}
+
+  /** Checks the views the first time, and learns each time which indexes there are. */
+  async refresh(): Promise<void> {
+    if (this.options.views.length === 0) return;
+    const views = this.views.size ? this.views : await this.prepare();
+    const indexes = await readIndexes(this.connection);
+    for (const view of views.values()) view.useIndexes(indexes ?? []);
+    this.views = views;
+  }
+
+  has(predicate: Predicate): boolean {
+    return this.views.has(predicateKey(predicate));
+  }
+
+  holdings(): Holding[] {
+    return [...this.views.values()].map(({ view }) => ({ ...view.predicate, source: 'view', atomCount: undefined }));
+  }
+
+  bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
+    return this.sourceOf(predicate).bid(bound);
+  }
+
+  enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    const source = this.sourceOf(request.predicate);
+    return enumerateView(source.view, source, request, deadline);
+  }
+
+  check(atoms: AtomBatch, deadline: Deadline): Promise<boolean[]> {
+    const source = this.sourceOf(atoms.predicate);
+    return checkView(source.view, source, atoms, deadline);
+  }
+
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    const atoms = request.atoms.map((atom) => ({ atom, source: this.sourceOf(predicateOf(atom)) }));
+    return joinViews(this.connection, atoms, request, deadline);
+  }
+
+  private async prepare(): Promise<Map<string, CypherView>> {
+    const views = new Map<string, CypherView>();
+    for (const definition of this.options.views) {
+      const source = await CypherView.prepare(this.connection, definition, this.options);
+      const key = predicateKey(source.view.predicate);
+      if (views.has(key)) throw badView(this.options.name, definition, 'another view has the same name and arity');
+      views.set(key, source);
+    }
+    return views;
+  }
+
+  private sourceOf(predicate: Predicate): CypherView {
+    return this.views.get(predicateKey(predicate))!;
+  }
+}
