@@ -18,6 +18,11 @@ export class Choices {
 
   constructor(private readonly graph: Graph) {}
 
+  /** The reasons of something that may rest on any choice so far. */
+  all(): Reasons {
+    return new Set(this.stack.map((_, index) => index + 1));
+  }
+
   open(alternatives: readonly Alternative[], reasons: Reasons = NO_REASONS): void {
     this.stack.push({ mark: this.graph.trail.mark(), untried: alternatives.toReversed(), reasons, blame: NO_REASONS });
     this.tryNext();

@@ -4,8 +4,7 @@ import type { Deadline } from '../../store/index.js';
 import { labelsAt } from './blocking.js';
 import type { Labels } from './labels.js';
 import { labelled } from './path-atoms.js';
-import { TABLEAU_STEPS, hasModel, labelsOf, type Verdict } from './questions.js';
-import { Tableau } from './tableau.js';
+import { TABLEAU_STEPS, findModel, labelsOf, type Verdict } from './questions.js';
 
 export interface ClassEntry {
   readonly name: Term;
@@ -50,8 +49,7 @@ export async function classHierarchy(terminology: Terminology, deadline: Deadlin
 
 /** Only the classes of the root in one model can subsume the class, and those that rest on no choice do. */
 async function place(name: Term, classes: readonly Term[], labels: Labels, deadline: Deadline): Promise<Placement> {
-  const tableau = new Tableau(labels, [name]);
-  const satisfiable = await hasModel(tableau, TABLEAU_STEPS, deadline);
+  const { verdict: satisfiable, tableau } = await findModel(labels, [name], TABLEAU_STEPS, deadline);
   const subsumers = new Set<Term>();
   const unknown: Term[] = [];
   if (satisfiable === 'no') return { satisfiable, subsumers, unknown };
@@ -64,7 +62,7 @@ async function place(name: Term, classes: readonly Term[], labels: Labels, deadl
     const isForced = tableau.graph.get(labelled(other, tableau.root))?.reasons.size === 0;
     const exception = isForced
       ? 'no'
-      : await hasModel(new Tableau(labels, [name, labels.of({ kind: 'class', name: other }, false)]), steps, deadline);
+      : (await findModel(labels, [name, labels.of({ kind: 'class', name: other }, false)], steps, deadline)).verdict;
     if (exception === 'no') subsumers.add(other);
     if (exception === 'unknown') unknown.push(other);
   }

@@ -1,4 +1,5 @@
 import { complement, type Description, type Terminology } from '../../logic/description.js';
+import type { Term } from '../../logic/index.js';
 import type { Deadline } from '../../store/index.js';
 import { runSteps } from '../expansion/index.js';
 import { Labels } from './labels.js';
@@ -8,6 +9,7 @@ export type Verdict = 'yes' | 'no' | 'unknown';
 
 /** The logic is undecidable, so each question gets this many steps. */
 export const TABLEAU_STEPS = 1_000_000;
+const SMALL_SIZES = [1, 2, 3, 5];
 
 /** Whether something can fit the description in a world that obeys the terminology. */
 export async function satisfiable(
@@ -16,7 +18,7 @@ export async function satisfiable(
   deadline: Deadline,
 ): Promise<Verdict> {
   const labels = await labelsOf(terminology, deadline);
-  return hasModel(new Tableau(labels, [labels.of(description)]), TABLEAU_STEPS, deadline);
+  return (await findModel(labels, [labels.of(description)], TABLEAU_STEPS, deadline)).verdict;
 }
 
 /** Whether all that fits `specific` must fit `general`. */
@@ -39,7 +41,28 @@ export async function labelsOf(terminology: Terminology, deadline: Deadline): Pr
   return labels;
 }
 
-export async function hasModel(tableau: Tableau, steps: number, deadline: Deadline): Promise<Verdict> {
-  const model = await runSteps(tableau.search(), steps, deadline);
-  return model === undefined ? 'unknown' : model === 'none' ? 'no' : 'yes';
+export interface Finding {
+  readonly verdict: Verdict;
+  /** If the verdict is yes, the search that found the model. */
+  readonly tableau: Tableau;
+}
+
+/** A depth-first search can lose itself in an endless branch beside a tiny model, so after a while it tries those. */
+export async function findModel(
+  labels: Labels,
+  goal: readonly Term[],
+  steps: number,
+  deadline: Deadline,
+): Promise<Finding> {
+  const tableau = new Tableau(labels, goal);
+  const search = tableau.search();
+  const share = steps / 10;
+  let model = await runSteps(search, share, deadline);
+  for (const size of model ? [] : SMALL_SIZES) {
+    const small = new Tableau(labels, goal, size);
+    const found = await runSteps(small.search(), share, deadline);
+    if (found && found !== 'none') return { verdict: 'yes', tableau: small };
+  }
+  model ??= await runSteps(search, steps - share * (1 + SMALL_SIZES.length), deadline);
+  return { verdict: model === undefined ? 'unknown' : model === 'none' ? 'no' : 'yes', tableau };
 }

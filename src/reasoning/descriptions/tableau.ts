@@ -15,9 +15,11 @@ export class Tableau {
   /** The nodes for which merging with an older one has been considered. */
   private readonly guessed: Map<Term, true> = new Map();
 
+  /** With `maxNodes` it looks only among models that small, and `none` says nothing of larger ones. */
   constructor(
     private readonly labels: Labels,
     goal: readonly Term[],
+    private readonly maxNodes: number = Infinity,
   ) {
     this.expansion = new Expansion(labels.dependencies, { top: TOP });
     this.graph = this.expansion.graph;
@@ -36,10 +38,14 @@ export class Tableau {
       yield;
       if (this.graph.clash) {
         if (!this.choices.revise(this.graph.clash)) return 'none';
+      } else if (this.maxNodes < Infinity && this.graph.nodes().length > this.maxNodes) {
+        this.shrink();
       } else if (this.expansion.choices.next) {
         this.choose(this.expansion.choices.take()!);
       } else {
-        const isTree = this.labels.tangling.every((label) => this.graph.candidates(label).length === 0);
+        const isTree =
+          this.maxNodes === Infinity &&
+          this.labels.tangling.every((label) => this.graph.candidates(label).length === 0);
         const outcome = yield* isTree ? this.growTree() : this.growTangle();
         if (outcome) return outcome;
       }
@@ -52,12 +58,28 @@ export class Tableau {
     return among.find((node) => !guards.some((guard) => this.graph.get(labelled(guard, node))));
   }
 
+  /** Among more nodes than the model may have, some two are the same. */
+  private shrink(): void {
+    const nodes = this.graph.nodes().slice(0, this.maxNodes + 1);
+    const pairs = nodes.flatMap((node, index) => nodes.slice(0, index).map((older) => [node, older] as const));
+    const merges = pairs.reverse().map(
+      ([node, older]) =>
+        (why: Reasons): void =>
+          this.graph.merge(node, older, why),
+    );
+    this.choices.open(merges, this.choices.all());
+  }
+
   private choose(trigger: Trigger): void {
     const atoms = trigger.dependency.alternatives!.map(({ predicate }) =>
       labelled(predicate, trigger.binding.get(SELF)),
     );
     if (atoms.some((atom) => this.graph.get(atom))) return;
-    const alternatives = atoms.map((atom) => (reasons: Reasons) => this.graph.add(atom, reasons));
+    const alternatives = atoms.map(
+      (atom) =>
+        (reasons: Reasons): void =>
+          this.graph.add(atom, reasons),
+    );
     this.choices.open(alternatives, trigger.reasons);
   }
 
@@ -87,7 +109,11 @@ export class Tableau {
       yield* expansion.grow(expansion.growth.take()!);
     } else {
       graph.trail.insert(this.guessed, node, true);
-      const merges = (yield* standIns(graph, node)).map((other) => (why: Reasons) => graph.merge(node, other, why));
+      const merges = (yield* standIns(graph, node)).map(
+        (other) =>
+          (why: Reasons): void =>
+            graph.merge(node, other, why),
+      );
       if (merges.length > 0) this.choices.open([...merges, (): void => undefined]);
     }
     return undefined;

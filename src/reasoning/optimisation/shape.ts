@@ -12,7 +12,6 @@ import type { Trusted } from './trusted.js';
 
 /** No user's term holds a bare NUL, so these are constants that stand nowhere else. */
 const placeholder = (index: number): Term => `"\0${index}"`;
-// eslint-disable-next-line no-control-regex -- see `placeholder`
 const PLACEHOLDERS = /"\0\d+"/g;
 
 /** A match without the constants that make no difference to optimising, so that lookups of other keys share a decision. */

@@ -1,6 +1,8 @@
 import {
+  atomsOf,
   boundVariables,
   call,
+  predicateKey,
   type Algebra,
   type Body,
   type Constraint,
@@ -13,6 +15,8 @@ export interface ViolationQuery {
   readonly name: string;
   /** The values of the body's variables for which the dependency fails. */
   readonly algebra: Algebra;
+  /** The keys of the predicates that it reads. A change to no other can break the dependency. */
+  readonly predicates: readonly string[];
 }
 
 /** Run them on the stored atoms alone, and never through the optimiser, which takes the dependencies on trust. */
@@ -22,7 +26,7 @@ export function violationQueries({ rules, constraints }: Theory): ViolationQuery
     const variables = [...boundVariables(statement.body)];
     const inputs = breaches(statement).map((body): Algebra => ({ kind: 'match', variables, body }));
     const algebra: Algebra = inputs.length === 1 ? inputs[0]! : { kind: 'distinct', input: { kind: 'union', inputs } };
-    return { name: nameOf(written), algebra };
+    return { name: nameOf(written), algebra, predicates: [...new Set(atomsOf(algebra).map(predicateKey))] };
   });
 }
 
