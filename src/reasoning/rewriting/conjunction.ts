@@ -3,7 +3,6 @@ import {
   makeAtom,
   substituteAtom,
   variableTerm,
-  variablesOf,
   type Atom,
   type Body,
   type Expression,
@@ -55,9 +54,12 @@ export function toQuery(conjunction: Conjunction, original: Query): Query {
     if (isVariable(term) && !names.has(term)) names.set(term, original.answer[column]!);
   });
   let count = 0;
-  for (const variable of variablesOf(conjunction)) {
-    while (original.answer.includes(`V${count}`)) count++;
-    if (!names.has(variable)) names.set(variable, `V${count++}`);
+  for (const { terms } of conjunction) {
+    for (const term of terms) {
+      if (!isVariable(term) || names.has(term)) continue;
+      while (original.answer.includes(`V${count}`)) count++;
+      names.set(term, `V${count++}`);
+    }
   }
   const [answer, ...rest] = conjunction.map((atom) => substituteAtom(atom, names));
   const atoms = rest.filter((atom) => !isAuxiliary(atom));

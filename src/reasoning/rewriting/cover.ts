@@ -13,6 +13,7 @@ interface Signature {
 }
 
 interface Member {
+  readonly query: Conjunction;
   /** Its atoms, in the order to search them. */
   readonly pattern: readonly Atom[];
   readonly needs: Signature;
@@ -23,7 +24,10 @@ interface Member {
 
 /** A union of queries that stays minimal: each is a core, and none subsumes another, given the hierarchy. */
 export class Cover {
-  private readonly members: Map<Conjunction, Member> = new Map();
+  private readonly members: Set<Member> = new Set();
+  /** Each member under one predicate that it needs, and under all that it offers. Dropped members linger in both. */
+  private readonly needing: Shelves = new Shelves();
+  private readonly offering: Shelves = new Shelves();
   private readonly bits: Map<Term, number> = new Map();
 
   constructor(
@@ -32,7 +36,7 @@ export class Cover {
   ) {}
 
   get queries(): Conjunction[] {
-    return [...this.members.keys()];
+    return [...this.members].map((member) => member.query);
   }
 
   /** Adds the query's core and drops the members that it subsumes, unless a member subsumes it. */
@@ -40,21 +44,30 @@ export class Cover {
     await this.deadline.pause();
     const target = new AtomSet(this.hierarchy.saturate(query));
     const offers = this.signature(target.atoms);
-    for (const member of this.members.values()) {
-      if (!isWithin(member.needs, offers)) continue;
-      if (findHomomorphism(member.pattern, target, MAX_SEARCH_STEPS)) return;
-      await this.deadline.pause();
+    const offered = new Set(target.atoms.map((atom) => atom.predicate));
+    for (const predicate of offered) {
+      for (const member of this.needing.under(predicate)) {
+        if (!isWithin(member.needs, offers) || !this.members.has(member)) continue;
+        if (findHomomorphism(member.pattern, target, MAX_SEARCH_STEPS)) return;
+        await this.deadline.pause();
+      }
     }
 
     const core = await coreOf(query, this.hierarchy, this.deadline);
     const pattern = connectedOrder(core);
-    const needs = this.signature(core.filter((atom) => !isGeneric(atom)));
-    for (const [other, member] of this.members) {
-      if (!isWithin(needs, member.offers)) continue;
-      if (findHomomorphism(pattern, member.target, MAX_SEARCH_STEPS)) this.members.delete(other);
+    // Never empty: it holds the atom of the answer.
+    const needed = core.filter((atom) => !isGeneric(atom));
+    const needs = this.signature(needed);
+    const rarest = this.offering.emptiest(needed);
+    for (const member of this.offering.under(rarest)) {
+      if (!isWithin(needs, member.offers) || !this.members.has(member)) continue;
+      if (findHomomorphism(pattern, member.target, MAX_SEARCH_STEPS)) this.members.delete(member);
       await this.deadline.pause();
     }
-    this.members.set(core, { pattern, needs, target, offers });
+    const added = { query: core, pattern, needs, target, offers };
+    this.members.add(added);
+    this.needing.file(rarest, added);
+    for (const predicate of offered) this.offering.file(predicate, added);
   }
 
   private signature(atoms: readonly Atom[]): Signature {
@@ -66,6 +79,25 @@ export class Cover {
       else high |= 1 << (bit - 30);
     }
     return { low, high };
+  }
+}
+
+class Shelves {
+  private readonly byPredicate: Map<Term, Member[]> = new Map();
+
+  under(predicate: Term): readonly Member[] {
+    return this.byPredicate.get(predicate) ?? [];
+  }
+
+  file(predicate: Term, member: Member): void {
+    const shelf = this.byPredicate.get(predicate);
+    if (shelf) shelf.push(member);
+    else this.byPredicate.set(predicate, [member]);
+  }
+
+  /** Of the atoms' predicates, the one with the fewest members. */
+  emptiest(atoms: readonly Atom[]): Term {
+    return atoms.reduce((a, b) => (this.under(b.predicate).length < this.under(a.predicate).length ? b : a)).predicate;
   }
 }
 
