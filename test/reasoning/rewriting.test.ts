@@ -129,7 +129,7 @@ for (const features of FEATURES) {
       }
       if (full.complete && model.complete && expected.length > naiveAnswers(query, facts).length) inferred++;
     });
-    await fc.assert(property, { seed: 9, numRuns: 300 });
+    await fc.assert(property, { seed: 9, numRuns: 500 });
     assert.ok(inferred > 10, `only ${inferred} cases needed a rule`);
   });
 }
