@@ -16,13 +16,14 @@ export async function runSteps<T>(work: Work<T>, steps: number, deadline: Deadli
   return undefined;
 }
 
-/** A small job ends within these steps, so a pause of the process cannot make it fail. */
-const SURE_STEPS = 300;
+/** An ordinary job ends within these steps. They may take longer than the time given, as they do in a cold process. */
+const ORDINARY_STEPS = 6000;
+const OVERTIME = 5;
 
-/** The result, or undefined if it takes longer than this. It holds the thread, so it is for a few milliseconds. */
+/** The result, or undefined if it takes too long. It holds the thread, so it is for a few milliseconds. */
 export function runFor<T>(work: Work<T>, milliseconds: number): T | undefined {
-  const endsAt = performance.now() + milliseconds;
-  for (let step = milliseconds > 0 ? 0 : SURE_STEPS; step < SURE_STEPS || performance.now() < endsAt; step++) {
+  const start = performance.now();
+  for (let step = 0; performance.now() - start < milliseconds * (step < ORDINARY_STEPS ? OVERTIME : 1); step++) {
     const { done, value } = work.next();
     if (done) return value;
   }

@@ -30,6 +30,8 @@ export class Backchase {
   best: Plan | undefined;
   private own: readonly Fact[] = [];
   private pool: readonly Fact[] = [];
+  /** The atoms that every plan is known to need. */
+  private essential: Set<Fact> = new Set();
 
   constructor(
     private readonly universal: UniversalPlan,
@@ -40,8 +42,13 @@ export class Backchase {
   *search(): Work<void> {
     this.own = this.universal.original();
     this.pool = this.universal.candidates();
+    this.essential = this.universal.indispensable();
     let start = yield* this.planOf(this.own);
-    if (this.pool.length > this.own.length && start?.cost === Infinity) {
+    if (
+      this.pool.length > this.own.length &&
+      start &&
+      !this.market.canRun(this.universal.bodyOf(this.own), this.given)
+    ) {
       this.pool = yield* this.executable();
       start = yield* this.planOf(this.pool);
     }
@@ -50,12 +57,11 @@ export class Backchase {
     if (this.pool.length === first.atoms.length) return;
     const variations: Variation[] = first.atoms.map((atom) => ({ from: first, without: [atom] }));
     const seen = new Set([keyOf(first.atoms)]);
-    const essential = new Set<Fact>();
     for (let idle = 0, next; idle < PATIENCE && (next = variations.shift()); idle++) {
       const { from, without } = next;
-      if (without.some((atom) => essential.has(atom))) continue;
+      if (without.some((atom) => this.essential.has(atom))) continue;
       const plan = yield* this.vary(next);
-      if (!plan && without.length === 1) essential.add(without[0]!);
+      if (!plan && without.length === 1) this.essential.add(without[0]!);
       if (!plan || seen.has(keyOf(plan.atoms))) continue;
       seen.add(keyOf(plan.atoms));
       if (plan.cost < from.cost && plan === this.best) idle = 0;
@@ -86,6 +92,7 @@ export class Backchase {
     let plan = start;
     this.offer(plan);
     for (const atom of start.atoms) {
+      if (this.essential.has(atom)) continue;
       const smaller = yield* this.planOf(plan.atoms.filter((other) => other !== atom));
       if (!smaller || smaller.cost > plan.cost * TOLERANCE) continue;
       if (this.best === plan) this.best = smaller;

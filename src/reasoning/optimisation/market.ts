@@ -41,6 +41,13 @@ export class Market {
     return !owners.some((owner) => isDown(owner, predicate));
   }
 
+  /** Whether some order meets the body's access patterns. Without any, that takes no planning. */
+  canRun(body: Body, given: readonly Variable[]): boolean {
+    const isOpen = (predicate: Predicate): boolean =>
+      this.sources.owners(predicate).every((owner) => owner.bid(predicate, []) !== undefined);
+    return body.atoms.map(predicateOf).every(isOpen) || this.cost(body, given) < Infinity;
+  }
+
   /** Estimated microseconds; Infinity if no order meets the access patterns. */
   cost(body: Body, given: readonly Variable[]): number {
     return estimateCost(body, given, {

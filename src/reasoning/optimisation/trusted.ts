@@ -28,6 +28,10 @@ export class Trusted {
   readonly constants: Set<Term> = new Set();
   private readonly bounds: Map<Term, Bound[]> = new Map();
   private readonly mentions: Map<string, Predicate[]> = new Map();
+  /** For each head atom of a predicate, the positions of the invented terms that nothing else in the head holds. */
+  private readonly conclusions: Map<Term, number[][]> = new Map();
+  /** The predicates that an equality relates to another predicate, so that an invented term may get a value. */
+  private readonly equated: Set<Term> = new Set();
   private readonly derived: PredicateIndex<true> = new PredicateIndex();
   private readonly mergesTerms: boolean;
 
@@ -56,6 +60,13 @@ export class Trusted {
   /** Whether anything may follow from the atom. */
   reads({ predicate }: Atom): boolean {
     return this.dependencies.reading(predicate).length > 0 || this.bounds.has(predicate);
+  }
+
+  /** Whether a dependency may conclude the atom with its pinned terms in place. */
+  mayConclude({ predicate, terms }: Atom, isPinned: (term: Term) => boolean): boolean {
+    const fits = (loose: readonly number[]): boolean =>
+      this.equated.has(predicate) || !loose.some((at) => at < terms.length && isPinned(terms[at]!));
+    return this.conclusions.get(predicate)?.some(fits) ?? false;
   }
 
   /** The constraints with comparisons whose first atom has this predicate. */
@@ -95,6 +106,20 @@ export class Trusted {
     this.mentions.set(name, [...this.predicatesOf(name), ...atoms.map(predicateOf)]);
     for (const term of [...atoms.flatMap((atom) => atom.terms), ...equated])
       if (!isVariable(term)) this.constants.add(term);
+    if (statement.kind === 'rule') this.noteConclusions(statement);
+  }
+
+  private noteConclusions({ head, equalities, body }: Rule): void {
+    const uses = new Map<Term, number>();
+    for (const { terms } of [...body.atoms, ...head])
+      for (const term of terms) uses.set(term, (uses.get(term) ?? 0) + 1);
+    const isLoose = (term: Term): boolean => isVariable(term) && uses.get(term) === 1;
+    for (const { predicate, terms } of head) {
+      if (!this.conclusions.has(predicate)) this.conclusions.set(predicate, []);
+      this.conclusions.get(predicate)!.push(terms.flatMap((term, at) => (isLoose(term) ? [at] : [])));
+    }
+    const read = new Set(body.atoms.map((atom) => atom.predicate));
+    if (equalities.length > 0 && read.size > 1) for (const predicate of read) this.equated.add(predicate);
   }
 }
 

@@ -28,6 +28,7 @@ import {
   type Work,
 } from '../expansion/index.js';
 import { judge } from './comparisons.js';
+import { indispensable } from './indispensable.js';
 import type { Trusted } from './trusted.js';
 
 /** The chase need not end, and a part of it is as sound as the whole. So it stops after these rounds of new nodes, or atoms. */
@@ -104,6 +105,10 @@ export class UniversalPlan {
   /** The query's own atoms, after the merges. */
   original(): Fact[] {
     return [...new Set(this.match.body.atoms.map((atom) => this.graph.get(atom)!))];
+  }
+
+  indispensable(): Set<Fact> {
+    return indispensable(this.original(), this.fixed, this.graph, this.trusted);
   }
 
   /** The atoms that a plan may read: those that touch the query's own terms. */
