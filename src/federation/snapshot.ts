@@ -1,5 +1,5 @@
 import { predicateKey, type Atom, type Predicate } from '../logic/index.js';
-import type { AtomBatch, Bid, Deadline, EnumerateRequest, JoinRequest, Matches, Reader } from '../store/index.js';
+import { JoinWithdrawn, type AtomBatch, type Bid, type Deadline, type EnumerateRequest, type JoinRequest, type Matches, type Reader } from '../store/index.js';
 import type { History } from './history.js';
 import { overrideChecks, presentMatches, withoutAtoms, type Overrides } from './overlay.js';
 import type { Sources } from './sources.js';
@@ -35,9 +35,6 @@ export class Snapshot implements Sources {
     this.unpin = undefined;
   }
 }
-
-/** Thrown by a native join that was offered, when a change arrived before it could start. Nothing has been read. */
-export class JoinWithdrawn extends Error {}
 
 class PastReader implements Reader {
   readonly name: string;

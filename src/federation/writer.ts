@@ -12,6 +12,7 @@ interface Promised {
   readonly deltas: readonly StoreDelta[];
   readonly change: Change | undefined;
   readonly waiting: Map<Member, StoreDelta>;
+  hasFailed?: boolean;
 }
 
 export interface WriterHooks {
@@ -35,6 +36,11 @@ export class Writer {
 
   get isPending(): boolean {
     return this.promised !== undefined;
+  }
+
+  /** Whether a change has failed to reach a store, as against being written just now. */
+  get isStuck(): boolean {
+    return this.promised?.hasFailed ?? false;
   }
 
   /** Runs work while no change is being made or is half made. */
@@ -74,6 +80,7 @@ export class Writer {
       }
       this.promise(deltas, change);
       await this.complete().catch((error: unknown) => {
+        if (this.promised) this.promised.hasFailed = true;
         const stores = [...(this.promised?.waiting.keys() ?? [])].map((member) => member.name);
         const message = `The change is in the journal and will complete by itself; until then no query sees any of it. ${messageOf(error)}`;
         throw new BeringError('WRITE_PENDING', message, { stores });
@@ -122,6 +129,7 @@ export class Writer {
     const deltas = await this.journal.unfinished();
     if (!deltas) return;
     this.promise(deltas, undefined);
+    this.promised!.hasFailed = true;
     this.history.stage(deltas);
   }
 

@@ -7,7 +7,7 @@ import {
   type PlainValue,
   type Term,
 } from '../logic/index.js';
-import { columnOf, filled, type Batch, type Method, type Report } from '../query/index.js';
+import { columnOf, filled, sortPausing, type Batch, type Method, type Report } from '../query/index.js';
 import type { Strategy } from '../reasoning/index.js';
 import { readPage, type Page, type PageInfo, type PageRequest, type Result, type Row } from './paging/index.js';
 import { inFixedOrder } from './paging/ordered.js';
@@ -18,6 +18,8 @@ export interface AskOptions extends PageRequest {
   readonly params?: Params | null | undefined;
   readonly reasoning?: Strategy | null | undefined;
   readonly method?: Method | null | undefined;
+  /** Puts a page that has no order of its own into a fixed one, so that equal results look equal. */
+  readonly sorted?: boolean | undefined;
 }
 
 export type PlainRecord = Record<string, PlainValue | null>;
@@ -68,7 +70,9 @@ export async function answer(
   outcome: Outcome,
   later: (work: (reading: Reading) => Promise<number>) => Promise<number>,
 ): Promise<Answers> {
-  const page = await readPage(resultOf(question, options, reading, outcome), options, reading, outcome);
+  const result = resultOf(question, options, reading, outcome);
+  let page = await readPage(result, options, reading, outcome);
+  if (options.sorted && !result.slice) page = { ...page, rows: await sortPausing(page.rows, compareRows, reading.deadline) };
   const isWhole = !page.pageInfo.hasNextPage && !options.after;
   let count = isWhole ? Promise.resolve(page.rows.length) : undefined;
   return new Answers(
@@ -136,4 +140,9 @@ function rowsIn(batch: Batch, terms: readonly Term[]): Row[] {
     rows[i] = row;
   }
   return rows;
+}
+
+function compareRows(a: Row, b: Row): number {
+  const at = a.findIndex((term, column) => term !== b[column]);
+  return at < 0 ? 0 : (a[at] ?? '') < (b[at] ?? '') ? -1 : 1;
 }

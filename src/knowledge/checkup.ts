@@ -4,13 +4,11 @@ import {
   messageOf,
   predicateKey,
   predicateOf,
-  spellingOf,
+  
   type Predicate,
-  type Theory,
+  
 } from '../logic/index.js';
-import { evaluate } from '../query/index.js';
-import { violationQueries } from '../reasoning/index.js';
-import { Deadline, NO_KEYS, rowAt } from '../store/index.js';
+import { Deadline, NO_KEYS } from '../store/index.js';
 import { joinsInRules, mismatches, type ColumnJoin } from './join-kinds.js';
 import type { KnowledgeBase } from './knowledge-base.js';
 import type { Reading } from './reading.js';
@@ -21,17 +19,11 @@ export interface Finding {
   readonly text: string;
 }
 
-export interface CheckupInput {
-  readonly dependencies: Theory;
-  /** Those of the typed schema. */
-  readonly joins: readonly ColumnJoin[];
-}
-
 const SHOWN_VIOLATIONS = 100;
-const SHOWN_BREACHES = 3;
 
-/** Examines stores, views, rules, constraints, dependencies and classes. One part that fails does not stop the rest. */
-export async function* checkup(kb: KnowledgeBase, input: CheckupInput): AsyncIterable<Finding> {
+/** Examines stores, views, rules, constraints, dependencies and classes. One part that fails does not stop the rest.
+ * `joins` are those of the typed schema. */
+export async function* checkup(kb: KnowledgeBase, joins: readonly ColumnJoin[] = []): AsyncIterable<Finding> {
   const reading = kb.read({ deadline: new Deadline() });
   const parts: [string, AsyncIterable<Finding> | Iterable<Finding>][] = [
     ...kb.federation.members.map((member): [string, AsyncIterable<Finding>] => [
@@ -40,8 +32,8 @@ export async function* checkup(kb: KnowledgeBase, input: CheckupInput): AsyncIte
     ]),
     ['the rules', checkRules(kb, reading)],
     ['the constraints', checkConstraints(kb, reading)],
-    ['the dependencies', checkDependencies(input.dependencies, reading)],
-    ['joined columns', checkJoins([...input.joins, ...joinsInRules(reading.lens.theory)], reading)],
+    ['the dependencies', checkDependencies(kb, reading)],
+    ['joined columns', checkJoins([...joins, ...joinsInRules(reading.lens.theory)], reading)],
     ['the classes', checkClasses(kb, reading)],
   ];
   try {
@@ -63,7 +55,7 @@ async function* checkStore(member: Member, { limits, federation }: KnowledgeBase
   const views = held.filter(({ source }) => source === 'view');
   const text = `Store ${member.name} (${member.store.kind}) answers: ${held.length} predicates, ${views.length} of them views.`;
   yield { level: 'ok', text };
-  if (federation.writer.isPending && member === federation.members[0])
+  if (federation.writer.isStuck && member === federation.members[0])
     yield { level: 'error', text: 'The journal holds a change that has not reached every store yet.' };
   for (const view of views.filter((view) => view.arity && member.bid(view, []))) {
     try {
@@ -102,27 +94,14 @@ async function* checkConstraints(kb: KnowledgeBase, reading: Reading): AsyncIter
     yield { level: 'error', text: `There are more violations than these ${SHOWN_VIOLATIONS}.` };
 }
 
-async function* checkDependencies(dependencies: Theory, reading: Reading): AsyncIterable<Finding> {
-  const queries = violationQueries(dependencies);
-  let broken = 0;
-  for (const { name, algebra } of queries) {
-    let count = 0;
-    const shown: string[] = [];
-    for await (const { size, variables, columns } of evaluate(algebra, reading.run)) {
-      count += size;
-      for (let row = 0; row < size && shown.length < SHOWN_BREACHES; row++) {
-        const values = rowAt(columns, row);
-        shown.push(variables.map((variable, i) => `${spellingOf(variable)} = ${values[i]}`).join(', '));
-      }
-    }
-    if (!count) continue;
-    broken++;
-    yield {
-      level: 'error',
-      text: `The data breaks the dependency ${name} ${count} times, as for ${shown.join('; ')}.`,
-    };
+async function* checkDependencies({ dependencies }: KnowledgeBase, reading: Reading): AsyncIterable<Finding> {
+  let holds = true;
+  for await (const { name, count, examples } of dependencies.breaches(reading.run)) {
+    holds = false;
+    const times = count === 1 ? 'once' : `${count} times`;
+    yield { level: 'error', text: `The data breaks the dependency ${name} ${times}, as for ${examples.join('; ')}.` };
   }
-  if (queries.length && !broken) yield { level: 'ok', text: `The data satisfies all ${queries.length} dependencies.` };
+  if (dependencies.size && holds) yield { level: 'ok', text: `The data satisfies all ${dependencies.size} dependencies.` };
 }
 
 async function* checkJoins(joins: readonly ColumnJoin[], reading: Reading): AsyncIterable<Finding> {

@@ -5,6 +5,7 @@ import { atomText, type Atom, type Limits, type Prefixes } from '../logic/index.
 import { bytesOf } from '../query/index.js';
 import { Deadline, batchAtoms, type WriteCounts } from '../store/index.js';
 import { freshScope, readAtoms, type AtomsInput } from './atom-input.js';
+import { Dependencies } from './dependencies.js';
 import { Enquiry } from './enquiry.js';
 import { exportAtoms, type ExportFormat } from './export.js';
 import { listPredicates, listStores, type PredicateInfo, type StoreInfo } from './inventory.js';
@@ -36,6 +37,7 @@ export class KnowledgeBase extends Enquiry {
   readonly events: EventEmitter<{ rules: [] }> = new EventEmitter<{ rules: [] }>().setMaxListeners(0);
   readonly prefixes: Prefixes;
   readonly limits: Limits;
+  readonly dependencies: Dependencies;
   private closing: Promise<void> | undefined;
 
   private constructor(
@@ -47,6 +49,7 @@ export class KnowledgeBase extends Enquiry {
     super(federation, options, new Questions(options.prefixes, options.limits), (work) => this.lenses.using({}, work));
     this.prefixes = options.prefixes;
     this.limits = options.limits;
+    this.dependencies = new Dependencies(options.dependencies);
   }
 
   static async open(options: KnowledgeOptions): Promise<KnowledgeBase> {
@@ -111,7 +114,11 @@ export class KnowledgeBase extends Enquiry {
         const kept = new Set(remove.length ? add.map(atomText) : []);
         return { add: batchAtoms(add), remove: batchAtoms(remove.filter((atom) => !kept.has(atomText(atom)))) };
       },
-      (change) => this.lenses.using({ deadline }, ({ lens, run }) => lens.reasoner.validate(change, run)),
+      (change) =>
+        this.lenses.using({ deadline }, async ({ lens, run }) => {
+          await lens.reasoner.validate(change, run);
+          await this.dependencies.validate(change, run);
+        }),
       deadline,
     );
     return { added: sizeOf(added), removed: sizeOf(removed) };

@@ -7,7 +7,7 @@ import type { KnowledgeOptions, Visibility } from './options.js';
 import type { Window } from './paging/index.js';
 import { visibleTheory } from './visible-theory.js';
 
-const OPTIMISER_BUDGET_MS = 10;
+const OPTIMISER_BUDGET_MS = 25;
 const WINDOW_BYTES = 48 * 1024 * 1024;
 /** Also the longest that a later page can lag behind a change made directly in a view's database. */
 const WINDOW_MS = 10_000;

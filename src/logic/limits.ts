@@ -10,10 +10,12 @@ export const DEFAULT_LIMITS = {
   maxMemoryMb: 1024,
   maxQueryAtoms: 200,
   maxBodyBytes: 10 * 1024 * 1024,
+  /** The body of an admin's upload. */
+  maxUploadBytes: 64 * 1024 * 1024,
   /** Nesting of a GraphQL document. */
   maxDepth: 32,
   maxAliases: 1000,
-  /** Estimated values in a GraphQL reply. */
+  /** Values in a GraphQL reply. */
   maxCost: 10_000_000,
   /** For each client. */
   requestsPerSecond: 10_000,

@@ -3,6 +3,7 @@ import { BeringError, limitExceeded } from '../logic/index.js';
 
 /** How long work may hold the thread before other requests get a turn. */
 const SLICE_MS = 5;
+const ENDED = new BeringError('CANCELLED', 'The request has ended');
 
 /** When a piece of work must stop: at its time limit, or once it is cancelled. */
 export class Deadline {
@@ -38,6 +39,11 @@ export class Deadline {
     if (this.reason) return;
     this.reason = reason;
     for (const listener of this.listeners) listener(reason);
+  }
+
+  /** Stops whatever still runs once its result is no longer needed. */
+  end(): void {
+    this.cancel(ENDED);
   }
 
   /** Waits for work that runs elsewhere. If the deadline comes first, calls `abort` to stop that work, and throws. */

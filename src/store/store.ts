@@ -49,6 +49,9 @@ export interface Bid {
   readonly rowCost: number;
 }
 
+/** Thrown before its first batch by a native join that was offered and then cannot keep the meaning. */
+export class JoinWithdrawn extends Error {}
+
 /** The reading half of a store: all that the planner and the joins ever see. */
 export interface Reader {
   readonly name: string;

@@ -1,5 +1,5 @@
-import { JoinWithdrawn } from '../../federation/index.js';
 import { atomText, predicateOf, variablesOf } from '../../logic/index.js';
+import { JoinWithdrawn } from '../../store/index.js';
 import type { Batch } from '../batch.js';
 import type { NativePlan } from '../planner/index.js';
 import { countingCalls } from '../relation.js';

@@ -1,0 +1,86 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import type { AtomChange, Enquiry, KnowledgeBase, Reading } from '../knowledge/index.js';
+import { limitExceeded } from '../logic/index.js';
+import type { Report } from '../query/index.js';
+import { Deadline, type WriteCounts } from '../store/index.js';
+import type { Caller } from './access.js';
+
+export type Path = GraphQLResolveInfo['path'];
+
+/** What the resolvers of one request, or of one subscription event, share. */
+export class RequestContext {
+  readonly deadline: Deadline;
+  /** Values to put into the result after execution, in place of an empty stand-in. */
+  readonly inserts: { path: Path; value: unknown }[] = [];
+  /** Parts of the result that differ on each run, and so tell nothing of a change. */
+  readonly volatile: Path[] = [];
+  private readonly readings: Reading[] = [];
+  private current: { reading: Reading; enquiry: Enquiry; kept: Map<object, unknown> } | undefined;
+  private spent: number = 0;
+
+  constructor(
+    readonly kb: KnowledgeBase,
+    readonly caller: Caller,
+    readonly isLive: boolean = false,
+  ) {
+    this.deadline = new Deadline(kb.limits.timeoutMs);
+  }
+
+  /** All fields read the same version of the atoms, until a mutation makes a new one. */
+  get reading(): Reading {
+    return this.open().reading;
+  }
+
+  get enquiry(): Enquiry {
+    return this.open().enquiry;
+  }
+
+  /** Those that belong to no `answers` field. */
+  get warnings(): string[] {
+    return [...new Set(this.readings.flatMap(({ warnings }) => [...warnings]))];
+  }
+
+  get reports(): Report[] {
+    return this.readings.flatMap((reading) => [reading, ...reading.outcomes].map(({ report }) => report));
+  }
+
+  /** A value, such as a DataLoader, that lasts as long as the reading. */
+  perReading<T>(key: object, make: () => T): T {
+    const { kept } = this.open();
+    if (!kept.has(key)) kept.set(key, make());
+    return kept.get(key) as T;
+  }
+
+  /** Counts values of the reply. */
+  spend(values: number): void {
+    const { maxCost } = this.kb.limits;
+    if ((this.spent += values) > maxCost)
+      throw limitExceeded('limits.maxCost', `The reply would hold more than ${maxCost} values`);
+  }
+
+  change(prepare: (reading: Reading) => Promise<AtomChange>): Promise<WriteCounts> {
+    return this.mutate(() => this.kb.change(prepare, this.deadline));
+  }
+
+  /** Runs work that only an admin may ask for. What is read afterwards shows it. */
+  async mutate<T>(work: () => Promise<T>): Promise<T> {
+    if (this.caller.refusal) throw this.caller.refusal;
+    this.current?.reading.close();
+    this.current = undefined;
+    return work();
+  }
+
+  /** Stops what still runs, as when one field's error has already decided the reply. */
+  close(): void {
+    this.deadline.end();
+    this.current?.reading.close();
+  }
+
+  private open(): NonNullable<RequestContext['current']> {
+    if (this.current) return this.current;
+    this.deadline.check();
+    const reading = this.kb.read({ visible: this.caller.visible, deadline: this.deadline });
+    this.readings.push(reading);
+    return (this.current = { reading, enquiry: this.kb.within(reading), kept: new Map() });
+  }
+}

@@ -1,0 +1,89 @@
+import { Kind, Lexer, Source, TokenKind, parse, type DocumentNode, type SelectionSetNode } from 'graphql';
+import { limitExceeded, type Limits } from '../logic/index.js';
+
+/** Validation compares every two selections that merge, so these bound its time. Both follow `maxAliases`. */
+const SELECTIONS_PER_ALIAS = 20;
+const ALIASES_PER_REPEAT = 5;
+const OPENING: readonly TokenKind[] = [TokenKind.BRACE_L, TokenKind.BRACKET_L];
+const CLOSING: readonly TokenKind[] = [TokenKind.BRACE_R, TokenKind.BRACKET_R];
+
+/** Parses a document that is within the limits. */
+export function parseWithinLimits(text: string, limits: Limits): DocumentNode {
+  const source = new Source(text);
+  // The parser recurses, so nesting is measured on the tokens first.
+  const lexer = new Lexer(source);
+  for (let depth = 0, token = lexer.advance(); token.kind !== TokenKind.EOF; token = lexer.advance()) {
+    if (CLOSING.includes(token.kind)) depth--;
+    else if (OPENING.includes(token.kind) && ++depth > limits.maxDepth + limits.maxNesting) throw tooDeep(limits);
+  }
+  const document = parse(source);
+  measure(document, limits);
+  return document;
+}
+
+/** Throws if JSON from a client is nested too deeply to be walked. */
+export function requireShallow(value: unknown, { maxNesting }: Limits, depth: number = 0): void {
+  if (typeof value !== 'object' || value === null || 'arrayBuffer' in value && typeof value.arrayBuffer === 'function') return;
+  if (depth > maxNesting)
+    throw limitExceeded('limits.maxNesting', `The variables are nested more than ${maxNesting} deep`);
+  for (const inner of Object.values(value)) requireShallow(inner, { maxNesting } as Limits, depth + 1);
+}
+
+/** The selections that give one key of the reply. */
+interface Merged {
+  count: number;
+  readonly below: Map<string, Merged>;
+}
+
+/** Walks the selections with their fragments spread, and stops at the first limit. */
+function measure(document: DocumentNode, limits: Limits): void {
+  const { maxDepth, maxAliases, maxNesting } = limits;
+  const fragments = new Map(
+    document.definitions.flatMap((node) => (node.kind === Kind.FRAGMENT_DEFINITION ? [[node.name.value, node]] : [])),
+  );
+  const mostSelections = SELECTIONS_PER_ALIAS * Math.max(maxAliases, 100);
+  const mostRepeats = Math.max(maxAliases / ALIASES_PER_REPEAT, 100);
+  const walked = new Set<SelectionSetNode>();
+  const open = new Set<SelectionSetNode>();
+  let selections = 0;
+  let aliases = 0;
+
+  function walk(set: SelectionSetNode, at: Merged, depth: number): void {
+    // Validation reports a cycle of fragments.
+    if (open.has(set)) return;
+    if (open.add(set).size > maxDepth + maxNesting) throw tooDeep(limits);
+    walked.add(set);
+    let spreads = 0;
+    for (const selection of set.selections) {
+      if (++selections > mostSelections) throw tooWide(`has more than ${mostSelections} selections`);
+      if (selection.kind !== Kind.FIELD) {
+        if (++spreads > mostRepeats * ALIASES_PER_REPEAT) throw tooWide('spreads too many fragments in one place');
+        const inner = selection.kind === Kind.INLINE_FRAGMENT ? selection : fragments.get(selection.name.value);
+        if (inner) walk(inner.selectionSet, at, depth);
+        continue;
+      }
+      if (depth > maxDepth) throw tooDeep(limits);
+      if (selection.alias && ++aliases > maxAliases) throw tooWide(`has more than ${maxAliases} aliases`);
+      const key = (selection.alias ?? selection.name).value;
+      const merged = at.below.get(key) ?? { count: 0, below: new Map() };
+      at.below.set(key, merged);
+      if (++merged.count > mostRepeats) throw tooWide(`selects "${key}" more than ${mostRepeats} times in one place`);
+      // Tools must be able to introspect however low the limit is, and validation bounds that part.
+      if (selection.selectionSet) walk(selection.selectionSet, merged, selection.name.value.startsWith('__') ? -Infinity : depth + 1);
+    }
+    open.delete(set);
+  }
+
+  for (const kind of [Kind.OPERATION_DEFINITION, Kind.FRAGMENT_DEFINITION])
+    for (const node of document.definitions)
+      if (node.kind === kind && 'selectionSet' in node && !walked.has(node.selectionSet))
+        walk(node.selectionSet, { count: 0, below: new Map() }, 1);
+}
+
+function tooDeep({ maxDepth }: Limits): Error {
+  return limitExceeded('limits.maxDepth', `The document is nested more than ${maxDepth} deep`);
+}
+
+function tooWide(what: string): Error {
+  return limitExceeded('limits.maxAliases', `The document ${what}`);
+}

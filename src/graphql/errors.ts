@@ -1,0 +1,32 @@
+import { GraphQLError } from 'graphql';
+import { BeringError } from '../logic/index.js';
+
+/** The error as a client sees it: always with a code, and never with anything of an error that we did not expect. */
+export function presentError(error: unknown, onUnexpected: (cause: unknown) => void): GraphQLError {
+  const located = error instanceof GraphQLError ? error : undefined;
+  let cause = error;
+  while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
+  const where = { nodes: located?.nodes, source: located?.source, positions: located?.positions, path: located?.path };
+  const http = located?.extensions['http'];
+  if (cause instanceof BeringError) {
+    const place = cause.code === 'BAD_INPUT' ? located?.locations?.[0] : undefined;
+    return new GraphQLError(cause.message, { ...where, extensions: { code: cause.code, ...place, ...cause.details, http } });
+  }
+  if (located && cause instanceof GraphQLError) {
+    const code = located.extensions['code'] === 'INTERNAL_ERROR' ? 'INTERNAL_ERROR' : 'BAD_INPUT';
+    return new GraphQLError(located.message, { ...where, extensions: { ...located.locations?.[0], ...located.extensions, code } });
+  }
+  onUnexpected(cause);
+  const message = "The gateway failed in a way that it did not expect. Its log has the cause, under this request's id.";
+  return new GraphQLError(message, { ...where, extensions: { code: 'INTERNAL_ERROR', unexpected: true } });
+}
+
+/** A refusal of the whole request, before execution. Clients that accept only plain JSON get it with status 200. */
+export function requestError(error: Error): GraphQLError {
+  const located = error instanceof GraphQLError ? error : undefined;
+  return new GraphQLError(error.message, {
+    nodes: located?.nodes,
+    originalError: error,
+    extensions: { http: { spec: true, status: 400 } },
+  });
+}

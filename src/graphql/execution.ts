@@ -1,0 +1,29 @@
+import { execute, responsePathAsArray, type ExecutionArgs, type ExecutionResult } from 'graphql';
+import type { Report, ReportStep } from '../query/index.js';
+import type { Path, RequestContext } from './context.js';
+import { requestError } from './errors.js';
+
+/** Executes an operation once. A subscription gives its present result. The caller closes the context. */
+export async function executeIn(context: RequestContext, args: ExecutionArgs): Promise<ExecutionResult> {
+  const { schema, document, variableValues, operationName } = args;
+  const result = await execute({ schema, document, variableValues, operationName, contextValue: context });
+  if (!('data' in result)) return { errors: result.errors!.map(requestError) };
+  for (const { path, value } of context.inserts) replaceAt(result, path, value);
+  const { warnings } = context;
+  return warnings.length ? { ...result, extensions: { warnings } } : result;
+}
+
+/** Puts a value at a path of the result's data, unless an error has cut that branch off. Gives the value that was there. */
+export function replaceAt({ data }: ExecutionResult, path: Path, value: unknown): unknown {
+  type Branch = Record<string | number, unknown> | null | undefined;
+  const parent = responsePathAsArray(path.prev).reduce((branch: Branch, key) => branch?.[key] as Branch, data);
+  const old = parent?.[path.key];
+  if (parent) parent[path.key] = value;
+  return old;
+}
+
+/** Everything that a request ran, as one plan. */
+export function planOf(reports: readonly Report[]): { steps: ReportStep[]; text: string } {
+  const used = reports.filter(({ steps }) => steps.length);
+  return { steps: used.flatMap(({ steps }) => steps), text: used.map(({ text }) => text).join('\n\n') };
+}

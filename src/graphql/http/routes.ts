@@ -1,0 +1,52 @@
+import { isUtf8 } from 'node:buffer';
+import type { KnowledgeBase } from '../../knowledge/index.js';
+import { badInput, limitExceeded } from '../../logic/index.js';
+import type { Metrics } from '../metrics.js';
+import type { createEndpoint } from '../yoga.js';
+import { readBody } from './body.js';
+import type { Exchange } from './exchange.js';
+
+export interface Route {
+  /** By default GET and HEAD. */
+  readonly methods?: readonly string[];
+  /** Whether anyone may call it, at any rate. Otherwise the caller must be allowed to read. */
+  readonly isProbe?: boolean;
+  handle(exchange: Exchange): void | Promise<void>;
+}
+
+export const healthRoute: Route = { isProbe: true, handle: (exchange) => exchange.sendJson(200, { status: 'ok' }) };
+
+/** 200 when every store answers and no change waits. */
+export function readinessRoute({ federation }: KnowledgeBase): Route {
+  return {
+    isProbe: true,
+    handle(exchange: Exchange): void {
+      const stores = Object.fromEntries(federation.members.map(({ name, failure }) => [name, failure ? 'down' : 'up']));
+      const writePending = federation.writer.isStuck;
+      const ready = !writePending && !Object.values(stores).includes('down');
+      exchange.sendJson(ready ? 200 : 503, { ready, writePending, stores });
+    },
+  };
+}
+
+export function metricsRoute({ registry }: Metrics): Route {
+  return { handle: async (exchange) => exchange.send(200, registry.contentType, await registry.metrics()) };
+}
+
+export function graphqlRoute(endpoint: ReturnType<typeof createEndpoint>, { limits }: KnowledgeBase): Route {
+  return {
+    methods: ['GET', 'POST'],
+    async handle(exchange: Exchange): Promise<void> {
+      const { request, response, caller } = exchange;
+      if (request.method === 'POST') {
+        const isMultipart = /^multipart\//i.test(request.headers['content-type'] ?? '');
+        const setting = isMultipart && !caller.refusal ? 'maxUploadBytes' : 'maxBodyBytes';
+        exchange.body = await readBody(request, limits[setting]);
+        if (!exchange.body)
+          return exchange.refuse(limitExceeded(`limits.${setting}`, `The body is over ${limits[setting]} bytes`), 413);
+        if (!isMultipart && !isUtf8(exchange.body)) throw badInput('The body is not valid UTF-8');
+      }
+      await endpoint.handle(request, response, { exchange });
+    },
+  };
+}

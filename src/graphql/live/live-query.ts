@@ -1,0 +1,134 @@
+import type { ExecutionArgs, ExecutionResult } from 'graphql';
+import type { Commit } from '../../federation/index.js';
+import type { KnowledgeBase } from '../../knowledge/index.js';
+import { predicateKey } from '../../logic/index.js';
+import type { Caller } from '../access.js';
+import { RequestContext } from '../context.js';
+import { presentError } from '../errors.js';
+import { executeIn, replaceAt } from '../execution.js';
+
+export interface LiveSetting {
+  readonly kb: KnowledgeBase;
+  /** How often to look again at views, and after an error. */
+  readonly pollMs: number;
+  onRun(): void;
+  onUnexpected(cause: unknown): void;
+}
+
+/** One distinct result, ready to send to any number of subscribers. */
+export interface LiveEvent extends ExecutionResult {
+  stringify(): string;
+}
+
+/** Changes that come closer together than this give one run. */
+const MIN_PAUSE_MS = 20;
+/** Running again cannot mend these. */
+const FINAL_CODES: readonly unknown[] = ['BAD_INPUT', 'FORBIDDEN'];
+
+/** An operation that is run again whenever what it read may have changed. Only its latest result is kept. */
+export class LiveQuery {
+  readonly listeners: Set<() => void> = new Set();
+  latest: LiveEvent | undefined;
+  /** The number of runs that have ended. */
+  runs: number = 0;
+  /** Whether the operation itself is at fault, so that no other result will follow. */
+  isFinal: boolean = false;
+  private fingerprint: string = '';
+  private reads: ReadonlySet<string> | 'all' = 'all';
+  private polls: boolean = false;
+  private running: { context: RequestContext; missed: Set<string>; isStale: boolean } | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private isDue: boolean = false;
+  private restsUntil: number = 0;
+  private stopped: boolean = false;
+
+  constructor(
+    private readonly args: ExecutionArgs,
+    private readonly caller: Caller,
+    private readonly setting: LiveSetting,
+  ) {}
+
+  /** How many runs must have ended for `latest` to show all that has happened up to now. */
+  freshAfter(): number {
+    const { running } = this;
+    if (running?.missed.size || !(running || this.latest) || this.polls) this.wake();
+    return this.runs + (running ? 1 + Number(running.isStale) : Number(this.isDue));
+  }
+
+  notice({ predicates }: Commit): void {
+    const keys = predicates.map(predicateKey);
+    // What the run under way reads is not known until it ends.
+    if (this.running) for (const key of keys) this.running.missed.add(key);
+    else if (this.dependsOn(keys)) this.wake();
+  }
+
+  wake(): void {
+    if (this.running) this.running.isStale = true;
+    if (this.running || this.isDue || this.stopped) return;
+    this.isDue = true;
+    this.runIn(this.restsUntil - performance.now());
+  }
+
+  stop(): void {
+    this.stopped = true;
+    clearTimeout(this.timer);
+    this.running?.context.deadline.cancel();
+  }
+
+  private dependsOn(keys: readonly string[]): boolean {
+    const { reads } = this;
+    return keys.some((key) => reads === 'all' || reads.has(key));
+  }
+
+  private runIn(milliseconds: number): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => void this.run().catch(this.setting.onUnexpected), Math.max(0, milliseconds));
+  }
+
+  private async run(): Promise<void> {
+    const { kb, pollMs } = this.setting;
+    const start = performance.now();
+    const context = new RequestContext(kb, this.caller, true);
+    const running = (this.running = { context, missed: new Set<string>(), isStale: false });
+    this.isDue = false;
+    this.setting.onRun();
+    try {
+      const { reading } = context;
+      const result = await executeIn(context, this.args).catch((error: unknown) => ({ errors: [error] }) as ExecutionResult);
+      const reads = reading.dependencies();
+      const predicates = reads === 'all' ? kb.federation.ownership.predicates() : reads;
+      this.reads = reads === 'all' ? reads : new Set(reads.map(predicateKey));
+      this.polls = Boolean(result.errors) || predicates.some((predicate) => kb.federation.ownership.isLive(predicate));
+      this.publish(result, context);
+    } finally {
+      context.close();
+      this.running = undefined;
+    }
+    this.runs++;
+    // Resting as long as it ran keeps one dear query from taking more than half of the time.
+    this.restsUntil = performance.now() + Math.max(MIN_PAUSE_MS, performance.now() - start);
+    if (running.isStale || this.dependsOn([...running.missed])) this.wake();
+    else if (this.polls && !this.stopped) this.runIn(pollMs);
+    for (const listener of [...this.listeners]) listener();
+  }
+
+  private publish(result: ExecutionResult, { volatile }: RequestContext): void {
+    const errors = result.errors?.map((error) => presentError(error, this.setting.onUnexpected));
+    const event = { ...result, ...(errors && { errors }) };
+    const text = JSON.stringify(omitInternals(event));
+    const kept = volatile.map((path) => replaceAt(result, path, null));
+    const fingerprint = volatile.length ? JSON.stringify(event) : text;
+    volatile.forEach((path, i) => replaceAt(result, path, kept[i]));
+    this.isFinal = !this.runs && !result.data && errors!.some(({ extensions }) => FINAL_CODES.includes(extensions['code']));
+    if (fingerprint !== this.fingerprint) this.latest = { stringify: (): string => text };
+    this.fingerprint = fingerprint;
+  }
+}
+
+function omitInternals({ errors, ...rest }: ExecutionResult): unknown {
+  const shown = errors?.map((error) => ({
+    ...error.toJSON(),
+    extensions: { ...error.extensions, http: undefined, unexpected: undefined },
+  }));
+  return { errors: shown, ...rest };
+}

@@ -1,0 +1,38 @@
+import { print, stripIgnoredCharacters, visit, type DocumentNode } from 'graphql';
+import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
+import { messageOf } from '../logic/index.js';
+
+export const LOG_LEVELS = ['silent', 'error', 'warn', 'info'] as const;
+
+export interface LogOptions {
+  readonly level: (typeof LOG_LEVELS)[number];
+  /** A request that takes longer is logged with its plan. */
+  readonly slowQueryMs: number;
+  /** By default standard error. */
+  readonly stream?: DestinationStream | undefined;
+}
+
+/** If whoever reads the log stalls, lines past this many bytes are dropped, and requests go on. */
+const BACKLOG_BYTES = 8 * 1024 * 1024;
+
+export function createLogger({ level, stream }: LogOptions): Logger {
+  return pino(
+    { level, base: null, timestamp: stdTimeFunctions.isoTime, formatters: { level: (label) => ({ level: label }) } },
+    stream ?? destination({ dest: 2, sync: false, maxLength: BACKLOG_BYTES }),
+  );
+}
+
+/** An unexpected error without its stack, and without the credentials of any URL in it. */
+export function causeForLog(cause: unknown): string {
+  const name = cause instanceof Error ? `${cause.name}: ` : '';
+  return `${name}${messageOf(cause).slice(0, 2000)}`.replace(/\/\/[^/\s]*@/g, '//');
+}
+
+/** The document with its strings blanked, since they may hold anything. */
+export function withoutValues(document: DocumentNode): string {
+  const blanked = visit(document, {
+    StringValue: (node) => ({ ...node, value: '…', block: false }),
+    ListValue: (node) => (node.values.length > 3 ? { ...node, values: node.values.slice(0, 3) } : undefined),
+  });
+  return stripIgnoredCharacters(print(blanked));
+}

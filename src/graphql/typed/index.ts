@@ -1,0 +1,44 @@
+import type { ApiModule } from '../module.js';
+import { Compiler } from './compiler.js';
+import { mutationResolvers } from './mutations.js';
+import { generateNames } from './names.js';
+import type { TypedObject } from './objects.js';
+import { readModel, type SchemaOptions, type SchemaSource } from './read-model.js';
+import { queryResolvers, typeResolvers } from './resolvers.js';
+import { SCALAR_TYPES } from './scalar-types.js';
+import { subgraphResolvers, subgraphTypeDefs } from './subgraph.js';
+import { summableTypes, typeDefsOf } from './type-defs.js';
+import { joinsOf, predicatesOf, type Join, type PredicateUse } from './usage.js';
+
+export { isReservedTypeName } from './names.js';
+
+export interface TypedModule extends ApiModule {
+  readonly predicates: PredicateUse[];
+  readonly joins: Join[];
+}
+
+/** The API that the user's SDL describes. A mistake in it is BAD_INPUT with file and line. */
+export function typedModule(source: SchemaSource, options: SchemaOptions): TypedModule {
+  const model = readModel(source, options);
+  const names = generateNames(model);
+  const compiler = new Compiler(names, options.limits);
+  const summable = summableTypes(model);
+  const queries = merged(model.types.map((type) => queryResolvers(type, compiler)));
+  return {
+    typeDefs: typeDefsOf(model, names) + subgraphTypeDefs(model),
+    resolvers: {
+      ...Object.fromEntries(SCALAR_TYPES.map((type) => [type.name, type])),
+      ...merged(model.types.map((type) => typeResolvers(type, compiler, summable))),
+      Query: { ...queries, ...subgraphResolvers(model, compiler) },
+      Mutation: merged(model.types.map((type) => mutationResolvers(model, type, compiler))),
+      _Entity: { __resolveType: (object: TypedObject): string => object.level.type.name },
+    } as ApiModule['resolvers'],
+    liveFields: Object.keys(queries),
+    predicates: predicatesOf(model),
+    joins: joinsOf(model),
+  };
+}
+
+function merged<T>(parts: readonly Record<string, T>[]): Record<string, T> {
+  return Object.fromEntries(parts.flatMap((part) => Object.entries(part)));
+}

@@ -1,0 +1,149 @@
+import {
+  SingleFieldSubscriptionsRule,
+  getOperationAST,
+  specifiedRules,
+  validate,
+  type DocumentNode,
+  type ExecutionArgs,
+  type ExecutionResult,
+  type GraphQLSchema,
+  type Source,
+} from 'graphql';
+import { createYoga, isAsyncIterable, type Plugin, type YogaServerInstance } from 'graphql-yoga';
+import { LRUCache } from 'lru-cache';
+import type { KnowledgeBase } from '../knowledge/index.js';
+import { BeringError, type Limits } from '../logic/index.js';
+import { RequestContext } from './context.js';
+import { parseWithinLimits, requireShallow } from './document-limits.js';
+import { presentError, requestError } from './errors.js';
+import { executeIn, planOf } from './execution.js';
+import type { Exchange } from './http/exchange.js';
+import type { Subscriptions } from './live/index.js';
+import { withoutValues } from './log.js';
+
+interface ServerContext {
+  exchange: Exchange;
+}
+
+type GatewayPlugin = Plugin<ServerContext, ServerContext>;
+
+/** One stream can carry a whole dashboard, so a subscription may have several root fields. */
+const RULES = specifiedRules.filter((rule) => rule !== SingleFieldSubscriptionsRule);
+/** A syntax tree takes some 50 times the memory of its text. */
+const CACHED_CHARACTERS = 1_000_000;
+
+export function createEndpoint(
+  schema: GraphQLSchema,
+  kb: KnowledgeBase,
+  subscriptions: Subscriptions,
+  slowQueryMs: number,
+): YogaServerInstance<ServerContext, object> {
+  return createYoga<ServerContext, object>({
+    schema,
+    cors: false,
+    graphiql: false,
+    landingPage: false,
+    logging: false,
+    maskedErrors: false,
+    parserAndValidationCache: false,
+    plugins: [useReadBody(), useDocuments(kb.limits), useExecution(kb, subscriptions, slowQueryMs), useErrorCodes()],
+  });
+}
+
+/** The server has read the body, under its limit. Yoga's own parsers take it from there. */
+function useReadBody(): GatewayPlugin {
+  return {
+    onRequestParse({ request, requestParser, setRequestParser, serverContext, fetchAPI }): void {
+      const { exchange } = serverContext;
+      const { body } = exchange;
+      exchange.body = undefined;
+      if (!body || !requestParser) return;
+      const { url, method, headers } = request;
+      setRequestParser(() => requestParser(new fetchAPI.Request(url, { method, headers, body: body as Uint8Array<ArrayBuffer> })));
+    },
+  };
+}
+
+/** Parses and validates each distinct document once. */
+function useDocuments(limits: Limits): GatewayPlugin {
+  const documents = new LRUCache<string, DocumentNode>({
+    max: 2000,
+    maxSize: CACHED_CHARACTERS,
+    maxEntrySize: CACHED_CHARACTERS / 10,
+    sizeCalculation: (_, text): number => text.length + 1,
+  });
+  const valid = new WeakSet<DocumentNode>();
+  const parse = (source: string | Source): DocumentNode => {
+    const text = typeof source === 'string' ? source : source.body;
+    let document = documents.get(text);
+    if (!document) documents.set(text, (document = refusing(() => parseWithinLimits(text, limits))));
+    return document;
+  };
+  return {
+    onParse: ({ setParseFn }): void => setParseFn(parse),
+    onValidate({ params: { schema, documentAST }, setResult }): void {
+      const errors = valid.has(documentAST) ? [] : validate(schema, documentAST, RULES);
+      if (!errors.length) valid.add(documentAST);
+      setResult([...errors]);
+    },
+  };
+}
+
+function useExecution(kb: KnowledgeBase, subscriptions: Subscriptions, slowQueryMs: number): GatewayPlugin {
+  const begin = (args: ExecutionArgs): { exchange: Exchange; wantsPlan: boolean } => {
+    const { exchange, params } = args.contextValue as ServerContext & { params: { extensions?: { plan?: unknown } } };
+    const operation = getOperationAST(args.document, args.operationName);
+    exchange.operation = operation?.operation ?? 'invalid';
+    exchange.operationName = operation?.name?.value;
+    refusing(() => requireShallow(args.variableValues, kb.limits));
+    return { exchange, wantsPlan: params.extensions?.plan === true };
+  };
+  const execute = async (args: ExecutionArgs): Promise<ExecutionResult> => {
+    const { exchange, wantsPlan } = begin(args);
+    const context = new RequestContext(kb, exchange.caller);
+    const onLeave = (): void => context.deadline.cancel();
+    exchange.response.on('close', onLeave);
+    try {
+      const result = await executeIn(context, args);
+      const ms = Math.round(performance.now() - exchange.start);
+      if (ms >= slowQueryMs) {
+        const query = withoutValues(args.document);
+        exchange.log.warn({ id: exchange.id, ms, query, plan: planOf(context.reports).text }, 'slow query');
+      }
+      return wantsPlan ? { ...result, extensions: { ...result.extensions, plan: planOf(context.reports) } } : result;
+    } finally {
+      exchange.response.off('close', onLeave);
+      context.close();
+    }
+  };
+  const subscribe = (args: ExecutionArgs): AsyncIterable<ExecutionResult> => {
+    const { caller, response } = begin(args).exchange;
+    const subscriber = refusing(() => subscriptions.subscribe(args, caller));
+    if (response.destroyed) subscriber.end();
+    else response.on('close', () => subscriber.end());
+    return subscriber;
+  };
+  return {
+    onExecute: ({ setExecuteFn }): void => setExecuteFn(execute),
+    onSubscribe: ({ setSubscribeFn }): void => setSubscribeFn(subscribe),
+  };
+}
+
+function useErrorCodes(): GatewayPlugin {
+  return {
+    onResultProcess({ result, setResult, serverContext: { exchange } }): void {
+      if (Array.isArray(result) || isAsyncIterable(result) || !result.errors) return;
+      const errors = result.errors.map((error) => presentError(error, exchange.onUnexpected));
+      exchange.codes.push(...new Set(errors.map(({ extensions }) => String(extensions['code']))));
+      setResult({ ...result, errors });
+    },
+  };
+}
+
+function refusing<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof BeringError ? requestError(error) : error;
+  }
+}

@@ -1,0 +1,64 @@
+import { sourcesAfter, type Change } from '../federation/index.js';
+import { BeringError, predicateKey, spellingOf, type Theory } from '../logic/index.js';
+import { evaluate, project, type Batch, type Run } from '../query/index.js';
+import { violationQueries, type ViolationQuery } from '../reasoning/index.js';
+import { rowKey } from '../store/index.js';
+
+export interface Breach {
+  readonly name: string;
+  readonly count: number;
+  readonly examples: readonly string[];
+}
+
+const EXAMPLES = 3;
+
+/** Holds the data to what the config declares of it, since the optimiser takes that on trust. */
+export class Dependencies {
+  private readonly queries: readonly ViolationQuery[];
+
+  constructor(declared: Theory) {
+    this.queries = violationQueries(declared);
+  }
+
+  get size(): number {
+    return this.queries.length;
+  }
+
+  async *breaches(run: Run): AsyncIterable<Breach> {
+    for (const { name, algebra } of this.queries) {
+      let count = 0;
+      const examples: string[] = [];
+      for await (const batch of evaluate(algebra, run)) {
+        count += batch.size;
+        for (let row = 0; row < batch.size && examples.length < EXAMPLES; row++) examples.push(describe(batch, row));
+      }
+      if (count) yield { name, count, examples };
+    }
+  }
+
+  /** Throws if the change would break a dependency in a place where it holds now. */
+  async validate(change: Change, run: Run): Promise<void> {
+    if (!this.size) return;
+    const touched = new Set([...change.added, ...change.removed].map(({ predicate }) => predicateKey(predicate)));
+    const after = { ...run, sources: sourcesAfter(run.sources, change) };
+    for (const { name, algebra, predicates } of this.queries) {
+      if (![...predicates].some((predicate) => touched.has(predicate))) continue;
+      for await (const batch of evaluate(algebra, after)) {
+        const old = new Set<string>();
+        for await (const before of evaluate(algebra, run, batch)) {
+          const { columns } = project(before, batch.variables);
+          for (let row = 0; row < before.size; row++) old.add(rowKey(columns, row));
+        }
+        for (let row = 0; row < batch.size; row++) {
+          if (old.has(rowKey(batch.columns, row))) continue;
+          const message = `Nothing was changed: the change would break the dependency ${name}, for ${describe(batch, row)}`;
+          throw new BeringError('CONSTRAINT_VIOLATED', message, { constraint: name });
+        }
+      }
+    }
+  }
+}
+
+function describe({ variables, columns }: Batch, row: number): string {
+  return variables.map((variable, i) => `${spellingOf(variable)} = ${columns[i]![row]}`).join(', ');
+}
