@@ -108,7 +108,7 @@ function expectedMatches(rows: readonly Row[], bound: readonly number[], keys: r
   return sorted(fitting.map((row) => [...pick(row, bound), ...row.filter((_, i) => !bound.includes(i))]));
 }
 
-function homomorphisms(
+export function homomorphisms(
   [atom, ...rest]: readonly Atom[],
   facts: readonly Atom[],
   given: Map<Term, Term>,

@@ -3,3 +3,4 @@ export * from './dialect.js';
 export * from './managed/index.js';
 export * from './sql-store.js';
 export * from './views/index.js';
+export * from './server/index.js';

@@ -48,6 +48,8 @@ export interface Table {
 /** How one database spells the statements around a user's query. */
 export interface ViewDialect {
   readonly lexicon: Lexicon;
+  /** True if a parameter that is selected without a cast would be taken for text, whatever its value. */
+  readonly castsParameters?: boolean;
   quote(name: string): string;
   /** The one form of all the spellings of a column's name. */
   fold(name: string, quoted: boolean): string;

@@ -1,7 +1,7 @@
 import type { SourceValue } from '../../../store/view/index.js';
 import type { Sql } from '../database.js';
-import { QueryRefused } from './database.js';
-import { tokenise, type Lexicon, type Token } from './tokens.js';
+import { QueryRefused, type ViewDialect } from './database.js';
+import { isKeyword, tokenise, type Token } from './tokens.js';
 
 /** A user's query, fit to stand in brackets inside ours. There it can only be a SELECT. */
 export interface QueryText {
@@ -11,8 +11,8 @@ export interface QueryText {
   with(parameters: ReadonlyMap<string, SourceValue>): Sql;
 }
 
-export function readQuery(query: string, requires: readonly string[], lexicon: Lexicon): QueryText {
-  const tokens = tokenise(query, lexicon);
+export function readQuery(query: string, requires: readonly string[], dialect: ViewDialect): QueryText {
+  const tokens = tokenise(query, dialect.lexicon);
   while (tokens.at(-1)?.text === ';') tokens.pop();
   const last = tokens.at(-1);
   if (!last) throw new QueryRefused('its query is empty');
@@ -20,6 +20,8 @@ export function readQuery(query: string, requires: readonly string[], lexicon: L
   const text = query.slice(0, last.start + last.text.length);
   // Elsewhere a colon may be the database's own, as in a slice of an array.
   const parameters = tokens.filter((token) => token.kind === 'parameter' && requires.includes(token.text.slice(1)));
+  const bare = dialect.castsParameters && parameters.find((parameter) => isSelectedBare(parameter, tokens));
+  if (bare) throw new QueryRefused(`its query selects ${bare.text} without a type; write CAST(${bare.text} AS type)`);
   return {
     text,
     tokens,
@@ -33,6 +35,11 @@ export function readQuery(query: string, requires: readonly string[], lexicon: L
       return sql + text.slice(done);
     },
   };
+}
+
+function isSelectedBare(parameter: Token, tokens: readonly Token[]): boolean {
+  const at = tokens.indexOf(parameter);
+  return /^(?:,|select|distinct)$/i.test(tokens[at - 1]?.text ?? '') && isKeyword(tokens[at + 1], /^as$/i);
 }
 
 function assertOneStatement(tokens: readonly Token[]): void {

@@ -35,7 +35,7 @@ export async function describeView(
   findTable: ViewDatabase['table'],
 ): Promise<SqlView> {
   const { dialect } = database;
-  const query = readQuery(definition.query, definition.requires ?? [], dialect.lexicon);
+  const query = readQuery(definition.query, definition.requires ?? [], dialect);
   const returned = await database.describe(query.with(new Map()));
   const names = returned.map(({ name }) => name);
   const view = defineView(store, definition, names, prefixes);

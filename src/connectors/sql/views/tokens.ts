@@ -1,4 +1,4 @@
-/** Where dialects differ in how they cut text into tokens. Each is a pattern without capturing groups. */
+/** Where dialects differ in how they cut text into tokens. */
 export interface Lexicon {
   readonly text: RegExp;
   readonly quotedName: RegExp;

@@ -1,0 +1,23 @@
+import { serverConnector, type Driver, type ServerConnector } from '../sql/index.js';
+import { MysqlConnection } from './connection.js';
+import { dialect, literal, viewDialect } from './dialect.js';
+
+/** Errors of the server that no query is to blame for: lack of room, shutdown, locks, and being stopped. */
+const TROUBLES: ReadonlySet<number> = new Set([
+  1021, 1030, 1037, 1038, 1041, 1053, 1114, 1205, 1213, 1317, 1927, 1969, 3024, 4031,
+]);
+
+export const connector: ServerConnector = serverConnector({
+  kind: 'mysql',
+  schemes: ['mysql', 'mariadb'],
+  dialect,
+  driver: (url, { timeoutMs }): Driver => ({
+    viewDialect,
+    literal,
+    connect: (role) => MysqlConnection.open(url, role, timeoutMs),
+    isMistake(error): boolean {
+      const { sqlState, errno = 0, fatal } = error as { sqlState?: string; errno?: number; fatal?: boolean };
+      return !!sqlState && !fatal && !sqlState.startsWith('08') && !TROUBLES.has(errno);
+    },
+  }),
+});

@@ -1,0 +1,93 @@
+import mysql, { type FieldPacket } from 'mysql2';
+import type { ColumnFilter, SourceValue } from '../../store/view/index.js';
+import {
+  isOfKind,
+  likePattern,
+  numberFilter,
+  readNumber,
+  readTemporal,
+  type Bind,
+  type ColumnType,
+  type Kind,
+} from '../sql/index.js';
+
+const { Types } = mysql;
+const BINARY_CHARSET = 63;
+const ENUM_OR_SET_FLAGS = 256 | 2048;
+
+const KINDS: ReadonlyMap<number | undefined, Kind> = new Map([
+  ...[Types.TINY, Types.SHORT, Types.INT24, Types.LONG, Types.LONGLONG, Types.YEAR, Types.BIT].map(
+    (type): [number, Kind] => [type, 'integer'],
+  ),
+  [Types.DECIMAL, 'decimal'],
+  [Types.NEWDECIMAL, 'decimal'],
+  [Types.FLOAT, 'float'],
+  [Types.DOUBLE, 'float'],
+  [Types.DATE, 'date'],
+  [Types.TIME, 'time'],
+  [Types.DATETIME, 'timestamp'],
+  [Types.TIMESTAMP, 'instant'],
+]);
+/** These are printed with fewer digits than they have, or are compared as something other than their text. */
+const UNSEARCHABLE: readonly (number | undefined)[] = [Types.FLOAT, Types.JSON, Types.GEOMETRY, Types.VECTOR];
+/** Zero dates, and times that are spans: they stay text. */
+const ODD_TIME = /^(?:\d{4}-\d\d-\d\d(?: [\d:.]+)?|-?\d{2,3}:\d\d:[\d.]+)$/;
+
+export function kindOf({ columnType, characterSet }: FieldPacket): Kind {
+  const isBinary = characterSet === BINARY_CHARSET && !UNSEARCHABLE.includes(columnType);
+  return KINDS.get(columnType) ?? (isBinary ? 'bytes' : 'text');
+}
+
+/** Turns what the driver gives for a column into a value; undefined if it is one already. */
+export function parserOf(field: FieldPacket): ((value: unknown) => SourceValue) | undefined {
+  const kind = kindOf(field);
+  if (field.columnType === Types.BIT)
+    return (bits) => (Buffer.isBuffer(bits) ? BigInt(`0x0${bits.toString('hex')}`) : (bits as number));
+  if (kind === 'integer' || kind === 'decimal')
+    return (value) => (typeof value === 'string' ? readNumber(value) : (value as number));
+  if (kind === 'text') return (value) => (typeof value === 'string' ? value : JSON.stringify(value));
+  return kind === 'float' || kind === 'bytes' ? undefined : (text) => readTemporal(kind, text as string);
+}
+
+/** A text column's type is named by its collation. */
+export function columnType(field: FieldPacket, collation: string): ColumnType {
+  const kind = kindOf(field);
+  // A bare parameter has no type until it has a value.
+  if (field.columnType === Types.NULL) return { name: '', family: undefined, spellingFamily: undefined, accepts: () => true };
+  const isRounded = kind === 'float' && field.decimals < 31;
+  const unsearchable = isRounded || UNSEARCHABLE.includes(field.columnType) || field.extendedFormat === 'json';
+  const special = unsearchable || !!field.extendedTypeName || !!(Number(field.flags) & ENUM_OR_SET_FLAGS);
+  const isOddNumber = field.columnType === Types.YEAR || field.columnType === Types.BIT;
+  const isExact = kind === 'integer' || kind === 'decimal';
+  const name = kind === 'text' && !unsearchable && !field.extendedTypeName ? collation : '';
+  const family = special || isOddNumber ? undefined : isExact ? 'number' : name || kind;
+  return {
+    name,
+    family,
+    spellingFamily: family,
+    unsearchable,
+    accepts: (value) =>
+      isOfKind(kind, value) || (typeof value === 'string' && /date|time|instant/.test(kind) && ODD_TIME.test(value)),
+    filter(column, filter, bind): string | undefined {
+      if (!family) return undefined;
+      if (kind === 'text') return textFilter(column, filter, bind);
+      return isExact || kind === 'float' ? numberFilter(kind, column, filter) : undefined;
+    },
+  };
+}
+
+/** It is an error to compare a column with text that its character set lacks, unless that text is converted first. */
+export function inCollation({ name }: ColumnType, value: SourceValue, bind: Bind): string {
+  if (!name || (typeof value === 'string' && /^[ -~]*$/.test(value))) return bind(value);
+  return `CONVERT(${bind(value)} USING ${name.split('_')[0]}) COLLATE ${name}`;
+}
+
+/** Bytes of UTF-8 sort by code point, with no padding and no folding of case. */
+function textFilter(column: string, filter: ColumnFilter, bind: Bind): string | undefined {
+  if (typeof filter.value !== 'string') return undefined;
+  const pattern = likePattern(filter);
+  const bytes = `CAST(CONVERT(${column} USING utf8mb4) AS BINARY)`;
+  return pattern === undefined
+    ? `${bytes} ${filter.operator} ${bind(Buffer.from(filter.value))}`
+    : `${bytes} LIKE ${bind(Buffer.from(pattern))} ESCAPE '!'`;
+}

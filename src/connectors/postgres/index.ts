@@ -1,0 +1,18 @@
+import { serverConnector, type Driver, type ServerConnector } from '../sql/index.js';
+import { PostgresConnection } from './connection.js';
+import { dialect, literal, viewDialect } from './dialect.js';
+
+/** The classes of SQLSTATE for wrong syntax, names, types and data, for writing, and for errors raised in functions. */
+const MISTAKES = /^(?:0A|2[12F]|25006|3[89F]|42|54|P0)/;
+
+export const connector: ServerConnector = serverConnector({
+  kind: 'postgres',
+  schemes: ['postgres', 'postgresql'],
+  dialect,
+  driver: (url, { timeoutMs }): Driver => ({
+    viewDialect,
+    literal,
+    connect: (role) => PostgresConnection.open(url, role, timeoutMs),
+    isMistake: (error) => MISTAKES.test(String((error as { code?: unknown }).code)),
+  }),
+});

@@ -1,0 +1,3 @@
+export * from './connector.js';
+export type * from './driver.js';
+export * from './values.js';

@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import { badInput } from '../../logic/index.js';
+import type { Connector } from '../../store/index.js';
+import { SqlStore } from '../sql/index.js';
+import { TrinoClient } from './client.js';
+import { viewDatabase } from './database.js';
+
+const headerValue = z.string().regex(/^[ -~]+$/, 'expected printable ASCII');
+const settings = z.object({
+  url: z
+    .string()
+    .refine(
+      (url) => /^https?:\/\/[^@/?#\s]+\/?$/.test(url) && URL.canParse(url),
+      'expected http://HOST:PORT or https://HOST:PORT; user, password, catalog and schema have keys of their own',
+    ),
+  user: headerValue.optional(),
+  password: z.string().optional(),
+  catalog: headerValue.optional(),
+  schema: headerValue.optional(),
+});
+
+/** A Trino cluster. It serves views only, and runs the joins between them. */
+export const connector: Connector<typeof settings.shape> = {
+  settings,
+  viewLanguage: 'sql',
+  create(address, options) {
+    if (address.password !== undefined && !address.url.startsWith('https:'))
+      throw badInput(`Store "${options.name}" has a password, which Trino takes only over https`);
+    if (address.schema !== undefined && address.catalog === undefined)
+      throw badInput(`Store "${options.name}" has a schema, so it needs a catalog too`);
+    const client = new TrinoClient(address, options);
+    return new SqlStore('trino', options, {
+      views: viewDatabase(client),
+      open: () => client.ping(),
+      close: () => client.close(),
+    });
+  },
+};
