@@ -1,7 +1,7 @@
 export { parseDlgp, parseDlgpQuery, parsePredicate, parseTerm, type DlgpDocument } from './dlgp/parse.js';
 export { writeDlgpFacts, writeStatement } from './dlgp/writer.js';
 export type { Directive, ParseOptions, QueryOptions, ReadOptions } from './options.js';
-export { parseQuery } from './query.js';
+export { parseQuery, queryLanguageOf, type QueryLanguage } from './query.js';
 export { writeNTriples } from './rdf/writer.js';
 export { writeCsv } from './table/writer.js';
 export { formatOf, type Format } from './format.js';

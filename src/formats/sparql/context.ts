@@ -1,0 +1,72 @@
+import type * as Sparql from 'sparqljs';
+import {
+  badInput,
+  fromAbsoluteIri,
+  iriOf,
+  languageTerm,
+  typedTerm,
+  variableTerm,
+  type Algebra,
+  type Limits,
+  type Place,
+  type Term,
+  type Variable,
+} from '../../logic/index.js';
+import { NO_BASE, type Syntax } from './syntax.js';
+import { tooLarge, unsupported } from './token-guard.js';
+
+/** What the translation of one query shares. Patterns, expressions and sub-selects reach each other through it. */
+export abstract class Context {
+  private hidden = 0;
+  private atoms = 0;
+
+  constructor(
+    private readonly syntax: Syntax,
+    readonly params: ReadonlyMap<Variable, Term>,
+    readonly limits: Limits,
+  ) {}
+
+  abstract group(patterns: readonly Sparql.Pattern[]): Algebra;
+  abstract subSelect(query: Sparql.SelectQuery): Algebra;
+
+  placeOf(node: object): Place {
+    return this.syntax.placeOf(node);
+  }
+
+  fresh(): Variable {
+    return variableTerm(`#${++this.hidden}`);
+  }
+
+  countAtoms(count: number, node: object): void {
+    const most = this.limits.maxQueryAtoms;
+    if ((this.atoms += count) > most) throw tooLarge('atoms', most, this.placeOf(node));
+  }
+
+  /** A parameter gives its value, and a blank node a variable that no result shows. */
+  term(node: Sparql.Term): Term {
+    switch (node.termType) {
+      case 'Variable':
+        return this.params.get(variableTerm(node.value)) ?? variableTerm(node.value);
+      case 'BlankNode':
+        return variableTerm(`#${node.value}`);
+      case 'NamedNode':
+        // The library leaves the escapes of a prefixed name in.
+        return fromAbsoluteIri(
+          node.value.slice(node.value.startsWith(NO_BASE) ? NO_BASE.length : 0).replaceAll('\\', ''),
+        );
+      case 'Literal':
+        if (node.language) return languageTerm(node.value, node.language);
+        return typedTerm(node.value, iriOf(this.term(node.datatype)));
+      default:
+        throw unsupported('RDF-star', '', this.placeOf(node));
+    }
+  }
+
+  /** The variable after AS, which must be new. */
+  target(node: Sparql.VariableTerm, taken: readonly Variable[]): Variable {
+    const variable = variableTerm(node.value);
+    if (!this.params.has(variable) && !taken.includes(variable)) return variable;
+    const reason = this.params.has(variable) ? 'is given as a parameter' : 'already has a value here';
+    throw badInput(`?${node.value} ${reason}, so AS cannot set it.`, this.placeOf(node));
+  }
+}

@@ -1,0 +1,123 @@
+import { createRequire } from 'node:module';
+import type * as Sparql from 'sparqljs';
+import {
+  BeringError,
+  STANDARD_PREFIXES,
+  badInput,
+  didYouMean,
+  messageOf,
+  type Limits,
+  type Place,
+} from '../../logic/index.js';
+import type { ParseOptions } from '../options.js';
+import { TokenGuard } from './token-guard.js';
+
+/** The parser needs a base. This one is taken off again, so that `<alice>` is the name `alice`, as in DLGP. */
+export const NO_BASE = 'bering-relative:';
+
+/** The library's patterns for these two words take exponential time on the blanks that follow them. */
+const UPDATE_WORD = /^(?:insert|delete)(?=[\s#])/i;
+const TOKEN_NAMES: Readonly<Record<string, string>> = {
+  ...{ VAR: 'a variable', IRIREF: 'an IRI', PNAME_NS: 'a prefix', PNAME_LN: 'a prefixed name' },
+  ...{ INTEGER: 'a whole number', EOF: 'the end of the query', NIL: '"()"' },
+};
+
+interface Span {
+  readonly first_line: number;
+  readonly first_column: number;
+  readonly last_line: number;
+  readonly last_column: number;
+}
+
+/** sparqljs is made with Jison. It has no limits and keeps no places, so both are added through Jison's own parts. */
+interface JisonLexer {
+  readonly _input: string;
+  readonly yytext: string;
+  readonly yylloc: Span;
+  next(): number | string | false | undefined;
+  lex(): number | string;
+}
+
+interface JisonParser {
+  lexer: JisonLexer;
+  readonly terminals_: Readonly<Record<number | string, string>>;
+  performAction(this: { $: unknown; _$: Span }, ...args: unknown[]): unknown;
+  parse(text: string): Sparql.SparqlQuery;
+}
+
+export interface Syntax {
+  readonly query: Sparql.SelectQuery | Sparql.AskQuery;
+  /** The spellings of all variables. */
+  readonly variables: ReadonlySet<string>;
+  placeOf(node: object): Place;
+}
+
+export function parseSyntax(text: string, { file, prefixes: given }: ParseOptions, limits: Limits): Syntax {
+  // Loaded on first use, which keeps the start of every command short.
+  const { Parser } = createRequire(import.meta.url)('sparqljs') as typeof Sparql;
+  const prefixes = { ...STANDARD_PREFIXES, ...given };
+  const parser = new Parser({ prefixes, baseIRI: NO_BASE, skipValidation: true } as Sparql.ParserOptions);
+  const jison = parser as unknown as JisonParser;
+  const spans = new Map<unknown, Span>();
+  const placeOf = (span: Span | undefined): Place => ({
+    ...(file === undefined ? {} : { file }),
+    line: span?.first_line ?? 1,
+    column: (span?.first_column ?? 0) + 1,
+  });
+  let token: Span | undefined;
+  let reduced: Span | undefined;
+  const guard = new TokenGuard(limits, () => placeOf(token));
+  const { lexer, performAction } = jison;
+
+  function lex(this: JisonLexer): number | string {
+    for (;;) {
+      const update = UPDATE_WORD.exec(this._input)?.[0];
+      if (update) {
+        token = { ...this.yylloc, first_line: this.yylloc.last_line, first_column: this.yylloc.last_column };
+        guard.check(update.toUpperCase(), update);
+      }
+      const type = this.next();
+      if (!type) continue;
+      token = this.yylloc;
+      guard.check(jison.terminals_[type] ?? '', this.yytext);
+      return type;
+    }
+  }
+  jison.lexer = Object.assign(Object.create(lexer) as JisonLexer, { lex });
+  jison.performAction = function (...args): unknown {
+    reduced = this._$;
+    const result = performAction.apply(this, args);
+    if (typeof this.$ === 'object' && !spans.has(this.$)) spans.set(this.$, reduced);
+    reduced = undefined;
+    return result;
+  };
+
+  let query: Sparql.SparqlQuery;
+  try {
+    query = jison.parse(text);
+  } catch (error) {
+    if (error instanceof BeringError) throw error;
+    throw badInput(explained(error, Object.keys(prefixes)), placeOf(reduced ?? token));
+  }
+  if (query.type !== 'query' || (query.queryType !== 'SELECT' && query.queryType !== 'ASK'))
+    throw badInput('Expected SELECT or ASK but found the end of the query.', placeOf(token));
+  return { query, variables: guard.variables, placeOf: (node) => placeOf(spans.get(node)) };
+}
+
+function explained(error: unknown, prefixes: readonly string[]): string {
+  const { hash } = error as { hash?: { text: string; expected?: string[] } };
+  if (!hash) {
+    const message = messageOf(error).slice(0, 200);
+    const prefix = /^Unknown prefix: (.*)/.exec(message)?.[1];
+    return prefix === undefined
+      ? `${message}.`
+      : `The prefix "${prefix}:" is not declared.${didYouMean(prefix, prefixes)}`;
+  }
+  const found = hash.text ? JSON.stringify(hash.text.slice(0, 60)) : 'the end of the query';
+  const expected = (hash.expected ?? []).map(
+    (quoted) => TOKEN_NAMES[quoted.slice(1, -1)] ?? `"${quoted.slice(1, -1)}"`,
+  );
+  if (expected.length > 0 && expected.length <= 5) return `Expected ${expected.join(' or ')} but found ${found}.`;
+  const hint = /^\w/.test(hash.text) ? ' Write a name as prefix:name or <name>, and a variable as ?name.' : '';
+  return `SPARQL does not allow ${found} here.${hint}`;
+}
