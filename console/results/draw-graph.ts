@@ -78,7 +78,7 @@ export function drawGraph(
   rows: readonly Row[],
   prefixes: Prefixes,
   zoomable: boolean,
-  onRow: (row: Row) => void,
+  onRow?: (row: Row) => void,
 ): Draw {
   return (container) => {
     const graph = cytoscape({
@@ -95,6 +95,7 @@ export function drawGraph(
     graph.layout({ name: 'cose', animate: false, fit: false, nodeDimensionsIncludeLabels: true, numIter: 400 }).run();
     fill(graph);
     graph.on('resize', () => fill(graph));
+    if (!onRow) return () => graph.destroy();
     graph.on('tap', 'edge', ({ target }) =>
       onRow(rows[(target as cytoscape.EdgeSingular).data('row') as number] ?? []),
     );

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Answers, Row, View } from '../api/types.js';
+import { isSparql } from '../editor/language.js';
 import { useSession } from '../state/session.js';
 import { numberOf } from '../terms.js';
 import { Empty, Notice } from '../ui/states.js';
@@ -35,14 +36,19 @@ export function Result({ query, answers, view, inTile = false }: Props): JSX.Ele
           </div>
         </Notice>
       )}
-      <Body {...{ answers, view, inTile }} onRow={setRow} />
+      <Body {...{ answers, view, inTile }} onRow={aggregates(query) ? undefined : setRow} />
       {row && <ProofDialog query={query} row={row} onClose={() => setRow(undefined)} />}
     </>
   );
 }
 
+/** A row of aggregates has no single proof, so none is offered. */
+function aggregates(query: string): boolean {
+  return isSparql(query) && /\bgroup\s+by\b|\b(?:count|sum|avg|min|max|sample|group_concat)\s*\(/i.test(query);
+}
+
 interface BodyProps extends Required<Omit<Props, 'query'>> {
-  onRow(row: Row): void;
+  onRow?(row: Row): void;
 }
 
 function Body(props: BodyProps): JSX.Element {
@@ -64,7 +70,7 @@ function Verdict({ answers, onRow }: BodyProps): JSX.Element {
   return (
     <div class="figure">
       <output>{holds ? 'Yes' : answers.complete ? 'No' : 'Unknown'}</output>
-      {holds && <button onClick={() => onRow([])}>Why?</button>}
+      {holds && <button onClick={() => onRow?.([])}>Why?</button>}
     </div>
   );
 }

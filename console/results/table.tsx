@@ -12,7 +12,8 @@ interface Order {
 
 const collator = new Intl.Collator(undefined, { numeric: true });
 
-export function Table({ answers, onRow }: { answers: Answers; onRow(row: Row): void }): JSX.Element {
+/** Rows offer their proof only if `onRow` is given. */
+export function Table({ answers, onRow }: { answers: Answers; onRow?(row: Row): void }): JSX.Element {
   const { prefixes } = useSession().gateway;
   const [chosen, setOrder] = useState<Order>();
   // Sorting one page would pass it off as the top of the whole result.
@@ -38,21 +39,20 @@ export function Table({ answers, onRow }: { answers: Answers; onRow(row: Row): v
                 </th>
               );
             })}
-            <th class="why" aria-label="Proof" />
+            {onRow && <th class="why" aria-label="Proof" />}
           </tr>
         </thead>
         <tbody>
           {rows.map((row) => (
             // A drag that selects text is not a request for the proof.
-            <tr onClick={() => getSelection()?.toString() || onRow(row)}>
+            <tr onClick={() => getSelection()?.toString() || onRow?.(row)}>
               {row.map((term, column) => (
                 <td class={classOf(column)}>
                   <Cell term={term} prefixes={prefixes} />
                 </td>
               ))}
-              <td class="why">
-                <button onClick={() => onRow(row)}>Why?</button>
-              </td>
+              {onRow && <td class="why">
+                <button onClick={() => onRow(row)}>Why?</button></td>}
             </tr>
           ))}
         </tbody>
