@@ -1,0 +1,47 @@
+import { predicateKey, type Predicate, type Term } from '../../logic/index.js';
+import { readersOf, type Run } from '../../query/index.js';
+import { gather, gatherTuples, type Reader, type Tuples } from '../../store/index.js';
+import type { Layout } from './layout.js';
+import type { Effort } from './meter.js';
+
+/** Copies the stated atoms that fit the keys into the layouts. The owners are read one after the other. */
+export async function fetchStated(
+  predicate: Predicate,
+  bound: readonly number[],
+  keys: Tuples,
+  layouts: readonly Layout[],
+  effort: Effort,
+): Promise<void> {
+  const { run } = effort;
+  // Only under `triple/3` and `rdf:type/2` can a view that needs more turn up here. They do not range over it.
+  for (const reader of readersOf(predicate, run.sources).filter((owner) => owner.bid(predicate, bound))) {
+    const line = run.report.step(bound.length ? 'look up for rules' : 'read for rules', [predicateKey(predicate)]);
+    if (!line.stores.includes(reader.name)) line.stores = [...line.stores, reader.name];
+    const start = performance.now();
+    line.calls += reader.virtual ? 0 : 1;
+    for await (const atoms of atomsFitting(reader, predicate, bound, keys, run)) {
+      line.rows += atoms.size;
+      for (const layout of layouts) layout.addStated(atoms);
+      await layouts[0]!.tables.meter.pause(effort);
+    }
+    line.milliseconds += performance.now() - start;
+  }
+}
+
+async function* atomsFitting(
+  reader: Reader,
+  predicate: Predicate,
+  bound: readonly number[],
+  keys: Tuples,
+  { deadline }: Run,
+): AsyncIterable<Tuples> {
+  if (bound.length === predicate.arity) {
+    const holds = await reader.check({ predicate, ...keys }, deadline);
+    return yield gatherTuples(keys, [...holds.keys()].filter((row) => holds[row]));
+  }
+  for await (const { size, columns: free, keyRows } of reader.enumerate({ predicate, bound, keys }, deadline)) {
+    const columns: (readonly Term[])[] = [...free];
+    bound.forEach((position, i) => columns.splice(position, 0, gather(keys.columns[i]!, keyRows)));
+    yield { size, columns };
+  }
+}

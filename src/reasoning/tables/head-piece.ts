@@ -1,0 +1,92 @@
+import { bodyOf, variablesOf, type Atom, type Variable } from '../../logic/index.js';
+import type { Pattern, Registers } from './registers.js';
+import { PRESENT, Relation, firstSlots } from './relation.js';
+import { Search } from './search.js';
+import type { Cause } from './tables.js';
+
+/** The atoms of a head, grouped so that those which share an existential variable are together. */
+export function piecesOf(head: readonly Atom[], bound: ReadonlySet<Variable>): Atom[][] {
+  const pieceOf = new Map<Variable, Atom[]>();
+  const pieces = new Set<Atom[]>();
+  const existentialsOf = (atoms: readonly Atom[]): Variable[] => variablesOf(atoms).filter((own) => !bound.has(own));
+  for (const atom of head) {
+    const joined = new Set(existentialsOf([atom]).flatMap((variable) => (pieceOf.has(variable) ? [pieceOf.get(variable)!] : [])));
+    const piece = [...[...joined].flat(), atom];
+    for (const part of joined) pieces.delete(part);
+    for (const variable of existentialsOf(piece)) pieceOf.set(variable, piece);
+    pieces.add(piece);
+  }
+  return [...pieces];
+}
+
+/** Head atoms that are concluded together, for the frontier values that the registers hold. */
+export class HeadPiece {
+  readonly patterns: readonly Pattern[];
+  readonly frontier: readonly Variable[];
+  readonly existentials: readonly number[];
+  private readonly frontierSlots: readonly number[];
+  private readonly allSlots: readonly number[];
+  private witness: Search | undefined;
+  /** The frontier and the invented terms of each application. */
+  private firings: Relation | undefined;
+
+  constructor(
+    readonly atoms: readonly Atom[],
+    bound: ReadonlySet<Variable>,
+    private readonly registers: Registers,
+  ) {
+    const variables = variablesOf(atoms);
+    this.patterns = atoms.map((atom) => registers.pattern(atom));
+    this.frontier = variables.filter((variable) => bound.has(variable));
+    this.frontierSlots = registers.slotsOf(this.frontier);
+    this.existentials = registers.slotsOf(variables.filter((variable) => !bound.has(variable)));
+    this.allSlots = [...this.frontierSlots, ...this.existentials];
+  }
+
+  /** The restricted chase: terms are invented only if no known ones make the atoms true. */
+  conclude(cause: Cause | undefined): void {
+    const { values, tables } = this.registers;
+    const invents = this.existentials.length > 0;
+    if (invents && !this.invent()) return;
+    for (const { relation, slots } of this.patterns) {
+      const row = relation.add(values, slots);
+      if (row < 0) continue;
+      tables.meter.countDerived();
+      if (cause) tables.trace(relation, row, cause);
+    }
+  }
+
+  /** Retracts what `conclude` added for this frontier. Stated atoms stay. */
+  retract(): void {
+    const { firings, frontierSlots, existentials } = this;
+    if (!existentials.length) return this.retractAtoms();
+    if (!firings) return;
+    const { values } = this.registers;
+    const index = firings.index(firstSlots(frontierSlots.length));
+    const row = index.newest(values, frontierSlots);
+    if (row < 0 || !firings.outlives(row, PRESENT)) return;
+    firings.kill(row);
+    firings.idsAt(row).forEach((id, i) => (values[this.allSlots[i]!] = id));
+    this.retractAtoms();
+  }
+
+  private invent(): boolean {
+    const { registers, allSlots } = this;
+    const { values, tables } = registers;
+    this.witness ??= new Search(registers, bodyOf(this.atoms), this.frontier, []);
+    if (this.witness.hasMatch()) return false;
+    for (const slot of this.existentials) values[slot] = tables.dictionary.invent();
+    if (tables.maintained) {
+      this.firings ??= new Relation({ name: '*firing', arity: allSlots.length }, tables.meter, tables);
+      this.firings.append(values, allSlots);
+    }
+    return true;
+  }
+
+  private retractAtoms(): void {
+    for (const { relation, slots } of this.patterns) {
+      const row = relation.find(this.registers.values, slots);
+      if (row >= 0 && !relation.isStated(row)) relation.retract(row);
+    }
+  }
+}

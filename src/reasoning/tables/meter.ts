@@ -1,0 +1,75 @@
+import { BeringError, hasCode, limitExceeded } from '../../logic/index.js';
+import type { MemoryBudget, Run } from '../../query/index.js';
+
+/** Join steps between two looks at the clock: about a third of a millisecond. */
+const FUEL = 10_000;
+
+/** Work that yields whenever its fuel has run out. It is synchronous, so that a step costs no promise. */
+export type Work = Generator<void, void, void>;
+
+/** A request, and the time that it keeps back to answer from what has been derived by then. */
+export interface Effort {
+  readonly run: Run;
+  readonly reserveMs: number;
+}
+
+/** A budget ran out. All that was derived until then is right. */
+export class Stopped extends BeringError {
+  constructor(
+    readonly setting: 'maxDerivedAtoms' | 'maxMemoryMb' | 'timeoutMs',
+    message: string,
+  ) {
+    const { code, message: full, details } = limitExceeded(`limits.${setting}`, message);
+    super(code, full, details);
+  }
+}
+
+/** What one set of tables has used. */
+export class Meter {
+  fuel: number = FUEL;
+  bytes: number = 0;
+  derived: number = 0;
+  private ceiling: number = Infinity;
+  private allowed: number = Infinity;
+  private charged: number = 0;
+
+  constructor(private readonly memory: MemoryBudget) {}
+
+  /** Lets `total` atoms be derived, of which `spent` have been already. */
+  allow(total: number, spent: number = 0): void {
+    this.allowed = total;
+    this.ceiling = this.derived + total - spent;
+  }
+
+  countDerived(): void {
+    if (++this.derived > this.ceiling) this.fuel = 0;
+  }
+
+  async drive(work: Work, effort: Effort): Promise<void> {
+    while (!work.next().done) await this.pause(effort);
+    this.settle();
+  }
+
+  /** Gives other requests a turn, and throws `Stopped` if a budget has run out. */
+  async pause({ run, reserveMs }: Effort): Promise<void> {
+    this.fuel = FUEL;
+    this.settle();
+    await run.deadline.pause();
+    if (run.deadline.remainingMs < reserveMs) throw new Stopped('timeoutMs', 'Reasoning ran out of time');
+  }
+
+  release(): void {
+    this.memory.close();
+  }
+
+  private settle(): void {
+    if (this.derived > this.ceiling)
+      throw new Stopped('maxDerivedAtoms', `Reasoning stopped after deriving ${this.allowed} atoms`);
+    try {
+      if (this.bytes > this.charged) this.memory.charge(this.bytes - this.charged);
+    } catch (error) {
+      throw hasCode(error, 'LIMIT_EXCEEDED') ? new Stopped('maxMemoryMb', 'Reasoning ran out of memory') : error;
+    }
+    this.charged = this.bytes;
+  }
+}

@@ -1,0 +1,65 @@
+import { isVariable, type Atom, type Term } from '../../logic/index.js';
+import type { Relation } from './relation.js';
+import type { Tables } from './tables.js';
+
+/** An atom whose terms are registers. */
+export interface Pattern {
+  readonly relation: Relation;
+  readonly slots: readonly number[];
+}
+
+/** A slot for each term of a rule. Constants have theirs too, so a join treats them as variables that are bound. */
+export class Registers {
+  readonly values: Int32Array;
+  readonly constants: number[] = [];
+  private readonly slots: Map<Term, number> = new Map();
+
+  constructor(
+    readonly tables: Tables,
+    terms: Iterable<Term>,
+  ) {
+    for (const term of terms) if (!this.slots.has(term)) this.slots.set(term, this.slots.size);
+    this.values = new Int32Array(this.slots.size);
+    for (const [term, slot] of this.slots) {
+      if (isVariable(term)) continue;
+      this.constants.push(slot);
+      this.values[slot] = tables.idOf(term);
+    }
+  }
+
+  slotOf(term: Term): number {
+    return this.slots.get(term)!;
+  }
+
+  slotsOf(terms: Iterable<Term>): number[] {
+    const slots: number[] = [];
+    for (const term of terms) slots.push(this.slots.get(term)!);
+    return slots;
+  }
+
+  pattern(atom: Atom): Pattern {
+    return { relation: this.tables.relationOf(atom), slots: this.slotsOf(atom.terms) };
+  }
+
+  /** Replaces the constants that have been merged away, and tells whether there were any. */
+  followMerges(): boolean {
+    let changed = false;
+    for (const slot of this.constants) {
+      const kept = this.tables.equality.find(this.values[slot]!);
+      changed ||= kept !== this.values[slot];
+      this.values[slot] = kept;
+    }
+    return changed;
+  }
+
+  /** Binds the pattern's variables to the row, if it fits. */
+  bind({ relation, slots }: Pattern, row: number): boolean {
+    const { values, constants } = this;
+    return slots.every((slot, position) => {
+      const id = relation.cells[row * relation.stride + position]!;
+      if (constants.includes(slot) || slots.indexOf(slot) < position) return values[slot] === id;
+      values[slot] = id;
+      return true;
+    });
+  }
+}

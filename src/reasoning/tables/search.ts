@@ -1,0 +1,144 @@
+import { assignmentOf, bodyOf, boundVariables, expressionVariables, variablesOf, type Atom, type Body, type Variable } from '../../logic/index.js';
+import { compileAssignment, compileTest } from './conditions.js';
+import { Goal, Join, RowStep, TestStep, type Step } from './join.js';
+import type { Registers } from './registers.js';
+
+/** A search that is asked again and again is planned anew each time that the count has grown by this factor. */
+const REPLAN_FACTOR = 64;
+
+/** The matches of a body, given some of its variables. It keeps a join order for each rough size of its goals. */
+export class Search {
+  readonly goals: readonly Goal[];
+  private readonly joins: Map<number, Join> = new Map();
+  private usual: Join | undefined;
+  private asked: number = 0;
+  private replanAt: number = 0;
+
+  /** Matches that agree on the `needed` variables may be left out. */
+  constructor(
+    private readonly registers: Registers,
+    private readonly body: Body,
+    private readonly given: readonly Variable[],
+    private readonly needed: readonly Variable[],
+  ) {
+    this.goals = body.atoms.map((atom) => new Goal(registers.pattern(atom)));
+  }
+
+  join(): Join {
+    let sizes = 0;
+    if (this.goals.length > 1) for (const goal of this.goals) sizes = (sizes * 17 + (Math.clz32(goal.size) >> 1)) | 0;
+    let join = this.joins.get(sizes);
+    if (!join) this.joins.set(sizes, (join = this.plan()));
+    return join;
+  }
+
+  hasMatch(): boolean {
+    if (this.asked++ === this.replanAt) {
+      this.usual = this.join();
+      this.replanAt = this.asked * REPLAN_FACTOR;
+    }
+    return this.usual!.hasMatch();
+  }
+
+  /** Greedy: next comes the goal that is likely to have the fewest rows, and each test as soon as it can run. */
+  private plan(): Join {
+    const { registers, body, goals } = this;
+    const known = new Set(this.given);
+    const bound = new Set([...registers.constants, ...registers.slotsOf(known)]);
+    const needed = registers.slotsOf(this.needed);
+    const tests = new PendingTests(registers, body, known);
+    const left = new Set(goals.keys());
+    const steps: Step[] = [];
+    let resumeAt = -1;
+    for (;;) {
+      if (tests.placeIn(steps)) for (const variable of known) bound.add(registers.slotOf(variable));
+      if (!left.size) break;
+      let [best, fewest] = [-1, Infinity];
+      for (const i of left) {
+        const rows = left.size === 1 ? 0 : this.estimate(goals[i]!, bound);
+        if (rows < fewest) [best, fewest] = [i, rows];
+      }
+      left.delete(best);
+      const fresh = goals[best]!.slots.filter((slot) => !bound.has(slot));
+      const shown = fresh.some((slot) => needed.includes(slot) || tests.uses(slot));
+      const joined = fresh.some((slot) => [...left].some((i) => goals[i]!.slots.includes(slot)));
+      if (shown) resumeAt = steps.length;
+      steps.push(new RowStep(goals[best]!, registers.values, bound, !shown && !joined));
+      for (const slot of fresh) bound.add(slot);
+      for (const variable of variablesOf([body.atoms[best]!])) known.add(variable);
+    }
+    if (!steps.length) steps.push(new TestStep(() => true));
+    return new Join(steps, resumeAt, registers.tables.meter);
+  }
+
+  private estimate({ relation, slots, size }: Goal, bound: ReadonlySet<number>): number {
+    const { constants, values } = this.registers;
+    const positionsOf = (test: (slot: number) => boolean): number[] =>
+      slots.flatMap((slot, position) => (test(slot) ? [position] : []));
+    const keyed = positionsOf((slot) => bound.has(slot));
+    if (keyed.length === slots.length) return Math.min(size, 0.5);
+    const fixed = positionsOf((slot) => constants.includes(slot));
+    const fixedSlots = fixed.map((position) => slots[position]!);
+    const fitting = fixed.length ? Math.min(size, relation.index(fixed).count(values, fixedSlots)) : size;
+    if (keyed.length === fixed.length) return fitting;
+    const freeShare = (slots.length - keyed.length) / (slots.length - fixed.length);
+    return Math.min(fitting, relation.rowsPerKey(keyed) ?? fitting ** (freeShare / 2));
+  }
+}
+
+/** The conditions and negations of a body that are not yet in its plan. */
+class PendingTests {
+  private conditions: Body['conditions'];
+  private negated: { atoms: readonly Atom[]; shared: Variable[] }[];
+
+  /** `known` grows as the plan does. */
+  constructor(
+    private readonly registers: Registers,
+    body: Body,
+    private readonly known: Set<Variable>,
+  ) {
+    this.conditions = body.conditions;
+    this.negated = body.negated.map((atoms) => ({ atoms, shared: sharedVariables(atoms, body, known) }));
+  }
+
+  uses(slot: number): boolean {
+    const variables = [...this.conditions.flatMap(expressionVariables), ...this.negated.flatMap(({ shared }) => shared)];
+    return this.registers.slotsOf(variables).includes(slot);
+  }
+
+  /** Appends the tests that can run now, and tells whether one of them binds a variable. */
+  placeIn(steps: Step[]): boolean {
+    const { registers, known } = this;
+    const before = known.size;
+    for (let size = -1; size !== known.size;) {
+      size = known.size;
+      this.conditions = this.conditions.filter((condition) => {
+        const assignment = assignmentOf(condition, known);
+        if (assignment) {
+          steps.push(new TestStep(compileAssignment(registers.slotOf(assignment[0]), assignment[1], registers)));
+          known.add(assignment[0]);
+        } else if (expressionVariables(condition).every((variable) => known.has(variable))) {
+          steps.push(new TestStep(compileTest(condition, registers)));
+        } else return true;
+        return false;
+      });
+    }
+    this.negated = this.negated.filter(({ atoms, shared }) => {
+      if (!shared.every((variable) => known.has(variable))) return true;
+      const search = new Search(registers, bodyOf(atoms), shared, []);
+      const slots = registers.slotsOf(shared);
+      steps.push(new TestStep(() => slots.every((slot) => registers.values[slot]! > 0) && !search.hasMatch()));
+      return false;
+    });
+    return known.size > before;
+  }
+}
+
+/**
+ * The variables of a negated conjunction that the rest of the body binds. An invented unknown may stand for anything,
+ * so the negation holds only where none of these is one. That keeps answers independent of the order of the chase.
+ */
+export function sharedVariables(negated: readonly Atom[], body: Body, given: Iterable<Variable> = []): Variable[] {
+  const bound = boundVariables(body, given);
+  return variablesOf(negated).filter((variable) => bound.has(variable));
+}

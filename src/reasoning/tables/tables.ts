@@ -1,0 +1,80 @@
+import { predicateKey, predicateOf, type Atom, type Rule } from '../../logic/index.js';
+import type { MemoryBudget } from '../../query/index.js';
+import { Dictionary } from './dictionary.js';
+import { Equality } from './equality.js';
+import { Meter } from './meter.js';
+import { Relation } from './relation.js';
+
+/** A row, and how it came to be. One that was read from a store has no rule. */
+export interface Derivation extends Partial<Cause> {
+  readonly relation: Relation;
+  readonly row: number;
+}
+
+export interface Cause {
+  readonly rule: Rule;
+  readonly premises: readonly Derivation[];
+}
+
+export interface TableOptions {
+  readonly memory: MemoryBudget;
+  readonly uniqueNames: boolean;
+  /** Whether atoms will be removed later, for which each rule must remember what it invented. */
+  readonly maintained?: boolean | undefined;
+  /** Whether each row keeps its derivation, for proofs. */
+  readonly traced?: boolean | undefined;
+}
+
+const DERIVATION_BYTES = 160;
+
+/** The atoms that reasoning works on, in memory. */
+export class Tables {
+  epoch: number = 1;
+  readonly meter: Meter;
+  readonly dictionary: Dictionary;
+  readonly equality: Equality;
+  readonly relations: Map<string, Relation> = new Map();
+  readonly maintained: boolean;
+  readonly traced: boolean;
+  private readonly derivations: Map<Relation, Derivation[]> = new Map();
+
+  constructor(options: TableOptions) {
+    this.meter = new Meter(options.memory);
+    this.dictionary = new Dictionary(this.meter);
+    this.equality = new Equality(this, options.uniqueNames);
+    this.maintained = options.maintained ?? false;
+    this.traced = options.traced ?? false;
+  }
+
+  relationOf(atom: Atom): Relation {
+    const key = predicateKey(atom);
+    let relation = this.relations.get(key);
+    if (!relation) this.relations.set(key, (relation = new Relation(predicateOf(atom), this.meter, this)));
+    return relation;
+  }
+
+  /** The number of the term that stands for this one. */
+  idOf(term: string): number {
+    return this.equality.find(this.dictionary.intern(term));
+  }
+
+  atomAt(relation: Relation, row: number): Atom {
+    const terms = Array.from(relation.idsAt(row), (id) => this.dictionary.term(id));
+    return { predicate: relation.predicate.name, terms };
+  }
+
+  derivationOf(relation: Relation, row: number): Derivation {
+    return (this.derivationsIn(relation)[row] ??= { relation, row });
+  }
+
+  trace(relation: Relation, row: number, cause: Cause): void {
+    this.meter.bytes += DERIVATION_BYTES;
+    this.derivationsIn(relation)[row] = { relation, row, ...cause };
+  }
+
+  private derivationsIn(relation: Relation): Derivation[] {
+    let derivations = this.derivations.get(relation);
+    if (!derivations) this.derivations.set(relation, (derivations = []));
+    return derivations;
+  }
+}

@@ -1,0 +1,65 @@
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import Database from 'better-sqlite3';
+import { startGateway } from '../support/gateway.js';
+import { scratch } from '../support/scratch.js';
+
+export const CLI = [
+  ...['--import', new URL('../support/register.js', import.meta.url).href],
+  fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url)),
+];
+
+export function bering(cwd: string, args: string[], env: Record<string, string> = {}) {
+  return new Promise<{ status: number; stdout: string; stderr: string }>((resolve) =>
+    execFile(process.execPath, [...CLI, ...args], { cwd, env: { ...process.env, ...env } }, (error, stdout, stderr) =>
+      resolve({ status: error ? Number(error.code ?? -1) : 0, stdout, stderr }),
+    ),
+  );
+}
+
+export function sqliteFile(name: string, sql: string, folder = scratch()) {
+  const database = new Database(join(folder, name));
+  database.exec(`PRAGMA foreign_keys = OFF; ${sql}`).close();
+  return join(folder, name);
+}
+
+export function digest(path: string) {
+  return createHash('sha256').update(readFileSync(path)).digest('hex');
+}
+
+export type Project = Awaited<ReturnType<typeof initAndServe>>;
+
+/** Runs `bering init` and `bering check` in a new folder, and serves what was written. `env` is set after init. */
+export async function initAndServe(sources: string[], env: Record<string, string> = {}) {
+  const folder = scratch();
+  const { status, stdout, stderr } = await bering(folder, ['init', ...sources]);
+  assert.equal(status, 0, stderr);
+  Object.assign(process.env, env);
+  const checked = await bering(folder, ['check']);
+  assert.equal(checked.status, 0, checked.stdout + checked.stderr);
+  const gateway = await startGateway(folder);
+  const data = async (query: string, variables?: Record<string, unknown>): Promise<any> => {
+    const reply = await gateway.request(query, variables);
+    assert.equal(reply.errors, undefined, JSON.stringify(reply.errors));
+    return reply.data;
+  };
+  return {
+    folder,
+    stdout,
+    stderr,
+    gateway,
+    data,
+    read: (name: string) => readFileSync(join(folder, name), 'utf8'),
+    /** The fields of all the objects of a type, in the order of their JSON. */
+    nodes: async (type: string, fields: string) =>
+      inOrder((await data(`{ list: ${type}List { nodes { ${fields} } } }`)).list.nodes),
+  };
+}
+
+export function inOrder<T>(items: T[]) {
+  return items.toSorted((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
+}
