@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { after, describe, test } from 'node:test';
 import Database from 'better-sqlite3';
+import { bering } from '../cli/init-project.js';
 import { startGateway } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';
 
@@ -21,9 +22,9 @@ async function serve(files: Record<string, string>, databases: Record<string, st
       { query, params },
     );
     const answers = data?.answers as { rows: string[][]; warnings: string[]; plan: Plan };
-    return { ...answers, errors, stores: [...new Set(called)].sort() };
+    return { ...answers, errors, calls: called.length, stores: [...new Set(called)].sort() };
   }
-  return { gateway, ask };
+  return { folder, gateway, ask };
 }
 
 interface Plan {
@@ -35,7 +36,7 @@ const numbers = (count: number) => `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL S
 const readsOf = ({ steps }: Plan) => steps.filter(({ calls }) => calls > 0).flatMap(({ atoms }) => atoms);
 
 describe('a shop in two stores', async () => {
-  const { gateway, ask } = await serve(
+  const { folder, gateway, ask } = await serve(
     {
       'bering.yaml': `
 dependencies: [dependencies.dlgp]
@@ -103,6 +104,12 @@ stores:
     assert.deepEqual(copy.rows.toSorted(), joined.rows.map((row) => row.slice(0, 2)).sort());
   });
 
+  test('atoms that read one row by its key become one read', async () => {
+    const { rows, calls, plan } = await ask('?(C, T) :- sale(7, C), saleCity(7, T)');
+    assert.deepEqual([rows, calls], [[['8', '"city 3"']], 1]);
+    assert.match(plan.text, /one read of Sale for .*: they share a key/);
+  });
+
   test('a mutation cannot break a dependency', async () => {
     const add = (text: string) =>
       gateway.request('mutation ($text: String) { addAtoms(text: $text) { added } }', { text }, { admin: true });
@@ -135,6 +142,20 @@ stores:
       classes.filter(({ satisfiable }) => satisfiable === 'NO').map(({ name }) => name),
       ['<C2>'],
     );
+  });
+
+  test('check verifies the dependencies against the data, and reports a class that can have no member', async () => {
+    await gateway.close();
+    const sound = await bering(folder, ['check']);
+    assert.equal(sound.status, 0, sound.stdout + sound.stderr);
+    assert.match(sound.stdout, /satisfies all 5 dependencies/);
+    assert.match(sound.stdout, /The class <C2> can have no member/);
+
+    new Database(join(folder, 'people.db')).exec('DELETE FROM Customer WHERE Id = 3').close();
+    const broken = await bering(folder, ['check']);
+    assert.equal(broken.status, 1);
+    assert.match(broken.stdout, /breaks the dependency \[buyer\] 10 times, as for S = \d+, C = 3/);
+    assert.doesNotMatch(broken.stdout, /\[apart\]/);
   });
 });
 

@@ -9,17 +9,26 @@ import {
   atomsOf,
   bodyOf,
   makeAtom,
+  substituteAtom,
   variablesOf,
   type Algebra,
   type Atom,
   type Match,
   type Theory,
 } from '../../src/logic/index.js';
+import { isGeneric } from '../../src/logic/unification.js';
 import { evaluate, simplify, type Run } from '../../src/query/index.js';
 import { Optimiser, violationQueries } from '../../src/reasoning/optimisation/index.js';
 import { change, openFederation, runOn } from '../support/federation.js';
 import { naiveAnswers, naiveChase, sortedRows } from '../support/naive-chase.js';
-import { PREDICATES, randomFacts, randomQuery, randomRules, type Features } from '../support/random-rules.js';
+import {
+  CONSTANTS,
+  PREDICATES,
+  randomFacts,
+  randomQuery,
+  randomRules,
+  type Features,
+} from '../support/random-rules.js';
 import { theoryOf } from '../support/theory.js';
 
 /** Far more than any of these needs, so that no result depends on the clock. */
@@ -206,14 +215,18 @@ describe('on random data that satisfies the dependencies', async () => {
         seed: randomFacts(10),
         query: randomQuery(queryFeatures),
         related: fc.boolean(),
+        values: fc.array(fc.constantFrom(...CONSTANTS), { minLength: 3, maxLength: 3 }),
       });
-      const property = fc.property(input, ({ rules, written, denied, seed, query, related }) => {
+      const property = fc.property(input, ({ rules, written, denied, seed, query, related, values }) => {
         const [first] = written;
         // A converse makes a copy, and a query that holds a dependency's body meets it.
         const converse = { ...first!, label: 'converse', body: bodyOf(first!.head), head: first!.body.atoms };
         const declaredRules = related && first!.head.length > 0 ? [...written, converse] : written;
         const body = { ...query.body, atoms: [...query.body.atoms, ...(related ? first!.body.atoms : [])] };
-        const data = naiveChase(seed, declaredRules, { uniqueNames: true, maxAtoms: 40 });
+        // Random facts seldom answer a query, so one match of its atoms is planted among them.
+        const binding = new Map(variablesOf(body.atoms).map((variable, i) => [variable, values[i]!]));
+        const planted = body.atoms.filter((atom) => !isGeneric(atom)).map((atom) => substituteAtom(atom, binding));
+        const data = naiveChase([...seed, ...planted], declaredRules, { uniqueNames: true, maxAtoms: 40 });
         if (!data.complete || data.violated) return;
         const facts = data.atoms.map(withNames);
         const constraints = denied
@@ -232,7 +245,7 @@ describe('on random data that satisfies the dependencies', async () => {
         if (algebra !== match && answersOf(match).length > 0) improved++;
       });
       fc.assert(property, { seed: 9 + index, numRuns: 400 });
-      assert.ok(improved > 15, `only ${improved} queries with answers were changed`);
+      assert.ok(improved > 30, `only ${improved} queries with answers were changed`);
     });
   }
 });
