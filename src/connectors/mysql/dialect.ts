@@ -10,7 +10,8 @@ export function literal(given: unknown): string {
   const value = given as SourceValue | null;
   if (value === null || typeof value === 'boolean') return String(value);
   const text = sqlText(value);
-  if (isNumeric(value)) return Number.isFinite(Number(text)) ? `(${text})` : 'NULL';
+  // LIMIT takes no parentheses, and a minus sign needs them.
+  if (isNumeric(value)) return /^\d+$/.test(text) ? text : Number.isFinite(Number(text)) ? `(${text})` : 'NULL';
   if (value instanceof Uint8Array) return `X'${text}'`;
   return /[\\\0]/.test(text) ? `_utf8mb4 X'${Buffer.from(text).toString('hex')}'` : `'${text.replaceAll("'", "''")}'`;
 }
