@@ -103,7 +103,8 @@ export class Access {
     });
     const claimed = [payload[rolesClaim]].flat().filter((role) => typeof role === 'string');
     const roles = claimed.filter((role) => this.options.roles?.has(role));
-    if (!roles.length) throw new BeringError('FORBIDDEN', `The token's claim "${rolesClaim}" names no role of this gateway`);
+    if (!roles.length)
+      throw new BeringError('FORBIDDEN', `The token's claim "${rolesClaim}" names no role of this gateway`);
     return { ...this.callerWith(roles), expires: payload.exp === undefined ? undefined : payload.exp * 1000 };
   }
 
@@ -124,7 +125,9 @@ export class Access {
 }
 
 function fits(name: Term, patterns: readonly NamePattern[]): boolean {
-  return patterns.some((pattern) => ('name' in pattern ? pattern.name === name : iriOf(name).startsWith(pattern.start)));
+  return patterns.some((pattern) =>
+    'name' in pattern ? pattern.name === name : iriOf(name).startsWith(pattern.start),
+  );
 }
 
 function digestOf(token: string): Buffer {

@@ -23,7 +23,12 @@ export function parseWithinLimits(text: string, limits: Limits): DocumentNode {
 
 /** Throws if JSON from a client is nested too deeply to be walked. */
 export function requireShallow(value: unknown, { maxNesting }: Limits, depth: number = 0): void {
-  if (typeof value !== 'object' || value === null || 'arrayBuffer' in value && typeof value.arrayBuffer === 'function') return;
+  if (
+    typeof value !== 'object' ||
+    value === null ||
+    ('arrayBuffer' in value && typeof value.arrayBuffer === 'function')
+  )
+    return;
   if (depth > maxNesting)
     throw limitExceeded('limits.maxNesting', `The variables are nested more than ${maxNesting} deep`);
   for (const inner of Object.values(value)) requireShallow(inner, { maxNesting } as Limits, depth + 1);
@@ -69,7 +74,8 @@ function measure(document: DocumentNode, limits: Limits): void {
       at.below.set(key, merged);
       if (++merged.count > mostRepeats) throw tooWide(`selects "${key}" more than ${mostRepeats} times in one place`);
       // Tools must be able to introspect however low the limit is, and validation bounds that part.
-      if (selection.selectionSet) walk(selection.selectionSet, merged, selection.name.value.startsWith('__') ? -Infinity : depth + 1);
+      if (selection.selectionSet)
+        walk(selection.selectionSet, merged, selection.name.value.startsWith('__') ? -Infinity : depth + 1);
     }
     open.delete(set);
   }

@@ -10,11 +10,17 @@ export function presentError(error: unknown, onUnexpected: (cause: unknown) => v
   const http = located?.extensions['http'];
   if (cause instanceof BeringError) {
     const place = cause.code === 'BAD_INPUT' ? located?.locations?.[0] : undefined;
-    return new GraphQLError(cause.message, { ...where, extensions: { code: cause.code, ...place, ...cause.details, http } });
+    return new GraphQLError(cause.message, {
+      ...where,
+      extensions: { code: cause.code, ...place, ...cause.details, http },
+    });
   }
   if (located && cause instanceof GraphQLError) {
     const code = located.extensions['code'] === 'INTERNAL_ERROR' ? 'INTERNAL_ERROR' : 'BAD_INPUT';
-    return new GraphQLError(located.message, { ...where, extensions: { ...located.locations?.[0], ...located.extensions, code } });
+    return new GraphQLError(located.message, {
+      ...where,
+      extensions: { ...located.locations?.[0], ...located.extensions, code },
+    });
   }
   onUnexpected(cause);
   const message = "The gateway failed in a way that it did not expect. Its log has the cause, under this request's id.";

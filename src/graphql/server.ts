@@ -80,8 +80,7 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
       return exchange.refuse(badInput(`This route takes only ${methods.join(' and ')}`), 405);
     }
     if (!route) return sendConsole(exchange);
-    if (exchange.path === '/graphql' && wantsGraphiql(request))
-      return sendGraphiql(exchange, options.examples);
+    if (exchange.path === '/graphql' && wantsGraphiql(request)) return sendGraphiql(exchange, options.examples);
     if (!route.isProbe) exchange.caller = await access.identify(request.headers.authorization);
     await route.handle(exchange);
   }
@@ -92,19 +91,25 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     if (isApi) metrics.countRequest(operation, ms, codes);
     const status = response.headersSent ? response.statusCode : undefined;
     const line = { id, method: request.method, path: path.slice(0, 200), status, ms: Math.round(ms * 10) / 10 };
-    log.info({ ...line, ...(isApi && { operation, operationName }), errors: codes.length ? codes : undefined }, 'request');
+    log.info(
+      { ...line, ...(isApi && { operation, operationName }), errors: codes.length ? codes : undefined },
+      'request',
+    );
   }
 
   let closing: Promise<void> | undefined;
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request: IncomingMessage, response: ServerResponse) => {
-    const exchange = new Exchange(request, response, log);
-    const route = routes.get(exchange.path.replace(/\/$/, ''));
-    response.on('close', () => {
-      if (!route?.isProbe) record(exchange);
-      if (closing) setImmediate(() => server.closeIdleConnections());
-    });
-    serve(exchange, route).catch((error: unknown) => exchange.refuse(error));
-  });
+  const server = createServer(
+    { keepAliveTimeout: KEEP_ALIVE_MS },
+    (request: IncomingMessage, response: ServerResponse) => {
+      const exchange = new Exchange(request, response, log);
+      const route = routes.get(exchange.path.replace(/\/$/, ''));
+      response.on('close', () => {
+        if (!route?.isProbe) record(exchange);
+        if (closing) setImmediate(() => server.closeIdleConnections());
+      });
+      serve(exchange, route).catch((error: unknown) => exchange.refuse(error));
+    },
+  );
   const release = (): void => {
     subscriptions.close();
     metrics.close();
@@ -113,7 +118,10 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     await once(server.listen(options.port, options.host), 'listening');
   } catch (error) {
     release();
-    const reason = (error as { code?: string }).code === 'EADDRINUSE' ? 'it is in use. Choose another with --port.' : messageOf(error);
+    const reason =
+      (error as { code?: string }).code === 'EADDRINUSE'
+        ? 'it is in use. Choose another with --port.'
+        : messageOf(error);
     throw badInput(`Cannot listen on port ${options.port} of ${options.host}: ${reason}`);
   }
 

@@ -59,7 +59,9 @@ function useReadBody(): GatewayPlugin {
       exchange.body = undefined;
       if (!body || !requestParser) return;
       const { url, method, headers } = request;
-      setRequestParser(() => requestParser(new fetchAPI.Request(url, { method, headers, body: body as Uint8Array<ArrayBuffer> })));
+      setRequestParser(() =>
+        requestParser(new fetchAPI.Request(url, { method, headers, body: body as Uint8Array<ArrayBuffer> })),
+      );
     },
   };
 }

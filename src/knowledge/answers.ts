@@ -72,7 +72,8 @@ export async function answer(
 ): Promise<Answers> {
   const result = resultOf(question, options, reading, outcome);
   let page = await readPage(result, options, reading, outcome);
-  if (options.sorted && !result.slice) page = { ...page, rows: await sortPausing(page.rows, compareRows, reading.deadline) };
+  if (options.sorted && !result.slice)
+    page = { ...page, rows: await sortPausing(page.rows, compareRows, reading.deadline) };
   const isWhole = !page.pageInfo.hasNextPage && !options.after;
   let count = isWhole ? Promise.resolve(page.rows.length) : undefined;
   return new Answers(

@@ -1,13 +1,5 @@
 import type { Member } from '../federation/index.js';
-import {
-  allAtoms,
-  messageOf,
-  predicateKey,
-  predicateOf,
-  
-  type Predicate,
-  
-} from '../logic/index.js';
+import { allAtoms, messageOf, predicateKey, predicateOf, type Predicate } from '../logic/index.js';
 import { Deadline, NO_KEYS } from '../store/index.js';
 import { joinsInRules, mismatches, type ColumnJoin } from './join-kinds.js';
 import type { KnowledgeBase } from './knowledge-base.js';
@@ -101,7 +93,8 @@ async function* checkDependencies({ dependencies }: KnowledgeBase, reading: Read
     const times = count === 1 ? 'once' : `${count} times`;
     yield { level: 'error', text: `The data breaks the dependency ${name} ${times}, as for ${examples.join('; ')}.` };
   }
-  if (dependencies.size && holds) yield { level: 'ok', text: `The data satisfies all ${dependencies.size} dependencies.` };
+  if (dependencies.size && holds)
+    yield { level: 'ok', text: `The data satisfies all ${dependencies.size} dependencies.` };
 }
 
 async function* checkJoins(joins: readonly ColumnJoin[], reading: Reading): AsyncIterable<Finding> {

@@ -11,7 +11,8 @@ const TYPES: Readonly<Record<string, string>> = {
   '.css': 'text/css; charset=utf-8',
   '.svg': 'image/svg+xml',
 };
-const SHARED_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; base-uri 'none'; frame-ancestors 'none'";
+const SHARED_POLICY =
+  "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; base-uri 'none'; frame-ancestors 'none'";
 const GRAPHIQL_POLICY = `${SHARED_POLICY}; script-src 'unsafe-inline' 'unsafe-eval' blob:; worker-src blob:; font-src data:`;
 
 const DEFAULT_EXAMPLES = `# Press the play button and choose an operation.
@@ -47,9 +48,18 @@ export function wantsGraphiql({ method, headers }: IncomingMessage): boolean {
 export async function sendGraphiql(exchange: Exchange, examples: string = DEFAULT_EXAMPLES): Promise<void> {
   const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
   const mark = 'BERING_EXAMPLES';
-  const page = renderGraphiQL({ title: 'Bering', endpoint: '/graphql', subscriptionsProtocol: 'SSE', defaultQuery: mark });
+  const page = renderGraphiQL({
+    title: 'Bering',
+    endpoint: '/graphql',
+    subscriptionsProtocol: 'SSE',
+    defaultQuery: mark,
+  });
   // The renderer puts its options into a script as they are, where "</script>" would end it.
   const text = JSON.stringify(examples).replaceAll('<', '\\u003c');
   exchange.response.setHeader('Content-Security-Policy', GRAPHIQL_POLICY);
-  exchange.send(200, TYPES['.html']!, page.replace(`"${mark}"`, () => text));
+  exchange.send(
+    200,
+    TYPES['.html']!,
+    page.replace(`"${mark}"`, () => text),
+  );
 }

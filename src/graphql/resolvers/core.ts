@@ -3,7 +3,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import DataLoader from 'dataloader';
 import type { GraphQLResolveInfo } from 'graphql';
-import type { Answers, AskOptions, AtomInput, AtomPage, AtomsInput, Params, PatternInput } from '../../knowledge/index.js';
+import type {
+  Answers,
+  AskOptions,
+  AtomInput,
+  AtomPage,
+  AtomsInput,
+  Params,
+  PatternInput,
+} from '../../knowledge/index.js';
 import type { RequestContext } from '../context.js';
 import type { Resolvers } from '../module.js';
 import { KbFile, KbJSON, KbTerm, type UploadedFile } from '../scalars.js';
@@ -56,7 +64,9 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
       removeAtoms: (_, input: AtomsInput, context) =>
         context.mutate(() => context.kb.removeAtoms(input, context.deadline)),
       upload: (_, { file, predicate }: { file: UploadedFile; predicate?: string | null }, context) =>
-        context.mutate(() => withFile(file, (path) => context.kb.addFile(path, file.name, predicate ?? undefined, context.deadline))),
+        context.mutate(() =>
+          withFile(file, (path) => context.kb.addFile(path, file.name, predicate ?? undefined, context.deadline)),
+        ),
     },
     KbAnswers: {
       rows({ rows, columns }: Answers, _, context, { path }: GraphQLResolveInfo): unknown {
@@ -90,7 +100,11 @@ function enumerations(context: RequestContext): DataLoader<PatternInput, AtomPag
 
 /** If a batch fails on one key's input, each key is asked alone, so that the error lands on the field that caused it. */
 function loaderOf<Key, Value>(load: (keys: readonly Key[]) => Promise<Value[]>): DataLoader<Key, Value> {
-  const alone = (key: Key): Promise<Value | Error> => load([key]).then(([value]) => value!, (error: Error) => error);
+  const alone = (key: Key): Promise<Value | Error> =>
+    load([key]).then(
+      ([value]) => value!,
+      (error: Error) => error,
+    );
   return new DataLoader(
     (keys) =>
       load(keys).catch((error: { code?: string }) => {

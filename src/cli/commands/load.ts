@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import type { LoadOptions, LoadReport } from '../../knowledge/index.js';
+import { configOf } from '../arguments.js';
+import { counted, warn } from '../output/print.js';
+
+export function register(program: Command): void {
+  program
+    .command('load')
+    .description('stream files into the stores that own their predicates')
+    .argument('<file...>', 'DLGP, N-Triples, Turtle, RDF/XML, JSON-LD, CSV or TSV, by ending; also .gz')
+    .option('--predicate <name>', "the predicate of a table's rows")
+    .option('--delimiter <character>', 'what separates cells, if it cannot be told from the table')
+    .option('--no-header', "a table's first row is data")
+    .option('--encoding <name>', 'for files in neither UTF-8 nor UTF-16, such as windows-1252')
+    .option('--base <iri>', 'what relative IRIs in RDF are resolved against')
+    .action(async (files: string[], options: LoadOptions, command: Command): Promise<void> => {
+      const config = await configOf(command);
+      const { withKnowledgeBase } = await import('../open.js');
+      const { Progress } = await import('../output/progress.js');
+      const progress = new Progress();
+      const onLoaded = (report: LoadReport): void => {
+        progress.clear();
+        report.warnings.forEach(warn);
+        console.log(summary(report));
+      };
+      await withKnowledgeBase(config, (kb) =>
+        kb
+          .load(files, {
+            ...options,
+            header: options.header ? undefined : false,
+            onProgress: (file, read, total) => progress.update(file, read, total),
+            onLoaded,
+          })
+          .finally(() => progress.clear()),
+      );
+    });
+}
+
+function summary({ file, read, added }: LoadReport): string {
+  const stores = Object.entries(added).filter(([, count]) => count);
+  const news = stores.map(([store, count]) => `${count.toLocaleString('en')} new in ${store}`);
+  return `${file}: ${counted(read, 'atom')}, ${news.join(', ') || 'none new'}.`;
+}

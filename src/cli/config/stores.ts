@@ -1,0 +1,87 @@
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import type { MemberOptions } from '../../federation/index.js';
+import { parsePredicate } from '../../formats/index.js';
+import type { Term } from '../../logic/index.js';
+import type { Connector, StoreOptions, ViewDefinition } from '../../store/index.js';
+import { STORE_KINDS, loadConnector, type StoreKind } from '../connectors.js';
+import type { ConfigDocument } from './document.js';
+import { section, validate } from './validate.js';
+
+export interface StoreConfig {
+  readonly kind: StoreKind;
+  readonly connector: Connector;
+  /** The keys that belong to the kind. */
+  readonly settings: Record<string, unknown>;
+  readonly options: StoreOptions;
+  readonly claims: readonly Term[];
+}
+
+export type SharedOptions = Pick<StoreOptions, 'prefixes' | 'baseDir' | 'timeoutMs'>;
+
+const texts = z.array(z.string());
+const commonKeys = {
+  kind: z.enum(STORE_KINDS),
+  predicates: texts.default([]),
+  readOnly: z.boolean().default(false),
+  views: z.record(z.string(), z.unknown()).default({}),
+};
+
+export async function readStores(
+  written: Record<string, unknown>,
+  shared: SharedOptions,
+  document: ConfigDocument,
+): Promise<StoreConfig[]> {
+  const stores: StoreConfig[] = [];
+  for (const [name, value] of Object.entries(written)) {
+    const store = await readStore(name, value, shared, document);
+    const twin = stores.find((other) => writesTo(other) !== undefined && writesTo(other) === writesTo(store));
+    if (twin) throw document.mistake(['stores', name, 'path'], `Store "${twin.options.name}" writes to this path too.`);
+    stores.push(store);
+  }
+  return stores;
+}
+
+/** A new store that has touched nothing yet. */
+export function createMember({ connector, settings, options, claims }: StoreConfig): MemberOptions {
+  return { store: connector.create(settings, options), claims, viewNames: options.views.map(({ name }) => name) };
+}
+
+async function readStore(
+  name: string,
+  value: unknown,
+  shared: SharedOptions,
+  document: ConfigDocument,
+): Promise<StoreConfig> {
+  const path = ['stores', name];
+  const { kind } = validate(z.object({ kind: commonKeys.kind }), value, path, document);
+  const connector = await loadConnector(kind);
+  const keys = validate(section({ ...connector.settings.shape, ...commonKeys }), value, path, document);
+  const own = Object.fromEntries(Object.entries(value as object).filter(([key]) => !Object.hasOwn(commonKeys, key)));
+  const settings = validate(connector.settings, own, path, document);
+  const claims = keys.predicates.map((predicate, i) =>
+    document.at([...path, 'predicates', i], () => parsePredicate(predicate, shared.prefixes)),
+  );
+  const views = Object.entries(keys.views).map(([view, definition]): ViewDefinition => {
+    const at = [...path, 'views', view];
+    const language = connector.viewLanguage;
+    if (!language) throw document.mistake(at, `A store of kind ${kind} has no views.`);
+    const shape = section({
+      [language]: z.string().min(1, 'This is empty.'),
+      terms: texts.optional(),
+      requires: texts.optional(),
+    });
+    const { [language]: query, terms, requires } = validate(shape, definition, at, document);
+    return {
+      name: document.at(at, () => parsePredicate(view, shared.prefixes)),
+      query,
+      terms,
+      requires,
+    } as ViewDefinition;
+  });
+  return { kind, connector, settings, claims, options: { ...shared, name, readOnly: keys.readOnly, views } };
+}
+
+function writesTo({ settings: { path }, options }: StoreConfig): string | undefined {
+  return typeof path === 'string' && !options.readOnly ? resolve(options.baseDir, path) : undefined;
+}

@@ -1,0 +1,53 @@
+import { resolve } from 'node:path';
+import { startGateway } from '../graphql/index.js';
+import type { LogOptions } from '../graphql/log.js';
+import type { KnowledgeBase } from '../knowledge/index.js';
+import type { Config } from './config/index.js';
+import { openConfigured } from './open.js';
+import { readTypedSchema, schemaWarnings } from './typed-schema.js';
+import { VERSION } from './version.js';
+import { readWholeText } from './whole-text.js';
+
+export interface Listening {
+  readonly host: string;
+  readonly port: number;
+  /** In place of the config's. */
+  readonly log?: Partial<LogOptions> | undefined;
+}
+
+export interface Served {
+  /** Without a path. */
+  readonly url: string;
+  readonly kb: KnowledgeBase;
+  /** What whoever started it should know. */
+  readonly warnings: readonly string[];
+  /** Lets the requests under way end, then closes the stores. */
+  close(): Promise<void>;
+}
+
+/** Opens a config's knowledge base and serves it. */
+export async function serveConfig(config: Config, { host, port, log }: Listening): Promise<Served> {
+  const typed = await readTypedSchema(config);
+  const examples = config.examples && (await readWholeText(resolve(config.baseDir, config.examples), config.examples));
+  const kb = await openConfigured(config);
+  try {
+    const outages = kb.federation.members.flatMap(({ failure }) => failure?.message ?? []);
+    const warnings = [...outages, ...kb.warnings, ...schemaWarnings(typed, kb)];
+    const gateway = await startGateway(kb, {
+      version: VERSION,
+      dashboard: config.dashboard,
+      host,
+      port,
+      typed,
+      access: config.access,
+      origins: config.cors.origins,
+      log: { ...config.log, ...log },
+      pollMs: config.subscriptions.pollMs,
+      examples,
+    });
+    return { url: gateway.url, kb, warnings, close: () => gateway.close().finally(() => kb.close()) };
+  } catch (error) {
+    await kb.close();
+    throw error;
+  }
+}

@@ -1,0 +1,14 @@
+import { once } from 'node:events';
+
+/** Writes a result to standard output, no faster than it is read. */
+export async function print(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+export function warn(message: string): void {
+  console.error(`Warning: ${message}`);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}

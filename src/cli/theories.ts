@@ -1,0 +1,39 @@
+import { resolve } from 'node:path';
+import { parseTerminology } from '../formats/descriptions/index.js';
+import { readTheory } from '../formats/index.js';
+import type { KnowledgeOptions } from '../knowledge/index.js';
+import { EMPTY_THEORY, badInput, type Theory } from '../logic/index.js';
+import type { Config } from './config/index.js';
+import { readWholeText } from './whole-text.js';
+
+type Theories = Pick<KnowledgeOptions, 'theory' | 'dependencies' | 'terminology' | 'warnings'>;
+
+/** Reads the files under `rules`, `dependencies` and `terminology`. */
+export async function readTheories({ baseDir, prefixes, limits, ...config }: Config): Promise<Theories> {
+  const warnings: string[] = [];
+  async function union(names: readonly string[]): Promise<Theory> {
+    let all = EMPTY_THEORY;
+    for (const name of names) {
+      const { theory, warnings: leftOut } = await readTheory(resolve(baseDir, name), { prefixes, limits, name });
+      for (const warning of leftOut) warnings.push(warning);
+      if (theory.top && all.top && theory.top !== all.top)
+        throw badInput(`${name} makes ${theory.top} the top predicate, but an earlier file made it ${all.top}`);
+      all = {
+        rules: all.rules.concat(theory.rules),
+        constraints: all.constraints.concat(theory.constraints),
+        uniqueNames: all.uniqueNames || theory.uniqueNames,
+        top: theory.top ?? all.top,
+      };
+    }
+    return all;
+  }
+  const terminologies = config.terminology.map(async (file) =>
+    parseTerminology(await readWholeText(resolve(baseDir, file), file), { prefixes, limits, file }),
+  );
+  return {
+    terminology: (await Promise.all(terminologies)).flat(),
+    theory: await union(config.rules),
+    dependencies: await union(config.dependencies),
+    warnings,
+  };
+}

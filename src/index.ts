@@ -1,0 +1,21 @@
+export { openKnowledgeBase } from './cli/open.js';
+export type {
+  Answers,
+  AskOptions,
+  AtomInput,
+  AtomPage,
+  AtomsInput,
+  ExportFormat,
+  KnowledgeBase,
+  LoadOptions,
+  LoadReport,
+  Params,
+  PatternInput,
+  PlainRecord,
+  PredicateInfo,
+  RuleChange,
+  StoreInfo,
+  ViolationInfo,
+} from './knowledge/index.js';
+export { BeringError, type ErrorCode, type Term } from './logic/index.js';
+export type { ClassEntry, Proof, Verdict } from './reasoning/index.js';
