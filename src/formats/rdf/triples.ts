@@ -41,7 +41,10 @@ export class Triples extends FactBuffer {
     this.scope = scope;
     let ordinal = 0;
     const blankNode = (label?: string): RDF.BlankNode => DataFactory.blankNode(label || UNLABELLED + ordinal++);
-    this.factory = { ...(DataFactory as unknown as RDF.DataFactory), blankNode };
+    const factory = DataFactory as unknown as RDF.DataFactory;
+    // The JSON-LD parser passes null for "no language", which n3 does not take.
+    const literal: RDF.DataFactory['literal'] = (value, tag) => factory.literal(value, tag ?? undefined);
+    this.factory = { ...factory, blankNode, literal };
   }
 
   addQuad({ subject, predicate, object, graph }: RDF.BaseQuad): void {

@@ -108,6 +108,8 @@ function explained(error: unknown, prefixes: readonly string[]): string {
   const { hash } = error as { hash?: { text: string; expected?: string[] } };
   if (!hash) {
     const message = messageOf(error).slice(0, 200);
+    const bound = /^Variable used to bind is already bound \((.*)\)/.exec(message)?.[1];
+    if (bound) return `${bound} already has a value in this group, so AS cannot set it.`;
     const prefix = /^Unknown prefix: (.*)/.exec(message)?.[1];
     return prefix === undefined
       ? `${message}.`

@@ -1,0 +1,57 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import oxigraph from 'oxigraph';
+import { languageTerm, nameTerm, typedTerm } from '../../src/logic/index.js';
+import { openWith } from './knowledge.js';
+import { PREFIXES, graphs, queries } from './random-sparql.js';
+
+const SEED = Number(process.env['SEED'] ?? 11);
+const RUNS = Number(process.env['RUNS'] ?? 100);
+const STORES = `  rdf: { kind: oxigraph, path: rdf, predicates: ["<http://e.org/q>", "<http://e.org/text>"] }\n`;
+
+function termOf(node: oxigraph.Term | undefined) {
+  if (node?.termType !== 'Literal') return node ? nameTerm(node.value) : null;
+  return node.language ? languageTerm(node.value, node.language) : typedTerm(node.value, node.datatype.value);
+}
+
+for (const [index, graph] of fc.sample(graphs, { seed: SEED, numRuns: 2 }).entries()) {
+  test(`random queries on graph ${index + 1} give Oxigraph's answers`, async (t) => {
+    const reference = new oxigraph.Store();
+    reference.load(PREFIXES + graph, { format: 'text/turtle' });
+    const { kb, path } = await openWith({ 'graph.ttl': PREFIXES + graph }, STORES);
+    t.after(() => kb.close());
+    await kb.load([path('graph.ttl')]);
+    writeFileSync(`/tmp/formats-graph${index + 1}.ttl`, PREFIXES + graph);
+
+    for (const [kind, arbitrary] of Object.entries(queries)) {
+      await t.test(kind, async () => {
+        let answered = 0;
+        const method = fc.constantFrom('AUTO' as const, 'BACKTRACK' as const, 'CSP' as const);
+        const property = fc.asyncProperty(arbitrary, method, async (text, method) => {
+          const query = PREFIXES + text;
+          let expected;
+          try {
+            expected = reference.query(query) as boolean | Map<string, oxigraph.Term>[];
+          } catch {
+            return assert.rejects(kb.ask(query), /already has a value/);
+          }
+          if (expected === true || (expected && expected.length > 0)) answered++;
+          if (typeof expected === 'boolean') return assert.equal(await kb.entails(query), expected);
+          const { columns, rows } = await kb.ask(query, { method, first: 1_000_000 });
+          for (const row of expected) for (const name of row.keys()) assert.ok(columns.includes(name), name);
+          const shown = (all: readonly unknown[]) => {
+            const lines = all.map((row) => JSON.stringify(row));
+            return kind === 'order' ? lines : lines.sort();
+          };
+          const wanted = expected.map((row) => columns.map((name) => termOf(row.get(name))));
+          // Without columns a query asks yes or no.
+          assert.deepEqual(shown(rows), shown(columns.length ? wanted : wanted.slice(0, 1)));
+        });
+        await fc.assert(property, { seed: SEED + index, numRuns: RUNS });
+        assert.ok(answered > RUNS / 4, `only ${answered} queries had answers`);
+      });
+    }
+  });
+}

@@ -1,0 +1,98 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
+import { writeCsv, type ReadOptions } from '../../src/formats/index.js';
+import { textTerm } from '../../src/logic/index.js';
+import { fault } from './knowledge.js';
+import { limited, read } from './reading.js';
+
+async function table(text: string, options: ReadOptions = {}, name = 't.csv') {
+  const warnings: string[] = [];
+  const atoms = await read(name, text, {
+    predicate: 'p',
+    scope: 's',
+    onWarning: (each) => warnings.push(each),
+    ...options,
+  });
+  return { atoms, warnings: warnings.join('\n') };
+}
+
+test('a table reads the same however a spreadsheet saved it', async () => {
+  const atoms = ['p("Ada, Lady", 36)', 'p("Bob", 7.5)'];
+  for (const text of [
+    'name,age\n"Ada, Lady",36\nBob,7.5',
+    '\uFEFFname,age\r\n"Ada, Lady",36\r\nBob,7.5\r\n',
+    'name,age\r"Ada, Lady",36\rBob,7.5\r',
+    'name;age\nAda, Lady;36\nBob;7.5\n',
+    'name\tage\nAda, Lady\t36\nBob\t7.5\n',
+    'sep=|\nname|age\nAda, Lady|36\nBob|7.5\n',
+    '"name","age"\n"Ada, Lady","36"\n"Bob","7.5"\n',
+    'name , age\n "Ada, Lady" , 36\nBob , 7.5\n',
+    '\n,,,\n,name,age,\n,"Ada, Lady",36,\n,,,\n,Bob,7.5,\n,,,\n\n',
+  ])
+    assert.deepEqual(await table(text), { atoms, warnings: '' }, text);
+  assert.deepEqual((await table('Ada, Lady\t36\nBob\t7.5', { header: false }, 't.tsv')).atoms, atoms);
+  const titled = await table('Our people,\n\nname,age\n"Ada, Lady",36\nBob,7.5');
+  assert.deepEqual(titled.atoms, atoms);
+  assert.match(titled.warnings, /^t\.csv:1:1: "Our people" is taken for a title/);
+});
+
+test('a heading may declare its type, and an empty cell is an unknown', async () => {
+  const text = 'a:name,b:text,c:number,d:term,e\nalice,42,1e3,xsd:date,\n';
+  assert.deepEqual((await table(text)).atoms, [
+    'p(alice, "42", 1000, <http://www.w3.org/2001/XMLSchema#date>, _:s_n0)',
+  ]);
+});
+
+test('a doubtful number stays text, with a warning', async () => {
+  for (const cell of ['007', '1,5', '1.234', '12%', '$5', '1E+15']) {
+    const { atoms, warnings } = await table(`k;v\nTRUE;${cell}\n`);
+    assert.deepEqual(atoms, [`p(true, "${cell}")`]);
+    assert.match(warnings, /^t\.csv:2:\d+: .* in column "v" is kept as text/);
+  }
+});
+
+test('a mistake is told with its line', async () => {
+  for (const [text, message] of [
+    ['a,b\n"two\nlines",1\nx,y,z\n1,2\n', /^t\.csv:4:\d+: Cell 3, "z", lies outside/],
+    ['a,b\n1,2\n"open,3\n4,5\n', /^t\.csv:3:1: A quoted cell in this row is never closed/],
+    ['a,b:number\n1,2\n3,many\n', /^t\.csv:3:\d+: "many" in column "b:number" does not fit/],
+    ['a,b;c\n1,2;3\n', /The delimiter could be "," or ";"/],
+  ] as const)
+    await assert.rejects(table(text), fault(message));
+  await assert.rejects(read('t.csv', 'a\n1'), fault(/--predicate/));
+  const tooLong = fault(/^t\.csv:2:1: .*maxStatementBytes/, 'LIMIT_EXCEEDED');
+  for (const filler of ['x', ','])
+    await assert.rejects(table(`a,b\n${filler.repeat(200_000)}`, limited({ maxStatementBytes: 1000 })), tooLong);
+});
+
+test('output holds no formula', () => {
+  const cells = ['=1+1', '+1', '-1+1', '@SUM(A1)', '\t=1', '\r=1', ' =1', '＝1'];
+  const [header, ...rows] = parse(
+    writeCsv(
+      ['=head'],
+      cells.map((cell) => [cell]),
+    ),
+  ) as string[][];
+  assert.deepEqual(
+    [header, ...rows].flat(),
+    ['=head', ...cells].map((cell) => `'${cell}`),
+  );
+  // A spreadsheet that cuts at semicolons must not find a formula either.
+  assert.equal(writeCsv(['a', 'b', 'c', 'd'], [[-1.5, 'x;=1', null, '']]), 'a,b,c,d\r\n-1.5,"x;=1",,""\r\n');
+});
+
+test('any other text is read back as it was written', async () => {
+  const cell = fc
+    .string({ unit: fc.constantFrom(...'a",;|\t\n\r é😀'), minLength: 1, maxLength: 5 })
+    .filter((text) => !/^[\t\r\n]/.test(text));
+  const property = fc.asyncProperty(fc.array(fc.tuple(cell, cell), { maxLength: 8 }), async (rows) => {
+    const { atoms } = await table(writeCsv(['a', 'b'], rows));
+    assert.deepEqual(
+      atoms,
+      rows.map((row) => `p(${row.map(textTerm).join(', ')})`),
+    );
+  });
+  await fc.assert(property, { seed: 1, numRuns: 200 });
+});
