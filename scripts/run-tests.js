@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { install } from './set-up.js';
 
 const args = process.argv.slice(2);
 const isPublic = args[0] === '--public';
@@ -14,6 +15,7 @@ if (isPublic) {
   }
   env.BERING_PUBLIC_DATA = resolve(folder);
 }
+install();
 const ending = isPublic ? '.public.ts' : '.test.ts';
 const files = (args.length ? args : ['test']).flatMap((path) =>
   statSync(path).isDirectory()
