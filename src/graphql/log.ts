@@ -1,6 +1,8 @@
 import { print, stripIgnoredCharacters, visit, type DocumentNode } from 'graphql';
 import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
 import { messageOf } from '../logic/index.js';
+import type { Report } from '../query/index.js';
+import { planOf } from './execution.js';
 
 export const LOG_LEVELS = ['silent', 'error', 'warn', 'info'] as const;
 
@@ -14,6 +16,7 @@ export interface LogOptions {
 
 /** If whoever reads the log stalls, lines past this many bytes are dropped, and requests go on. */
 const BACKLOG_BYTES = 8 * 1024 * 1024;
+const LONGEST_TEXT = 20_000;
 
 export function createLogger({ level, stream }: LogOptions): Logger {
   return pino(
@@ -28,8 +31,22 @@ export function causeForLog(cause: unknown): string {
   return `${name}${messageOf(cause).slice(0, 2000)}`.replace(/\/\/[^/\s]*@/g, '//');
 }
 
+export function logSlowQuery(
+  { id, log }: { readonly id: string; readonly log: Logger },
+  milliseconds: number,
+  document: DocumentNode,
+  reports: readonly Report[],
+): void {
+  const [query, plan] = [withoutValues(document), planOf(reports).text].map(clipped);
+  log.warn({ id, ms: Math.round(milliseconds), query, plan }, 'slow query');
+}
+
+function clipped(text: string): string {
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}… (${text.length} characters in all)` : text;
+}
+
 /** The document with its strings blanked, since they may hold anything. */
-export function withoutValues(document: DocumentNode): string {
+function withoutValues(document: DocumentNode): string {
   const blanked = visit(document, {
     StringValue: (node) => ({ ...node, value: '…', block: false }),
     ListValue: (node) => (node.values.length > 3 ? { ...node, values: node.values.slice(0, 3) } : undefined),

@@ -14,7 +14,7 @@ export class Metrics {
   private readonly rows: Counter = this.counter('store_rows_total', 'Rows of those calls.', 'store', 'operation');
   private readonly failures: Counter = this.counter('store_errors_total', 'Calls that failed.', 'store', 'operation');
   private readonly callTime: Histogram = this.histogram('store_call_seconds', 'Time of a call.', 'store', 'operation');
-  readonly liveRuns: Counter = this.counter('subscription_runs_total', 'Runs of subscribed operations.');
+  private readonly runTime: Histogram = this.histogram('subscription_run_seconds', 'Time of a subscription run.');
   private readonly onCall: (call: StoreCall) => void = ({ store, operation, rows, milliseconds, failed }): void => {
     const labels = { store, operation };
     this.calls.inc(labels);
@@ -44,8 +44,17 @@ export class Metrics {
 
   countRequest(operation: string, milliseconds: number, codes: readonly string[]): void {
     this.requests.inc({ operation });
-    this.requestTime.observe({ operation }, milliseconds / 1000);
-    for (const code of codes) this.errors.inc({ code });
+    // A subscription lasts as long as its client likes, which says nothing of speed.
+    if (operation !== 'subscription') this.requestTime.observe({ operation }, milliseconds / 1000);
+    this.countErrors(codes);
+  }
+
+  countErrors(codes: readonly string[]): void {
+    for (const code of new Set(codes)) this.errors.inc({ code });
+  }
+
+  countRun(milliseconds: number): void {
+    this.runTime.observe(milliseconds / 1000);
   }
 
   close(): void {

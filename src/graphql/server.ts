@@ -11,7 +11,7 @@ import { sendConsole, sendGraphiql, wantsGraphiql } from './http/pages.js';
 import { RateLimit } from './http/rate.js';
 import { graphqlRoute, healthRoute, metricsRoute, readinessRoute, type Route } from './http/routes.js';
 import { Subscriptions } from './live/index.js';
-import { causeForLog, createLogger, type LogOptions } from './log.js';
+import { createLogger, type LogOptions } from './log.js';
 import { Metrics } from './metrics.js';
 import type { ApiModule } from './module.js';
 import type { About } from './resolvers/core.js';
@@ -50,13 +50,13 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
   const access = new Access(options.access);
   const log = createLogger(options.log);
   const rate = new RateLimit(kb.limits.requestsPerSecond);
+  const metrics: Metrics = new Metrics(kb, () => subscriptions.counts);
   const subscriptions = new Subscriptions({
     kb,
+    metrics,
     pollMs: options.pollMs,
-    onRun: (): void => metrics.liveRuns.inc(),
-    onUnexpected: (cause): void => log.error({ cause: causeForLog(cause) }, 'unexpected error in a subscription'),
+    slowQueryMs: options.log.slowQueryMs,
   });
-  const metrics: Metrics = new Metrics(kb, () => subscriptions.counts);
   const routes = new Map<string, Route>([
     ['/graphql', graphqlRoute(createEndpoint(schema, kb, subscriptions, options.log.slowQueryMs), kb)],
     ['/health', healthRoute],

@@ -19,7 +19,7 @@ import { presentError, requestError } from './errors.js';
 import { executeIn, planOf } from './execution.js';
 import type { Exchange } from './http/exchange.js';
 import type { Subscriptions } from './live/index.js';
-import { withoutValues } from './log.js';
+import { logSlowQuery } from './log.js';
 
 interface ServerContext {
   exchange: Exchange;
@@ -107,11 +107,8 @@ function useExecution(kb: KnowledgeBase, subscriptions: Subscriptions, slowQuery
     exchange.response.on('close', onLeave);
     try {
       const result = await executeIn(context, args);
-      const ms = Math.round(performance.now() - exchange.start);
-      if (ms >= slowQueryMs) {
-        const query = withoutValues(args.document);
-        exchange.log.warn({ id: exchange.id, ms, query, plan: planOf(context.reports).text }, 'slow query');
-      }
+      const ms = performance.now() - exchange.start;
+      if (ms >= slowQueryMs) logSlowQuery(exchange, ms, args.document, context.reports);
       return wantsPlan ? { ...result, extensions: { ...result.extensions, plan: planOf(context.reports) } } : result;
     } finally {
       exchange.response.off('close', onLeave);
@@ -119,11 +116,8 @@ function useExecution(kb: KnowledgeBase, subscriptions: Subscriptions, slowQuery
     }
   };
   const subscribe = (args: ExecutionArgs): AsyncIterable<ExecutionResult> => {
-    const { caller, response } = begin(args).exchange;
-    const subscriber = refusing(() => subscriptions.subscribe(args, caller));
-    if (response.destroyed) subscriber.end();
-    else response.on('close', () => subscriber.end());
-    return subscriber;
+    const { exchange } = begin(args);
+    return refusing(() => subscriptions.subscribe(args, exchange));
   };
   return {
     onExecute: ({ setExecuteFn }): void => setExecuteFn(execute),

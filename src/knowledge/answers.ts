@@ -70,6 +70,7 @@ export async function answer(
   outcome: Outcome,
   later: (work: (reading: Reading) => Promise<number>) => Promise<number>,
 ): Promise<Answers> {
+  reading.dependOn(question.algebra);
   const result = resultOf(question, options, reading, outcome);
   let page = await readPage(result, options, reading, outcome);
   if (options.sorted && !result.slice)

@@ -79,6 +79,11 @@ export class Reading implements Outcome {
     }
   }
 
+  /** For a result that may come from a cache, without `rows`. */
+  dependOn(algebra: Algebra): void {
+    this.evaluated.add(algebra);
+  }
+
   /** The stated predicates whose change could change what has been read so far. */
   dependencies(): readonly Predicate[] | 'all' {
     const atoms: Atom[] = [...this.evaluated].flatMap(atomsOf);

@@ -1,7 +1,7 @@
 import { print, type DocumentNode, type ExecutionArgs } from 'graphql';
 import type { Commit } from '../../federation/index.js';
 import { limitExceeded } from '../../logic/index.js';
-import type { Caller } from '../access.js';
+import type { Exchange } from '../http/exchange.js';
 import { LiveQuery, type LiveSetting } from './live-query.js';
 import { Subscriber } from './subscriber.js';
 
@@ -9,12 +9,16 @@ const EXPIRED = JSON.stringify({
   errors: [{ message: 'The bearer token has expired', extensions: { code: 'UNAUTHENTICATED' } }],
 });
 
+/** Yoga pings every 12 seconds, so a stream is idle for this long only if its client has stopped reading. */
+const STALLED_MS = 120_000;
+
 /** All subscriptions. Those with equal documents, variables and visibility share one live query. */
 export class Subscriptions {
   private readonly queries: Map<string, LiveQuery> = new Map();
   private readonly subscribers: Set<Subscriber> = new Set();
   private readonly printed: WeakMap<DocumentNode, string> = new WeakMap();
-  private readonly onCommit: (commit: Commit) => void = (commit): void => this.queries.forEach((query) => query.notice(commit));
+  private readonly onCommit: (commit: Commit) => void = (commit): void =>
+    this.queries.forEach((query) => query.notice(commit));
   private readonly onRules: () => void = (): void => this.queries.forEach((query) => query.wake());
 
   constructor(private readonly setting: LiveSetting) {
@@ -26,14 +30,16 @@ export class Subscriptions {
     return { subscribers: this.subscribers.size, queries: this.queries.size };
   }
 
-  subscribe({ schema, document, variableValues, operationName }: ExecutionArgs, caller: Caller): Subscriber {
+  subscribe({ schema, document, variableValues, operationName }: ExecutionArgs, exchange: Exchange): Subscriber {
+    const { id, caller, log, response } = exchange;
     const { maxSubscriptions } = this.setting.kb.limits;
     if (this.subscribers.size >= maxSubscriptions)
       throw limitExceeded('limits.maxSubscriptions', `The gateway already serves ${maxSubscriptions} subscriptions`);
     if (!this.printed.has(document)) this.printed.set(document, print(document));
     const key = JSON.stringify([caller.view, operationName ?? null, variableValues ?? {}, this.printed.get(document)]);
     const query =
-      this.queries.get(key) ?? new LiveQuery({ schema, document, variableValues, operationName }, caller, this.setting);
+      this.queries.get(key) ??
+      new LiveQuery({ schema, document, variableValues, operationName }, { id, caller, log }, this.setting);
     this.queries.set(key, query);
     const lasts = (caller.expires ?? Infinity) - Date.now();
     const expiry = lasts < 2 ** 31 ? setTimeout(() => subscriber.end({ stringify: () => EXPIRED }), lasts) : undefined;
@@ -45,6 +51,10 @@ export class Subscriptions {
       this.queries.delete(key);
     });
     this.subscribers.add(subscriber);
+    // Without the header, nginx holds events back until its buffer is full.
+    response.setHeader('X-Accel-Buffering', 'no').setTimeout(STALLED_MS, () => response.destroy());
+    if (response.destroyed) subscriber.end();
+    else response.on('close', () => subscriber.end());
     return subscriber;
   }
 

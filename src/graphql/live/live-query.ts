@@ -1,4 +1,5 @@
 import type { ExecutionArgs, ExecutionResult } from 'graphql';
+import type { Logger } from 'pino';
 import type { Commit } from '../../federation/index.js';
 import type { KnowledgeBase } from '../../knowledge/index.js';
 import { predicateKey } from '../../logic/index.js';
@@ -6,13 +7,22 @@ import type { Caller } from '../access.js';
 import { RequestContext } from '../context.js';
 import { presentError } from '../errors.js';
 import { executeIn, replaceAt } from '../execution.js';
+import { causeForLog, logSlowQuery } from '../log.js';
+import type { Metrics } from '../metrics.js';
 
 export interface LiveSetting {
   readonly kb: KnowledgeBase;
   /** How often to look again at views, and after an error. */
   readonly pollMs: number;
-  onRun(): void;
-  onUnexpected(cause: unknown): void;
+  readonly slowQueryMs: number;
+  readonly metrics: Metrics;
+}
+
+/** The request that first asked for an operation. Its id is the one in the log. */
+export interface Opener {
+  readonly id: string;
+  readonly caller: Caller;
+  readonly log: Logger;
 }
 
 /** One distinct result, ready to send to any number of subscribers. */
@@ -41,10 +51,13 @@ export class LiveQuery {
   private isDue: boolean = false;
   private restsUntil: number = 0;
   private stopped: boolean = false;
+  private wasSlow: boolean = false;
+  private readonly onUnexpected: (cause: unknown) => void = (cause): void =>
+    this.opener.log.error({ id: this.opener.id, cause: causeForLog(cause) }, 'unexpected error');
 
   constructor(
     private readonly args: ExecutionArgs,
-    private readonly caller: Caller,
+    private readonly opener: Opener,
     private readonly setting: LiveSetting,
   ) {}
 
@@ -82,24 +95,27 @@ export class LiveQuery {
 
   private runIn(milliseconds: number): void {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => void this.run().catch(this.setting.onUnexpected), Math.max(0, milliseconds));
+    this.timer = setTimeout(() => void this.run().catch(this.onUnexpected), Math.max(0, milliseconds));
   }
 
   private async run(): Promise<void> {
     const { kb, pollMs } = this.setting;
     const start = performance.now();
-    const context = new RequestContext(kb, this.caller, true);
+    const context = new RequestContext(kb, this.opener.caller, true);
     const running = (this.running = { context, missed: new Set<string>(), isStale: false });
     this.isDue = false;
-    this.setting.onRun();
     try {
       const { reading } = context;
-      const result = await executeIn(context, this.args).catch((error: unknown) => ({ errors: [error] }) as ExecutionResult);
+      const result = await executeIn(context, this.args).catch(
+        (error: unknown) => ({ errors: [error] }) as ExecutionResult,
+      );
+      if (this.stopped) return;
       const reads = reading.dependencies();
       const predicates = reads === 'all' ? kb.federation.ownership.predicates() : reads;
       this.reads = reads === 'all' ? reads : new Set(reads.map(predicateKey));
       this.polls = Boolean(result.errors) || predicates.some((predicate) => kb.federation.ownership.isLive(predicate));
       this.publish(result, context);
+      this.record(performance.now() - start, context);
     } finally {
       context.close();
       this.running = undefined;
@@ -112,16 +128,27 @@ export class LiveQuery {
     for (const listener of [...this.listeners]) listener();
   }
 
+  /** Only the first slow run is logged, since a busy query would fill the log with one plan. */
+  private record(milliseconds: number, context: RequestContext): void {
+    this.setting.metrics.countRun(milliseconds);
+    if (this.wasSlow || milliseconds < this.setting.slowQueryMs) return;
+    this.wasSlow = true;
+    logSlowQuery(this.opener, milliseconds, this.args.document, context.reports);
+  }
+
   private publish(result: ExecutionResult, { volatile }: RequestContext): void {
-    const errors = result.errors?.map((error) => presentError(error, this.setting.onUnexpected));
+    const errors = result.errors?.map((error) => presentError(error, this.onUnexpected));
     const event = { ...result, ...(errors && { errors }) };
     const text = JSON.stringify(omitInternals(event));
     const kept = volatile.map((path) => replaceAt(result, path, null));
     const fingerprint = volatile.length ? JSON.stringify(event) : text;
     volatile.forEach((path, i) => replaceAt(result, path, kept[i]));
-    this.isFinal = !this.runs && !result.data && errors!.some(({ extensions }) => FINAL_CODES.includes(extensions['code']));
-    if (fingerprint !== this.fingerprint) this.latest = { stringify: (): string => text };
+    this.isFinal =
+      !this.runs && !result.data && errors!.some(({ extensions }) => FINAL_CODES.includes(extensions['code']));
+    if (fingerprint === this.fingerprint) return;
     this.fingerprint = fingerprint;
+    this.latest = { stringify: (): string => text };
+    this.setting.metrics.countErrors(errors?.map(({ extensions }) => String(extensions['code'])) ?? []);
   }
 }
 
