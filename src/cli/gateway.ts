@@ -4,6 +4,7 @@ import type { LogOptions } from '../graphql/log.js';
 import type { KnowledgeBase } from '../knowledge/index.js';
 import type { Config } from './config/index.js';
 import { openConfigured } from './open.js';
+import { publishAddress } from './serving-address.js';
 import { readTypedSchema, schemaWarnings } from './typed-schema.js';
 import { VERSION } from './version.js';
 import { readWholeText } from './whole-text.js';
@@ -31,7 +32,7 @@ export async function serveConfig(config: Config, { host, port, log }: Listening
   const examples = config.examples && (await readWholeText(resolve(config.baseDir, config.examples), config.examples));
   const kb = await openConfigured(config);
   try {
-    const outages = kb.federation.members.flatMap(({ failure }) => failure?.message ?? []);
+    const outages = [...kb.federation.members, kb.federation.replica].flatMap((part) => part?.failure?.message ?? []);
     const warnings = [...outages, ...kb.warnings, ...schemaWarnings(typed, kb)];
     const gateway = await startGateway(kb, {
       version: VERSION,
@@ -45,7 +46,13 @@ export async function serveConfig(config: Config, { host, port, log }: Listening
       pollMs: config.subscriptions.pollMs,
       examples,
     });
-    return { url: gateway.url, kb, warnings, close: () => gateway.close().finally(() => kb.close()) };
+    const withdraw = publishAddress(config.dataDir, gateway.url);
+    const close = (): Promise<void> =>
+      gateway
+        .close()
+        .finally(withdraw)
+        .finally(() => kb.close());
+    return { url: gateway.url, kb, warnings, close };
   } catch (error) {
     await kb.close();
     throw error;

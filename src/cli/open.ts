@@ -1,3 +1,4 @@
+import type { ReplicaOptions } from '../federation/index.js';
 import { KnowledgeBase } from '../knowledge/index.js';
 import { DEFAULT_CONFIG, createMember, readConfig, type Config } from './config/index.js';
 import { derivedStores } from './derived-store.js';
@@ -8,7 +9,10 @@ export async function openKnowledgeBase(configFile: string = DEFAULT_CONFIG): Pr
   return openConfigured(await readConfig(configFile));
 }
 
-export async function openConfigured(config: Config): Promise<KnowledgeBase> {
+export async function openConfigured(
+  config: Config,
+  { forRestore = false }: { forRestore?: boolean } = {},
+): Promise<KnowledgeBase> {
   const { dataDir, defaultStore, prefixes, limits } = config;
   return KnowledgeBase.open({
     ...(await readTheories(config)),
@@ -17,6 +21,8 @@ export async function openConfigured(config: Config): Promise<KnowledgeBase> {
     defaultStore,
     prefixes,
     limits,
+    replicas: await replicasOf(config),
+    forRestore,
     openDiskStore: config.derived === 'disk' ? derivedStores(config) : undefined,
   });
 }
@@ -29,4 +35,10 @@ export async function withKnowledgeBase<T>(config: Config, work: (kb: KnowledgeB
   } finally {
     await kb.close();
   }
+}
+
+async function replicasOf({ replicas, limits }: Config): Promise<ReplicaOptions | undefined> {
+  if (!replicas) return undefined;
+  const { PostgresLedger } = await import('../connectors/ledger/index.js');
+  return { ledger: new PostgresLedger(replicas, limits.storeTimeoutMs), leaseMs: replicas.leaseMs };
 }

@@ -1,5 +1,5 @@
-import type { Predicate } from '../logic/index.js';
-import type { AtomBatch, Write } from '../store/index.js';
+import { atomText, type Predicate } from '../logic/index.js';
+import { atomsIn, batchAtoms, type AtomBatch, type Write } from '../store/index.js';
 
 /** One store's share of a change: exactly the atoms that it gains and loses, so the change can be both replayed and undone. */
 export interface StoreDelta extends Write {
@@ -22,6 +22,18 @@ export interface Commit {
 
 export function predicatesIn(writes: readonly Write[]): Predicate[] {
   return writes.flatMap(({ add, remove }) => [...add, ...remove].map((batch) => batch.predicate));
+}
+
+/** Undefined for a bulk write, whose batches name predicates and hold no atoms. */
+export function changeOf(deltas: readonly StoreDelta[]): Change | undefined {
+  const added = deltas.flatMap(({ add }) => add);
+  const removed = deltas.flatMap(({ remove }) => remove);
+  if (!sizeOf(added) && !sizeOf(removed)) return undefined;
+  // Several stores may have held one atom.
+  return {
+    added,
+    removed: batchAtoms(new Map(removed.flatMap(atomsIn).map((atom) => [atomText(atom), atom])).values()),
+  };
 }
 
 export function sizeOf(batches: readonly AtomBatch[]): number {

@@ -1,12 +1,14 @@
 import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
+import { badInput } from '../logic/index.js';
 import { lockForProcess } from '../store/index.js';
 import type { Commit } from './change.js';
 import { History } from './history.js';
-import { openFileJournal } from './journal.js';
+import { hasUnfinishedChange, hasUnfinishedRestore, openFileJournal, type Journal } from './journal.js';
 import { Member, type MemberOptions, type StoreCall } from './member.js';
 import { Ownership } from './ownership.js';
 import { RememberedHoldings } from './remembered-holdings.js';
+import { Replica, type ReplicaOptions } from './replica.js';
 import { Snapshot } from './snapshot.js';
 import { Writer } from './writer.js';
 
@@ -15,11 +17,17 @@ export interface FederationOptions {
   /** By default the first writable store. */
   readonly defaultStore?: string | undefined;
   readonly dataDir: string;
+  /** For one gateway among several on the same stores. */
+  readonly replicas?: ReplicaOptions | undefined;
+  /** Opens data that a restore has left unfinished, which is otherwise refused. */
+  readonly forRestore?: boolean | undefined;
 }
 
 export interface FederationEvents {
   commit: [Commit];
   call: [StoreCall];
+  /** Another replica has changed the rules that mutations added. */
+  rules: [readonly string[]];
 }
 
 const WATCH_MS = 1000;
@@ -31,7 +39,10 @@ export class Federation {
   readonly events: EventEmitter<FederationEvents> = new EventEmitter<FederationEvents>().setMaxListeners(0);
   readonly ownership: Ownership;
   readonly writer: Writer;
-  private readonly history: History = new History();
+  /** Undefined for a gateway that runs alone. */
+  readonly replica: Replica | undefined;
+  private readonly journal: Journal;
+  private readonly history: History;
   private readonly remembered: RememberedHoldings;
   private watch: NodeJS.Timeout | undefined;
   private closing: Promise<void> | undefined;
@@ -47,7 +58,13 @@ export class Federation {
       options.defaultStore === undefined ? member.store.writable : member.name === options.defaultStore,
     );
     this.ownership = new Ownership(members, fallback);
-    this.writer = new Writer(this.ownership, this.history, openFileJournal(options.dataDir), {
+    const { dataDir, replicas, forRestore = false } = options;
+    if (replicas && (hasUnfinishedChange(dataDir) || hasUnfinishedRestore(dataDir)))
+      throw badInput(`${dataDir} holds an unfinished change or restore. Finish it without "replicas" in the config.`);
+    this.replica = replicas && new Replica(replicas, forRestore, (texts) => this.events.emit('rules', texts));
+    this.journal = this.replica ?? openFileJournal(dataDir, forRestore);
+    this.history = new History(this.replica);
+    this.writer = new Writer(this.ownership, this.history, this.journal, {
       written: (): void => this.remembered.save(members),
       committed: (commit: Commit): void => void this.events.emit('commit', commit),
     });
@@ -76,6 +93,11 @@ export class Federation {
     return this.history.version;
   }
 
+  /** Awaited before a snapshot, it makes that show every change that any replica has acknowledged. */
+  catchUp(): Promise<void> | undefined {
+    return this.history.confirm(Infinity);
+  }
+
   snapshot(): Snapshot {
     return new Snapshot(this.ownership, this.history);
   }
@@ -91,7 +113,7 @@ export class Federation {
   private async start(): Promise<void> {
     await Promise.all(this.members.map((member) => member.probe()));
     this.remember();
-    await this.writer.recover();
+    await this.journal.open(this.writer);
     await this.writer.retry();
     let watches = 0;
     this.watch = setInterval(() => this.look(++watches % WATCHES_PER_REFRESH === 0), WATCH_MS).unref();

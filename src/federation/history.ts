@@ -1,15 +1,16 @@
-import { predicateKey, type Term } from '../logic/index.js';
-import type { AtomBatch, Deadline } from '../store/index.js';
+import { predicateKey, storeUnavailable, type Term } from '../logic/index.js';
+import type { AtomBatch, Deadline, Matches } from '../store/index.js';
 import type { StoreDelta } from './change.js';
+import { OpenRead, type Allowance, type ReadScope } from './open-read.js';
 import { override, type Overrides } from './overlay.js';
 
-/** A stream that a store is serving. A write that it could not be shielded from waits for it to end. */
-interface OpenRead {
-  readonly store: string;
-  readonly predicates: readonly string[];
-  /** An enumeration can hide new atoms as they come. A native join cannot. */
-  readonly bearsAdditions: boolean;
-  ended?: () => void;
+/** Some 100 MB. */
+const READ_AHEAD_TERMS = 2_000_000;
+
+/** What tells a replica whether it knows of every change. */
+export interface Currency {
+  readonly isCurrent: boolean;
+  catchUp(): Promise<void>;
 }
 
 interface Entry {
@@ -27,8 +28,12 @@ export class History {
   /** Goes up whenever the entries change. */
   revision: number = 0;
   private entries: Entry[] = [];
+  private first: number = 0;
   private readonly readers: Map<number, number> = new Map();
   private readonly reads: Set<OpenRead> = new Set();
+  private readonly allowance: Allowance = { terms: READ_AHEAD_TERMS };
+
+  constructor(private readonly currency?: Currency) {}
 
   /** Keeps the current version readable until the returned function is called. */
   pin(): () => void {
@@ -63,22 +68,33 @@ export class History {
 
   /** Resolves when the reads that are open now, and that the staged change would disturb, have ended. */
   async readsClearOf(deltas: readonly StoreDelta[], deadline: Deadline): Promise<void> {
-    const disturbed = [...this.reads].filter((read) =>
-      deltas.some(({ store, add, remove }) => {
-        const harmful = read.bearsAdditions ? remove : [...add, ...remove];
-        return store === read.store && harmful.some((batch) => read.predicates.includes(predicateKey(batch.predicate)));
-      }),
-    );
-    if (disturbed.length)
-      await deadline.race(Promise.all(disturbed.map((read) => new Promise<void>((resolve) => (read.ended = resolve)))));
+    const disturbed = this.disturbedBy(deltas);
+    if (disturbed.length) await deadline.race(Promise.all(disturbed.map((read) => read.clear())));
   }
 
-  openRead(read: OpenRead): () => void {
+  spoilReads(deltas: readonly StoreDelta[]): void {
+    const reason = 'another replica changed atoms that this long read was going through. Ask again.';
+    for (const read of this.disturbedBy(deltas)) read.spoil(storeUnavailable('journal', reason));
+  }
+
+  openRead(scope: ReadScope, batches: AsyncIterable<Matches>): OpenRead {
+    const read: OpenRead = new OpenRead(scope, batches, this.allowance, () => this.reads.delete(read));
     this.reads.add(read);
-    return (): void => {
-      this.reads.delete(read);
-      read.ended?.();
-    };
+    return read;
+  }
+
+  /** Starts a version that the earlier ones cannot be had from, as the changes between them are not known. */
+  restart(): number {
+    this.entries = [];
+    this.revision++;
+    return (this.first = ++this.version);
+  }
+
+  /** Throws unless what a store has just given can be taken back to the version. Gives nothing to wait for if that is sure. */
+  confirm(version: number): Promise<void> | undefined {
+    if (this.currency?.isCurrent === false) return this.currency.catchUp().then(() => this.confirm(version));
+    if (version >= this.first) return undefined;
+    throw storeUnavailable('journal', 'this replica missed a change while it was answering. Ask again.');
   }
 
   hasChangesAfter(version: number): boolean {
@@ -97,6 +113,10 @@ export class History {
       undo(delta?.remove ?? [], true);
     }
     return overrides.size ? overrides : undefined;
+  }
+
+  private disturbedBy(deltas: readonly StoreDelta[]): OpenRead[] {
+    return [...this.reads].filter((read) => deltas.some((delta) => read.isDisturbedBy(delta)));
   }
 
   private forget(): void {

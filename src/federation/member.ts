@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   hasCode,
   messageOf,
@@ -37,6 +38,7 @@ export interface MemberOptions {
   readonly viewNames: readonly Term[];
 }
 
+const PROBE_GRACE_MS = 2000;
 /** A plan must still be made while a store is down; running it then fails with the store's name. */
 const ABSENT_BID: Bid = { rows: 1, callCost: 0, keyCost: 0, rowCost: 0 };
 
@@ -50,6 +52,9 @@ export class Member implements Reader {
   failure: BeringError | undefined;
   /** Undefined until it has been reached once, by this process or an earlier one. */
   held: ReadonlyMap<string, Holding> | undefined;
+  /** Whether other replicas may have given it predicates since it was last reached. */
+  mayHoldMore: boolean = false;
+  private isClosed: boolean = false;
   private probing: Promise<void> | undefined;
 
   constructor(
@@ -70,11 +75,34 @@ export class Member implements Reader {
     return (this.probing ??= this.connect().finally(() => (this.probing = undefined)));
   }
 
+  /** After writes by other processes, of which nothing is known. */
+  async lookAgain(): Promise<void> {
+    // A probe under way may have looked before those writes.
+    if (!this.failure) await this.probing?.catch(() => undefined);
+    if (!this.failure) await this.probe().catch(() => undefined);
+    this.mayHoldMore = Boolean(this.failure);
+  }
+
+  /** After another process added atoms of these predicates. Counts may lag, but none may pass for empty. */
+  async learnOf(predicates: readonly Predicate[]): Promise<void> {
+    const isEmpty = (predicate: Predicate): boolean => {
+      const holding = this.held?.get(predicateKey(predicate));
+      return !holding || holding.atomCount === 0;
+    };
+    if (!predicates.some(isEmpty)) return;
+    await this.lookAgain();
+    if (!this.failure || !this.held) return;
+    const added = predicates.map((predicate): Holding => ({ ...predicate, source: 'managed', atomCount: undefined }));
+    this.hold([...this.held.values(), ...added]);
+  }
+
   private async connect(): Promise<void> {
+    if (this.isClosed) return;
     try {
       await this.store.connect();
       this.hold(this.store.holdings());
       this.failure = undefined;
+      this.mayHoldMore = false;
     } catch (error) {
       const outage = hasCode(error, 'STORE_UNAVAILABLE');
       this.failure = outage ? error : storeUnavailable(this.name, messageOf(error));
@@ -127,8 +155,14 @@ export class Member implements Reader {
   }
 
   async close(): Promise<void> {
-    await this.probing?.catch(() => undefined);
-    await this.store.close();
+    this.isClosed = true;
+    const closed = Promise.resolve(this.probing)
+      .catch(() => undefined)
+      .then(() => this.store.close());
+    // The probe of a store that hangs would hold up the stop for a whole time-out.
+    if (!this.probing) return closed;
+    const isLate = await Promise.race([closed.then(() => false), sleep(PROBE_GRACE_MS, true, { ref: false })]);
+    if (isLate) await this.store.close();
   }
 
   private async call<T>(

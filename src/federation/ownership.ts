@@ -6,7 +6,7 @@ import type { Sources } from './sources.js';
 export class Ownership implements Sources {
   constructor(
     readonly members: readonly Member[],
-    private readonly defaultStore: Member | undefined,
+    readonly defaultStore: Member | undefined,
   ) {}
 
   owners(predicate: Predicate): readonly Member[] {
@@ -17,7 +17,7 @@ export class Ownership implements Sources {
         (member.failure && (member.claims.has(predicate.name) || member.viewNames.has(predicate.name))),
     );
     // A store that was never reached may hold anything, so "no answers" would be a guess.
-    return owners.length ? owners : this.members.filter((member) => !member.held);
+    return owners.length ? owners : this.members.filter((member) => !member.held || member.mayHoldMore);
   }
 
   predicates(): readonly Predicate[] {

@@ -39,7 +39,7 @@ export async function routeChange(write: Write, ownership: Ownership, deadline: 
       return selectAtoms(batch, (row) => found.some((holds) => holds[row]));
     }),
   );
-  for (const [member, delta] of deltas) member.store.admit?.(delta);
+  for (const [member, delta] of deltas) await member.store.admit?.(delta);
   return {
     deltas: [...deltas.values()],
     added: added.filter(({ size }) => size),

@@ -1,5 +1,14 @@
 import { predicateKey, type Atom, type Predicate } from '../logic/index.js';
-import { JoinWithdrawn, type AtomBatch, type Bid, type Deadline, type EnumerateRequest, type JoinRequest, type Matches, type Reader } from '../store/index.js';
+import {
+  JoinWithdrawn,
+  type AtomBatch,
+  type Bid,
+  type Deadline,
+  type EnumerateRequest,
+  type JoinRequest,
+  type Matches,
+  type Reader,
+} from '../store/index.js';
 import type { History } from './history.js';
 import { overrideChecks, presentMatches, withoutAtoms, type Overrides } from './overlay.js';
 import type { Sources } from './sources.js';
@@ -19,11 +28,14 @@ export class Snapshot implements Sources {
   }
 
   owners(predicate: Predicate): readonly Reader[] {
-    return this.present.owners(predicate).map((owner) => {
-      let reader = this.readers.get(owner);
-      if (!reader) this.readers.set(owner, (reader = new PastReader(owner, this.history, this.version)));
-      return reader;
-    });
+    return this.present.owners(predicate).map((owner) => this.readerOf(owner));
+  }
+
+  /** One store as it stood. */
+  readerOf(store: Reader): Reader {
+    let reader = this.readers.get(store);
+    if (!reader) this.readers.set(store, (reader = new PastReader(store, this.history, this.version)));
+    return reader;
   }
 
   predicates(): readonly Predicate[] {
@@ -58,23 +70,22 @@ class PastReader implements Reader {
   async *enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
     const predicate = predicateKey(request.predicate);
     const atStart = this.overrides(predicate);
-    const close = this.history.openRead({ store: this.name, predicates: [predicate], bearsAdditions: true });
-    try {
-      for await (const matches of this.store.enumerate(request, deadline)) {
-        // A removal staged after the start waits for this stream, so the store still has those atoms to give.
-        const now = this.overrides(predicate) ?? atStart;
-        yield now
-          ? withoutAtoms(matches, request, (key) => atStart?.has(key) || now.get(key)?.present === false)
-          : matches;
-      }
-    } finally {
-      close();
+    const scope = { store: this.name, predicates: [predicate], bearsAdditions: true };
+    for await (const matches of this.history.openRead(scope, this.store.enumerate(request, deadline))) {
+      await this.history.confirm(this.version);
+      // A removal staged after the start waits for this stream, so the store still had those atoms to give.
+      const now = this.overrides(predicate) ?? atStart;
+      yield now
+        ? withoutAtoms(matches, request, (key) => atStart?.has(key) || now.get(key)?.present === false)
+        : matches;
     }
+    await this.history.confirm(this.version);
     if (atStart) yield* presentMatches(atStart, request);
   }
 
   async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
     const found = await this.store.check(atoms, deadline);
+    await this.history.confirm(this.version);
     return overrideChecks(found, atoms, this.overrides(predicateKey(atoms.predicate)));
   }
 
@@ -89,12 +100,11 @@ class PastReader implements Reader {
 
   private async *shielded(predicates: readonly string[], matches: AsyncIterable<Matches>): AsyncIterable<Matches> {
     if (predicates.some((predicate) => this.overrides(predicate))) throw new JoinWithdrawn();
-    const close = this.history.openRead({ store: this.name, predicates, bearsAdditions: false });
-    try {
-      yield* matches;
-    } finally {
-      close();
+    for await (const batch of this.history.openRead({ store: this.name, predicates, bearsAdditions: false }, matches)) {
+      await this.history.confirm(this.version);
+      yield batch;
     }
+    await this.history.confirm(this.version);
   }
 
   private overrides(predicate: string): Overrides | undefined {

@@ -1,8 +1,8 @@
-import { BeringError, badInput, hasCode, messageOf, storeUnavailable } from '../logic/index.js';
-import type { AtomBatch, Deadline, Write } from '../store/index.js';
-import { predicatesIn, type Change, type Commit, type StoreDelta } from './change.js';
+import { BeringError, badInput, messageOf, storeUnavailable } from '../logic/index.js';
+import { Deadline, type AtomBatch, type Write } from '../store/index.js';
+import { changeOf, predicatesIn, sizeOf, type Change, type Commit, type StoreDelta } from './change.js';
 import type { History } from './history.js';
-import type { Journal } from './journal.js';
+import type { Follower, Journal } from './journal.js';
 import type { Member } from './member.js';
 import type { Ownership } from './ownership.js';
 import { absentFrom, requireUp, routeChange } from './routing.js';
@@ -12,6 +12,8 @@ interface Promised {
   readonly deltas: readonly StoreDelta[];
   readonly change: Change | undefined;
   readonly waiting: Map<Member, StoreDelta>;
+  /** Whether another process began it. */
+  isAdopted?: boolean;
   hasFailed?: boolean;
 }
 
@@ -22,10 +24,11 @@ export interface WriterHooks {
 }
 
 /** Makes changes one at a time, each whole or not at all: journal first, then the stores, and only then the readers. */
-export class Writer {
+export class Writer implements Follower {
   private queue: Promise<unknown> = Promise.resolve();
   private promised: Promised | undefined;
   private retrying: boolean = false;
+  private isClosed: boolean = false;
 
   constructor(
     private readonly ownership: Ownership,
@@ -34,8 +37,9 @@ export class Writer {
     private readonly hooks: WriterHooks,
   ) {}
 
-  get isPending(): boolean {
-    return this.promised !== undefined;
+  /** The change that is in the journal, and that no reader sees yet. */
+  get pending(): readonly StoreDelta[] | undefined {
+    return this.promised?.deltas;
   }
 
   /** Whether a change has failed to reach a store, as against being written just now. */
@@ -43,20 +47,26 @@ export class Writer {
     return this.promised?.hasFailed ?? false;
   }
 
-  /** Runs work while no change is being made or is half made. */
-  exclusively<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(async () => {
-      await this.complete().catch((error: unknown) => {
-        const store = hasCode(error, 'STORE_UNAVAILABLE') ? String(error.details['store']) : 'journal';
-        throw storeUnavailable(
-          store,
-          `an earlier change still waits for it, so nothing was written. ${messageOf(error)}`,
-        );
+  get isRestoring(): boolean {
+    return this.journal.isRestoring;
+  }
+
+  /** Runs work while no change is being made or is half made. The deadline bounds the wait for that. */
+  exclusively<T>(work: () => Promise<T>, deadline: Deadline = new Deadline()): Promise<T> {
+    if (this.isClosed) return Promise.reject(storeUnavailable('journal', 'it is closed. Nothing was written.'));
+    let begin!: () => void;
+    const begun = new Promise<void>((resolve) => (begin = resolve));
+    const result = this.queue.then(() => {
+      deadline.check();
+      return this.journal.exclusively(async () => {
+        await this.completeEarlier();
+        deadline.check();
+        begin();
+        return work();
       });
-      return work();
     });
-    this.queue = result.catch(() => undefined);
-    return result;
+    this.queue = result.then(begin, begin);
+    return deadline.race(begun).then(() => result);
   }
 
   /** `prepare` gives the write, and `validate` may refuse it; no other change comes between them and the write itself. */
@@ -66,27 +76,17 @@ export class Writer {
     deadline: Deadline,
   ): Promise<Change> {
     return this.exclusively(async () => {
-      deadline.check();
       const { deltas, ...change } = await routeChange(await prepare(), this.ownership, deadline);
       if (!deltas.length) return change;
       await validate(change);
-      this.history.stage(deltas);
-      try {
-        await this.history.readsClearOf(deltas, deadline);
-        await this.journal.begin(deltas);
-      } catch (error) {
-        this.history.unstage();
-        throw error;
-      }
-      this.promise(deltas, change);
+      await this.begin(deltas, change, deadline);
       await this.complete().catch((error: unknown) => {
-        if (this.promised) this.promised.hasFailed = true;
         const stores = [...(this.promised?.waiting.keys() ?? [])].map((member) => member.name);
         const message = `The change is in the journal and will complete by itself; until then no query sees any of it. ${messageOf(error)}`;
-        throw new BeringError('WRITE_PENDING', message, { stores });
+        throw new BeringError('WRITE_PENDING', message, { stores: stores.length ? stores : ['journal'] });
       });
       return change;
-    });
+    }, deadline);
   }
 
   /** Adds atoms straight to their stores, for bulk loads. `stored` hears what each store took, even if another fails. */
@@ -103,39 +103,66 @@ export class Writer {
         if (!shares.has(writer)) shares.set(writer, []);
         shares.get(writer)!.push(await absentFrom(others, batch, deadline));
       }
-      for (const [member, add] of shares) {
-        if (member.failure) await requireUp(member);
-        member.store.admit?.({ add, remove: [] });
-      }
-      try {
-        await all(
-          [...shares].map(async ([member, add]) =>
-            stored(member.name, (await member.write({ add, remove: [] })).added),
-          ),
-        );
-        this.hooks.written();
-      } finally {
-        this.hooks.committed({
-          version: this.history.commit(),
-          predicates: batches.map((batch) => batch.predicate),
-          change: undefined,
-        });
-      }
-    });
+      await this.writeInBulk(
+        [...shares].map(([{ name }, add]) => ({ store: name, add, remove: [] })),
+        stored,
+      );
+    }, deadline);
   }
 
-  /** Takes up the change that an earlier process left in the journal. Readers see none of it until it is complete. */
-  async recover(): Promise<void> {
-    const deltas = await this.journal.unfinished();
-    if (!deltas) return;
-    this.promise(deltas, undefined);
-    this.promised!.hasFailed = true;
-    this.history.stage(deltas);
+  /** Within `exclusively`: writes to the named stores, neither as one change nor hidden from readers. */
+  async writeInBulk(deltas: readonly StoreDelta[], stored?: (store: string, added: number) => void): Promise<void> {
+    for (const delta of deltas) {
+      const member = this.memberNamed(delta.store);
+      if (member.failure) await requireUp(member);
+      await member.store.admit?.(delta);
+    }
+    // The journal gets the predicates without their atoms, so that all replicas drop what they know of them, come what may.
+    const outline = deltas.map(({ store, add, remove }) => ({
+      store,
+      add: add.map(emptied),
+      remove: remove.map(emptied),
+    }));
+    await this.begin(outline, undefined, new Deadline());
+    await all(
+      deltas.map(async (delta) => {
+        const { added } = await this.memberNamed(delta.store).write(delta);
+        stored?.(delta.store, added);
+      }),
+    ).catch(async (error: unknown) => {
+      await this.complete().catch(() => undefined);
+      throw error;
+    });
+    await this.complete();
+  }
+
+  /** Within `exclusively`. */
+  markRestoring(isRestoring: boolean): Promise<void> {
+    return this.journal.markRestoring(isRestoring);
+  }
+
+  async begun(deltas: readonly StoreDelta[], withinMs: number): Promise<void> {
+    this.adopt(deltas);
+    await this.history.readsClearOf(deltas, new Deadline(withinMs)).catch(() => this.history.spoilReads(deltas));
+  }
+
+  async finished(): Promise<void> {
+    if (!this.promised) return;
+    await this.learnOf(this.promised.deltas);
+    this.commit(this.promised);
+  }
+
+  async restart(deltas: readonly StoreDelta[] | undefined): Promise<void> {
+    await Promise.all(this.ownership.members.map((member) => member.lookAgain()));
+    this.promised = undefined;
+    const version = this.history.restart();
+    if (deltas) this.adopt(deltas);
+    this.hooks.committed({ version, predicates: this.ownership.predicates(), change: undefined });
   }
 
   /** Tries again to complete a pending change. */
   async retry(): Promise<void> {
-    // A failure leaves it pending, which `isPending` shows and the next write reports.
+    // A failure leaves it pending, which `isStuck` shows and the next write reports.
     if (!this.promised || this.retrying) return;
     this.retrying = true;
     await this.exclusively(async () => undefined).catch(() => undefined);
@@ -143,13 +170,32 @@ export class Writer {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     await this.queue;
     await this.journal.close();
   }
 
-  private promise(deltas: readonly StoreDelta[], change: Change | undefined): void {
-    const waiting = new Map(deltas.map((delta) => [this.memberNamed(delta.store), delta]));
-    this.promised = { deltas, change, waiting };
+  private async begin(deltas: readonly StoreDelta[], change: Change | undefined, deadline: Deadline): Promise<void> {
+    this.history.stage(deltas);
+    try {
+      await this.history.readsClearOf(deltas, deadline);
+      deadline.check();
+      await this.journal.begin(deltas);
+    } catch (error) {
+      this.history.unstage();
+      throw error;
+    }
+    this.promised = { deltas, change, waiting: this.sharesOf(deltas) };
+  }
+
+  private adopt(deltas: readonly StoreDelta[]): void {
+    this.promised = { deltas, change: changeOf(deltas), waiting: this.sharesOf(deltas), isAdopted: true };
+    this.history.stage(deltas);
+  }
+
+  private sharesOf(deltas: readonly StoreDelta[]): Map<Member, StoreDelta> {
+    const shares = deltas.filter(({ add, remove }) => sizeOf(add) + sizeOf(remove));
+    return new Map(shares.map((delta) => [this.memberNamed(delta.store), delta]));
   }
 
   private memberNamed(name: string): Member {
@@ -161,20 +207,55 @@ export class Writer {
     return member;
   }
 
+  private completeEarlier(): Promise<void> {
+    return this.complete().catch((error: unknown) => {
+      const [store = 'journal'] = [...(this.promised?.waiting.keys() ?? [])].map(({ name }) => name);
+      throw storeUnavailable(
+        store,
+        `an earlier change still waits for it, so nothing was written. ${messageOf(error)}`,
+      );
+    });
+  }
+
   private async complete(): Promise<void> {
-    if (!this.promised) return;
-    const { deltas, change, waiting } = this.promised;
-    await all(
-      [...waiting].map(async ([member, delta]) => {
-        await member.write(delta);
-        waiting.delete(member);
-      }),
-    );
-    this.hooks.written();
-    await this.journal.finish();
+    const { promised } = this;
+    if (!promised) return;
+    try {
+      await this.journal.announce();
+      await all(
+        [...promised.waiting].map(async ([member, delta]) => {
+          await member.write(delta);
+          promised.waiting.delete(member);
+        }),
+      );
+      if (promised.isAdopted) await this.learnOf(promised.deltas);
+      this.hooks.written();
+      await this.journal.finish();
+    } catch (error) {
+      promised.hasFailed = true;
+      throw error;
+    }
+    this.commit(promised);
+  }
+
+  private commit({ deltas, change }: Promised): void {
     this.promised = undefined;
     this.hooks.committed({ version: this.history.commit(), predicates: predicatesIn(deltas), change });
   }
+
+  private async learnOf(deltas: readonly StoreDelta[]): Promise<void> {
+    await Promise.all(
+      this.ownership.members.map((member) =>
+        member.learnOf(
+          deltas.flatMap(({ store, add }) => (store === member.name ? add.map((batch) => batch.predicate) : [])),
+        ),
+      ),
+    );
+  }
+}
+
+function emptied({ predicate }: AtomBatch): AtomBatch {
+  return { predicate, size: 0, columns: Array.from({ length: predicate.arity }, () => []) };
 }
 
 /** Like Promise.all, but no write is still running when it throws. */

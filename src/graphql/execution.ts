@@ -1,4 +1,4 @@
-import { execute, responsePathAsArray, type ExecutionArgs, type ExecutionResult } from 'graphql';
+import { execute, locatedError, responsePathAsArray, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import type { Report, ReportStep } from '../query/index.js';
 import type { Path, RequestContext } from './context.js';
 import { requestError } from './errors.js';
@@ -6,6 +6,9 @@ import { requestError } from './errors.js';
 /** Executes an operation once. A subscription gives its present result. The caller closes the context. */
 export async function executeIn(context: RequestContext, args: ExecutionArgs): Promise<ExecutionResult> {
   const { schema, document, variableValues, operationName } = args;
+  // A replica that is behind would answer from what it has cached.
+  const behind = await context.kb.federation.catchUp()?.catch((error: Error) => error);
+  if (behind) return { data: null, errors: [locatedError(behind, undefined)] };
   const result = await execute({ schema, document, variableValues, operationName, contextValue: context });
   if (!('data' in result)) return { errors: result.errors!.map(requestError) };
   for (const { path, value } of context.inserts) replaceAt(result, path, value);

@@ -6,7 +6,7 @@ import { badInput, limitExceeded, messageOf } from '../logic/index.js';
 import { Access, type AccessOptions } from './access.js';
 import { applyCors } from './http/cors.js';
 import { Exchange } from './http/exchange.js';
-import { sendExport } from './http/export.js';
+import { sendBackup, sendExport } from './http/export.js';
 import { sendConsole, sendGraphiql, wantsGraphiql } from './http/pages.js';
 import { RateLimit } from './http/rate.js';
 import { graphqlRoute, healthRoute, metricsRoute, readinessRoute, type Route } from './http/routes.js';
@@ -63,6 +63,7 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     ['/ready', readinessRoute(kb)],
     ['/metrics', metricsRoute(metrics)],
     ['/export', { handle: (exchange): Promise<void> => sendExport(exchange, kb) }],
+    ['/backup', { methods: ['GET'], handle: (exchange): Promise<void> => sendBackup(exchange, kb) }],
     ...(options.routes ?? []),
   ]);
 

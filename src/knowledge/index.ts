@@ -1,5 +1,6 @@
 export type { Answers, AskOptions, PlainRecord } from './answers.js';
 export type { AtomInput, AtomsInput } from './atom-input.js';
+export { readBackup, type BackupSummary, type RestoreOptions } from './backup/index.js';
 export { checkup, type Finding } from './checkup.js';
 export type { Enquiry, PatternInput } from './enquiry.js';
 export { EXPORT_FORMATS, type ExportFormat } from './export.js';

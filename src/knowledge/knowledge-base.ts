@@ -5,6 +5,15 @@ import { atomText, type Atom, type Limits, type Prefixes } from '../logic/index.
 import { bytesOf } from '../query/index.js';
 import { Deadline, batchAtoms, type WriteCounts } from '../store/index.js';
 import { freshScope, readAtoms, type AtomsInput } from './atom-input.js';
+import {
+  readIdentity,
+  restoreBackup,
+  saveBackup,
+  writeIdentity,
+  type BackupSummary,
+  type Head,
+  type RestoreOptions,
+} from './backup/index.js';
 import { Dependencies } from './dependencies.js';
 import { Enquiry } from './enquiry.js';
 import { exportAtoms, type ExportFormat } from './export.js';
@@ -15,7 +24,7 @@ import { loadFiles, type LoadOptions, type LoadReport } from './load.js';
 import type { KnowledgeOptions, Visibility } from './options.js';
 import { Questions, within } from './questions.js';
 import type { Reading } from './reading.js';
-import { ruleFile, type RuleStorage } from './rule-file.js';
+import { openRuleStorage, type RuleStorage } from './rule-file.js';
 import { Rulebook, type RuleChange, type RuleEntry } from './rulebook.js';
 import { refuseNewViolations } from './violations.js';
 
@@ -50,12 +59,14 @@ export class KnowledgeBase extends Enquiry {
     this.prefixes = options.prefixes;
     this.limits = options.limits;
     this.dependencies = new Dependencies(options.dependencies);
+    // Only scratch data is at stake if the old lenses cannot be freed.
+    federation.events.on('rules', (texts) => void this.adopt(this.lensesFor(texts)).catch(() => undefined));
   }
 
   static async open(options: KnowledgeOptions): Promise<KnowledgeBase> {
     const federation = await Federation.open(options);
     try {
-      const storage = ruleFile(options.dataDir);
+      const storage = await openRuleStorage(federation, options.dataDir);
       const lenses = new Lenses(Rulebook.of(options.theory, await storage.read()), federation, options);
       return new KnowledgeBase(federation, options, storage, lenses);
     } catch (error) {
@@ -140,11 +151,9 @@ export class KnowledgeBase extends Enquiry {
         await after.release();
         throw error;
       }
-      this.lenses = after;
-      this.events.emit('rules');
-      await before.release();
+      await this.adopt(after);
       return counts;
-    });
+    }, deadline);
   }
 
   /** Streams files of any size into their stores. Unlike a change it is not atomic, and constraints are not checked. */
@@ -178,6 +187,7 @@ export class KnowledgeBase extends Enquiry {
     format: ExportFormat = 'dlgp',
     options: ReadingOptions & { onWarning?: (message: string) => void } = {},
   ): AsyncIterable<string> {
+    await this.federation.catchUp();
     const reading = this.read({ visible: options.visible, deadline: options.deadline ?? new Deadline() });
     try {
       yield* exportAtoms(format, reading, this.federation);
@@ -187,9 +197,44 @@ export class KnowledgeBase extends Enquiry {
     }
   }
 
+  /** The managed atoms, the added rules and the journal at one moment, as the lines of a backup before it is gzipped. */
+  backup(deadline: Deadline = new Deadline()): AsyncIterable<string> {
+    const describe = (): Head => ({
+      made: new Date().toISOString(),
+      rules: this.lenses.rulebook.added.map(({ text }) => text),
+      identity: readIdentity(this.options.dataDir),
+    });
+    return saveBackup(this.federation, describe, deadline);
+  }
+
+  /** Nothing else may use this knowledge base meanwhile. */
+  restore(file: string, options: RestoreOptions = {}): Promise<BackupSummary> {
+    const prepare = async ({ rules, identity }: Head): Promise<() => Promise<void>> => {
+      await this.lensesFor(rules).release();
+      return async (): Promise<void> => {
+        if (identity !== undefined) writeIdentity(this.options.dataDir, identity);
+        await this.storage.write(rules);
+        await this.adopt(this.lensesFor(rules));
+      };
+    };
+    const hasRules = (): boolean => this.lenses.rulebook.added.length > 0;
+    return restoreBackup(file, this.federation, { hasRules, prepare }, options);
+  }
+
   /** Waits for the change under way. */
   close(): Promise<void> {
     return (this.closing ??= this.federation.close().finally(() => this.lenses.release()));
+  }
+
+  private lensesFor(addedRules: readonly string[]): Lenses {
+    return new Lenses(Rulebook.of(this.options.theory, addedRules), this.federation, this.options);
+  }
+
+  private adopt(lenses: Lenses): Promise<void> {
+    const before = this.lenses;
+    this.lenses = lenses;
+    this.events.emit('rules');
+    return before.release();
   }
 
   private readOptions({ predicate, ...options }: Omit<LoadOptions, 'onProgress' | 'onLoaded'>): ReadOptions {

@@ -52,6 +52,7 @@ export class Lenses {
 
   /** Runs work in a reading of its own. */
   async using<T>(options: ReadingOptions, work: (reading: Reading) => Promise<T>): Promise<T> {
+    await this.federation.catchUp();
     const reading = this.read(options);
     try {
       return await work(reading);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, storeUnavailable } from '../logic/index.js';
+import type { Federation } from '../federation/index.js';
+import { badInput, messageOf, storeUnavailable } from '../logic/index.js';
 import { RecordLog } from '../store/index.js';
 
 /** Keeps the rules that mutations added, each as DLGP text. */
@@ -12,7 +13,18 @@ export interface RuleStorage {
 
 const FORMAT = 'bering-rules 1';
 
-export function ruleFile(dataDir: string): RuleStorage {
+/** Replicas keep their rules with their journal. */
+export async function openRuleStorage({ replica }: Federation, dataDir: string): Promise<RuleStorage> {
+  const file = ruleFile(dataDir);
+  if (!replica) return file;
+  if ((await file.read()).length)
+    throw badInput(
+      `${dataDir} holds rules that replicas would not see. Take a backup without "replicas" in the config, and restore it with a new dataDir.`,
+    );
+  return { read: async () => replica.rules, write: (texts) => replica.writeRules(texts) };
+}
+
+function ruleFile(dataDir: string): RuleStorage {
   const path = join(dataDir, 'rules');
   return {
     async read(): Promise<readonly string[]> {

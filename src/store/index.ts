@@ -1,5 +1,6 @@
 export type * from './connector.js';
 export * from './deadline.js';
+export type * from './ledger.js';
 export * from './process-lock.js';
 export * from './record-log.js';
 export * from './store.js';

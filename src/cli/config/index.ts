@@ -5,6 +5,7 @@ import { STANDARD_PREFIXES, badInput, didYouMean } from '../../logic/index.js';
 import { readWholeText } from '../whole-text.js';
 import { readAccess } from './access.js';
 import { ConfigDocument } from './document.js';
+import { refuseEmbeddedWriters } from './replicas.js';
 import { configShape, type ConfigValues } from './shape.js';
 import { readStores, type StoreConfig } from './stores.js';
 import { validate } from './validate.js';
@@ -35,6 +36,7 @@ export async function readConfig(file: string, env: NodeJS.ProcessEnv = process.
     { prefixes, baseDir, timeoutMs: values.limits.storeTimeoutMs },
     document,
   );
+  if (values.replicas) refuseEmbeddedWriters(stores, document);
   checkDefaultStore(values.defaultStore, stores, document);
   for (const key of ['rules', 'dependencies', 'terminology', 'schema', 'examples'] as const) {
     const missing = [values[key] ?? []].flat().find((path) => !existsSync(resolve(baseDir, path)));

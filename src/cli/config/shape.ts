@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { LOG_LEVELS } from '../../graphql/log.js';
 import { DEFAULT_LIMITS, type Limits } from '../../logic/index.js';
 import { accessShape } from './access.js';
+import { replicasShape } from './replicas.js';
 import { section } from './validate.js';
 
 /** The longest delay that a timer can hold. */
@@ -43,6 +44,7 @@ export const configShape = section({
   dashboard: z
     .array(section({ title: text, query: text, view: z.enum(['table', 'graph', 'chart', 'number']).default('table') }))
     .default([]),
+  replicas: replicasShape.optional(),
   limits: section(limits).prefault({}),
   access: accessShape.prefault({}),
   cors: section({ origins: z.array(origin).default([]) }).prefault({}),

@@ -22,6 +22,7 @@ export function readinessRoute({ federation }: KnowledgeBase): Route {
     isProbe: true,
     handle(exchange: Exchange): void {
       const stores = Object.fromEntries(federation.members.map(({ name, failure }) => [name, failure ? 'down' : 'up']));
+      if (federation.replica) stores['journal'] = federation.replica.isCurrent ? 'up' : 'down';
       const writePending = federation.writer.isStuck;
       const ready = !writePending && !Object.values(stores).includes('down');
       exchange.sendJson(ready ? 200 : 503, { ready, writePending, stores });

@@ -1,0 +1,1 @@
+export { PostgresLedger, type LedgerSettings } from './postgres-ledger.js';
