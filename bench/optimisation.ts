@@ -1,6 +1,6 @@
 /**
  * What `dependencies:` saves and what it costs, on Chinook split into a sales store and a catalogue store.
- * Run: node --import ./test/support/register.js bench/optimisation.ts PUBLIC_DATA_FOLDER
+ * Run: npm run bench -- optimisation PUBLIC_DATA_FOLDER
  */
 import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -12,6 +12,7 @@ import { stringify } from 'yaml';
 import { domain, functional, range, total } from '../src/cli/init/dependencies.js';
 import { openKnowledgeBase } from '../src/cli/open.js';
 import type { KnowledgeBase } from '../src/knowledge/index.js';
+import { median } from './measure.js';
 
 const STORES = {
   sales: ['Customer', 'Employee', 'Invoice', 'InvoiceLine'],
@@ -30,6 +31,10 @@ const DECLARED = [
   '[staff buy nothing] ! :- customerEmail(C, M), employeeEmail(E, M).',
 ];
 
+const LEAST_ROUNDS = 40;
+/** More than the queries that a knowledge base remembers. */
+const TRACKS = 3503;
+
 /** A query of a function differs from one run to the next. */
 const QUERIES: Record<string, string | ((run: number) => string)> = {
   'foreign key across stores': '?(L, T) :- invoiceLineTrackId(L, T), track(T)',
@@ -39,7 +44,7 @@ const QUERIES: Record<string, string | ((run: number) => string)> = {
   'no gain: join, repeated':
     '?(L, N) :- invoiceLineInvoiceId(L, <invoice/5>), invoiceLineTrackId(L, T), trackName(T, N)',
   'no gain: lookup, repeated': '?(N) :- trackName(<track/7>, N)',
-  'no gain: lookup, new key each run': (run: number): string => `?(N) :- trackName(<track/${run}>, N)`,
+  'no gain: lookup, new key each run': (run: number): string => `?(N) :- trackName(<track/${(run % TRACKS) + 1}>, N)`,
 };
 
 export interface Side {
@@ -56,7 +61,7 @@ export interface Measurement {
   readonly with: Side;
 }
 
-export async function benchOptimisation(publicData: string, rounds: number = 1000): Promise<Measurement[]> {
+export async function benchOptimisation(publicData: string, budgetMs: number = 4000): Promise<Measurement[]> {
   const folder = mkdtempSync(join(tmpdir(), 'bering-bench-'));
   const sides: KnowledgeBase[] = [];
   try {
@@ -67,7 +72,7 @@ export async function benchOptimisation(publicData: string, rounds: number = 100
     for (const kb of sides) await kb.ask('?(N) :- albumArtistId(A, R), artist(R), artistName(R, N)');
     const measurements: Measurement[] = [];
     for (const [name, query] of Object.entries(QUERIES))
-      measurements.push(await measure(name, typeof query === 'string' ? (): string => query : query, sides, rounds));
+      measurements.push(await measure(name, typeof query === 'string' ? (): string => query : query, sides, budgetMs));
     return measurements;
   } finally {
     await Promise.all(sides.map((kb) => kb.close()));
@@ -79,21 +84,23 @@ async function measure(
   query: string,
   textOf: (run: number) => string,
   sides: readonly KnowledgeBase[],
-  rounds: number,
+  budgetMs: number,
 ): Promise<Measurement> {
   const firsts = [];
   for (const kb of sides) firsts.push(await firstRun(kb, textOf(1)));
   assert.deepEqual(firsts[1]!.rows, firsts[0]!.rows, `The answers differ: ${query}`);
   const times: number[][] = [[], []];
-  for (let round = 0; round < rounds; round++) {
+  // The sides take turns, so that whatever else the machine does slows both alike.
+  for (let round = 0, end = performance.now() + budgetMs; round < LEAST_ROUNDS || performance.now() < end; round++) {
     for (const side of round % 2 ? [0, 1] : [1, 0]) {
       const start = performance.now();
       await sides[side]!.ask(textOf(round + 2));
       times[side]!.push(performance.now() - start);
     }
   }
+  // The first half is the warm-up.
   const [without, declared] = firsts.map(({ calls, stores, firstMs }, side): Side => {
-    return { calls, stores, firstMs, medianMs: times[side]!.sort((a, b) => a - b)[rounds >> 1]! };
+    return { calls, stores, firstMs, medianMs: median(times[side]!.slice(times[side]!.length >> 1)) };
   });
   return { query, answers: firsts[0]!.rows.length, without: without!, with: declared! };
 }

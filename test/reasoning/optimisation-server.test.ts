@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { after, describe, test } from 'node:test';
 import Database from 'better-sqlite3';
-import { bering } from '../cli/init-project.js';
+import { bering } from '../support/cli.js';
 import { startGateway } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';
 
@@ -184,7 +184,7 @@ stores:
     },
     {
       'fleet.db': `CREATE TABLE Vehicle (Id INTEGER PRIMARY KEY, Maker TEXT, Price INTEGER);
-        ${numbers(20_000)} INSERT INTO Vehicle SELECT i, 'maker ' || (i % 5000), i * 10 FROM n;
+        ${numbers(100_000)} INSERT INTO Vehicle SELECT i, 'maker ' || (i % 25000), i * 10 FROM n;
         CREATE TABLE MakerIndex (Maker TEXT, Id INTEGER, PRIMARY KEY (Maker, Id)) WITHOUT ROWID;
         INSERT INTO MakerIndex SELECT Maker, Id FROM Vehicle;`,
     },
@@ -194,13 +194,13 @@ stores:
   test('the prices of one maker are a scan of the maker index, then a lookup of each price', async () => {
     const { rows, plan } = await ask('?(P) :- vehicle(V), price(V, P), maker(V, M)', { M: '"maker 7"' });
     assert.deepEqual(readsOf(plan), ['makerIndex("maker 7", V)', 'price(V, P)']);
-    assert.deepEqual(rows.flat().sort(), ['100070', '150070', '50070', '70']);
+    assert.deepEqual(rows.flat().sort(), ['250070', '500070', '70', '750070']);
   });
 
   test('the planner finds the order that gives each view its input', async () => {
     const { rows, plan } = await ask('?(D) :- discount(P, D), price(V, P), makerIndex("maker 7", V)');
     assert.deepEqual(readsOf(plan), ['makerIndex("maker 7", V)', 'price(V, P)', 'discount(P, D)']);
-    assert.deepEqual(rows.flat().sort(), ['10007', '15007', '5007', '7']);
+    assert.deepEqual(rows.flat().sort(), ['25007', '50007', '7', '75007']);
   });
 
   test('a dependency opens a way where the query as written has none', async () => {

@@ -24,10 +24,9 @@ export function nativeUnits(atoms: readonly Atom[], market: Market): Unit[] {
     const readers = market.readers(atom);
     const owner = readers.length === 1 && readers[0]!.join && bidFor(atom, new Set(), market) ? readers[0] : undefined;
     const variables = variablesOf([atom]);
-    const touching = groups.filter(
-      (group) =>
-        owner && group.owner === owner && variablesOf(group.atoms).some((variable) => variables.includes(variable)),
-    );
+    const touches = (other: Atom): boolean =>
+      other.terms.some((term) => variables.includes(term)) || readsSameRow(owner!, atom, other);
+    const touching = groups.filter((group) => owner && group.owner === owner && group.atoms.some(touches));
     groups = [
       ...groups.filter((group) => !touching.includes(group)),
       { owner, atoms: [...touching.flatMap((group) => group.atoms), atom] },
@@ -36,6 +35,11 @@ export function nativeUnits(atoms: readonly Atom[], market: Market): Unit[] {
   return groups.flatMap(({ owner, atoms }) =>
     owner && offersJoin(owner, atoms) ? [nativeUnit(atoms, market)] : atomUnits(atoms, market),
   );
+}
+
+/** Atoms that share only a constant are a product, unless the store sees that the constant is the key of one row. */
+function readsSameRow(owner: Reader, atom: Atom, other: Atom): boolean {
+  return other.terms.some((term) => atom.terms.includes(term)) && Boolean(owner.joinNotes?.([other, atom]).length);
 }
 
 function offersJoin(owner: Reader, atoms: readonly Atom[]): boolean {

@@ -14,9 +14,13 @@ function derivedBid({ arity }: Predicate, bound: readonly number[]): Bid {
 /** Dearer than any plan that can run, so that a copy in another store wins. */
 const DOWN_BID: Bid = { rows: 1, callCost: 1e12, keyCost: 0, rowCost: 0 };
 
-/** A store that is down still bids, so that a plan can be made, but it asks nothing for the call. */
+/** A store that is down still bids, so that a plan can be made, but it offers rows for nothing. */
+function isBidOfDown(bid: Bid | undefined): boolean {
+  return bid?.callCost === 0 && bid.rows > 0;
+}
+
 function isDown(reader: Reader, predicate: Predicate): boolean {
-  return !reader.virtual && reader.bid(predicate, [])?.callCost === 0;
+  return !reader.virtual && isBidOfDown(reader.bid(predicate, []));
 }
 
 /** What one request can read, and at what price. It remembers the predicates that a decision rested on. */
@@ -74,7 +78,7 @@ export function standingOf(predicates: readonly Predicate[], sources: Sources): 
   for (const predicate of predicates) {
     for (const owner of sources.owners(predicate)) {
       const bid = owner.bid(predicate, []);
-      text += `${owner.name}:${bid?.callCost === 0 ? 'down' : Math.clz32(bid?.rows ?? -1) >> 1} `;
+      text += `${owner.name}:${isBidOfDown(bid) ? 'down' : Math.clz32(bid?.rows ?? -1) >> 1} `;
     }
     text += ',';
   }

@@ -34,6 +34,8 @@ interface KnownShape {
  */
 export class Optimiser {
   private trustedOnce: Trusted | undefined;
+  /** Most trees have no alternative, whatever the stores hold. Each is here with the variables that it was given. */
+  private readonly settled: WeakMap<Algebra, string> = new WeakMap();
   private readonly byTree: WeakMap<Algebra, Map<string, Decisions<ForTree>>> = new WeakMap();
   private readonly byShape: LRUCache<string, KnownShape> = new LRUCache({
     maxSize: CACHE_SIZE,
@@ -54,14 +56,25 @@ export class Optimiser {
   /** An equivalent query that reads less from `run.sources`. `given` are the variables that keys will bind. */
   improve(algebra: Algebra, given: readonly Variable[], run: Run): Improvement {
     if (this.budgetMs <= 0 || this.trusted.isEmpty) return { algebra, warnings: [] };
-    let byGiven = this.byTree.get(algebra);
-    if (!byGiven) this.byTree.set(algebra, (byGiven = new Map()));
-    let decisions = byGiven.get(given.join());
-    if (!decisions) byGiven.set(given.join(), (decisions = new Decisions()));
     const { sources, report } = run;
-    const decision = decisions.find(sources) ?? decisions.keep(this.improveTree(algebra, given, sources), sources);
+    const givenKey = given.join();
+    if (this.settled.get(algebra) === givenKey) return { algebra, warnings: [] };
+    const decision =
+      this.byTree.get(algebra)?.get(givenKey)?.find(sources) ??
+      this.keep(algebra, givenKey, this.improveTree(algebra, given, sources), sources);
     for (const note of decision.notes) report.step(note);
     return { algebra: decision.algebra, warnings: [...decision.warnings] };
+  }
+
+  private keep(algebra: Algebra, givenKey: string, decision: ForTree, sources: Sources): ForTree {
+    if (decision.algebra === algebra && !decision.provisional && decision.restsOn.length === 0) {
+      this.settled.set(algebra, givenKey);
+      return decision;
+    }
+    let byGiven = this.byTree.get(algebra);
+    if (!byGiven) this.byTree.set(algebra, (byGiven = new Map()));
+    if (!byGiven.has(givenKey)) byGiven.set(givenKey, new Decisions());
+    return byGiven.get(givenKey)!.keep(decision, sources);
   }
 
   private improveTree(tree: Algebra, outer: readonly Variable[], sources: Sources): ForTree {

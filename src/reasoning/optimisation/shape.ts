@@ -1,5 +1,4 @@
 import {
-  atomText,
   isVariable,
   substituteBody,
   type Body,
@@ -12,47 +11,51 @@ import type { Trusted } from './trusted.js';
 
 /** No user's term holds a bare NUL, so these are constants that stand nowhere else. */
 const placeholder = (index: number): Term => `"\0${index}"`;
-const PLACEHOLDERS = /"\0\d+"/g;
+const PLACEHOLDERS = /"\0(\d+)"/g;
 
 /** A match without the constants that make no difference to optimising, so that lookups of other keys share a decision. */
 export class Shape {
-  readonly match: Match;
   readonly key: string;
-  private readonly constants: Map<Term, Term> = new Map();
+  private readonly body: Body;
+  /** The constant at each index stands behind the placeholder of that number. */
+  private readonly constants: Term[] = [];
 
-  constructor(match: Match, given: readonly Variable[], trusted: Trusted) {
-    const written = withKnownValues(match.body);
-    const hidden = new Map<Term, Term>();
-    // Whether comparisons contradict a constraint depends on the very values.
-    for (const term of trusted.hasBounds ? [] : termsOf(written)) {
-      if (isVariable(term) || hidden.has(term) || trusted.constants.has(term)) continue;
-      hidden.set(term, placeholder(hidden.size));
-      this.constants.set(hidden.get(term)!, term);
+  constructor(
+    private readonly written: Match,
+    given: readonly Variable[],
+    trusted: Trusted,
+  ) {
+    const { atoms, negated, conditions } = (this.body = withKnownValues(written.body));
+    const numbers = new Map<Term, number>();
+    // Every new query pays for this key, so it is spelled without building the match that it stands for.
+    const spell = (part: Expression): string => {
+      if (typeof part !== 'string') return `${part.operator}(${part.args.map(spell).join()})`;
+      // Whether comparisons contradict a constraint depends on the very values.
+      if (isVariable(part) || trusted.hasBounds || trusted.constants.has(part)) return part;
+      if (!numbers.has(part)) numbers.set(part, this.constants.push(part) - 1);
+      return placeholder(numbers.get(part)!);
+    };
+    let key = `${given.join()} ${written.variables.join()}`;
+    for (const [i, group] of [atoms, ...negated].entries()) {
+      if (i > 0) key += ' not';
+      for (const { predicate, terms } of group) key += ` ${predicate}(${terms.map(spell).join()})`;
     }
-    const body = hidden.size > 0 ? substituteBody(written, hidden) : written;
-    this.match = { ...match, body };
-    this.key = [
-      given.join(),
-      match.variables.join(),
-      body.atoms.map(atomText).join(),
-      ...body.negated.map((atoms) => `not ${atoms.map(atomText).join()}`),
-      JSON.stringify(body.conditions),
-    ].join('\n');
+    for (const condition of conditions) key += ` if ${spell(condition)}`;
+    this.key = key;
+  }
+
+  get match(): Match {
+    const hidden = new Map(this.constants.map((term, index) => [term, placeholder(index)]));
+    return { ...this.written, body: substituteBody(this.body, hidden) };
   }
 
   fillBody(body: Body): Body {
-    return substituteBody(body, this.constants);
+    return substituteBody(body, new Map(this.constants.map((term, index) => [placeholder(index), term])));
   }
 
   fillText(text: string): string {
-    return text.replace(PLACEHOLDERS, (found) => this.constants.get(found) ?? found);
+    return text.replace(PLACEHOLDERS, (found, index: string) => this.constants[Number(index)] ?? found);
   }
-}
-
-function termsOf({ atoms, negated, conditions }: Body): Term[] {
-  const leaves = (expression: Expression): Term[] =>
-    typeof expression === 'string' ? [expression] : expression.args.flatMap(leaves);
-  return [...[...atoms, ...negated.flat()].flatMap((atom) => atom.terms), ...conditions.flatMap(leaves)];
 }
 
 /** Writes `V = constant` into the atoms, where dependencies can see it. The condition stays, and still binds V. */
