@@ -100,6 +100,8 @@ export interface WriteCounts {
 export interface Store extends Reader {
   readonly kind: string;
   readonly writable: boolean;
+  /** Optional: how many atoms a load may put in one write, for a store that gains from very large ones. */
+  readonly bulkAtoms?: number | undefined;
   /** Connects if need be, makes sure that the database answers, and brings `holdings` up to date. Cheap to repeat. */
   connect(): Promise<void>;
   /** The views, and the other predicates that have had atoms, as of the last `connect` or `write`. */

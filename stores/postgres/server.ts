@@ -18,7 +18,10 @@ export async function startPostgres(options: ServerOptions = {}): Promise<Requir
     writeFileSync(passwordFile, randomBytes(16).toString('hex'), { mode: 0o600 });
     if (runAs) for (const path of [folder, passwordFile]) chownSync(path, runAs.uid, runAs.gid);
     const args = ['-D', data, '-U', USER, '--pwfile', passwordFile, '--auth=scram-sha-256', '--no-sync'];
-    await promisify(execFile)(join(binaries, 'initdb'), [...args, '-E', 'UTF8', '--locale=C'], { cwd: folder, ...runAs });
+    await promisify(execFile)(join(binaries, 'initdb'), [...args, '-E', 'UTF8', '--locale=C'], {
+      cwd: folder,
+      ...runAs,
+    });
   }
   return launch(
     {

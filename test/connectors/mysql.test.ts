@@ -18,7 +18,10 @@ async function exec(...statements: string[]) {
 
 describe('mysql', { skip }, () => {
   const activity = 'SELECT info AS statement FROM information_schema.processlist';
-  const texts = { foldedText: 'VARCHAR(20) COLLATE utf8mb4_unicode_ci', exactText: 'VARCHAR(20) COLLATE utf8mb4_nopad_bin' };
+  const texts = {
+    foldedText: 'VARCHAR(20) COLLATE utf8mb4_unicode_ci',
+    exactText: 'VARCHAR(20) COLLATE utf8mb4_nopad_bin',
+  };
   serverSuite({ connector, server, exec, activity, ...texts }, (bed) => {
     it('reads and finds values of each type', () =>
       assertTypes(bed, [

@@ -51,6 +51,7 @@ export function answers(atoms: readonly Atom[], facts: Map<Term, readonly Row[]>
   for (const { predicate, terms } of atoms) {
     found = found.flatMap((before) =>
       facts.get(predicate)!.flatMap((row) => {
+        if (terms.some((term, i) => before.has(term) && before.get(term) !== row[i])) return [];
         const binding = new Map(before);
         const fits = terms.every((term, i) => {
           if (isVariable(term) && !binding.has(term)) binding.set(term, row[i]!);
@@ -111,14 +112,23 @@ export async function assertViewsMatchReference(bed: Bed, seed: number) {
     for (const at of [0, 1]) {
       for (const keys of [TERMS, ...fc.sample(fc.subarray(TERMS, { maxLength: 3 }), { seed: seed + i, numRuns: 2 })]) {
         const expected = rows.filter((row) => keys.includes(row[at]!)).map((row) => [row[at]!, row[1 - at]!]);
-        const found = await lookUp(store, predicate, [at], keys.map((key) => [key]));
+        const found = await lookUp(
+          store,
+          predicate,
+          [at],
+          keys.map((key) => [key]),
+        );
         assert.deepEqual(found, sorted(expected), `${what} with ${keys} at ${at}`);
       }
     }
     const asked = [...rows, ...rows.flatMap(([a]) => TERMS.map((b) => [a!, b]))];
     const held = new Set(rows.map((row) => row.join('\n')));
     const present = await store.check(batchOf(predicate, asked), new Deadline());
-    assert.deepEqual(present, asked.map((row) => held.has(row.join('\n'))), what);
+    assert.deepEqual(
+      present,
+      asked.map((row) => held.has(row.join('\n'))),
+      what,
+    );
     for (const filter of fc.sample(filters, { seed: seed + i, numRuns: 8 })) {
       const passing = (all: readonly Row[]) => sorted(all.filter((row) => passes(row[filter.position]!, filter)));
       const found = await lookUp(store, predicate, [], [[]], { filters: [filter] });
@@ -132,7 +142,9 @@ export async function assertViewsMatchReference(bed: Bed, seed: number) {
     terms: fc.tuple(fc.oneof(fc.constant('X'), variable), fc.oneof(variable, fc.constantFrom('V', 'W', '1', '"a"'))),
   });
   const seen = { joined: 0, merged: 0, answered: 0 };
-  for (const [i, atoms] of fc.sample(fc.array(atom, { minLength: 2, maxLength: 3 }), { seed, numRuns: 400 }).entries()) {
+  for (const [i, atoms] of fc
+    .sample(fc.array(atom, { minLength: 2, maxLength: 3 }), { seed, numRuns: 400 })
+    .entries()) {
     const variables = variablesOf(atoms);
     const bound = variables.slice(0, i % 3);
     const outputs = variables.slice(bound.length);

@@ -25,8 +25,14 @@ async function freezer(url: string) {
   const proxy = createServer((near) => {
     const far = connect(Number(new URL(url).port), LOOPBACK);
     sockets.push(near, far);
-    for (const [from, to] of [[near, far], [far, near]] as const)
-      from.on('data', (data) => state.frozen || to.write(data)).on('error', () => undefined).on('close', () => to.destroy());
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ] as const)
+      from
+        .on('data', (data) => state.frozen || to.write(data))
+        .on('error', () => undefined)
+        .on('close', () => to.destroy());
   }).listen(0, LOOPBACK);
   await once(proxy, 'listening');
   const close = () => sockets.forEach((socket) => socket.destroy(), proxy.close());
@@ -37,7 +43,10 @@ async function freezer(url: string) {
 export function serverSuite(under: ServerUnderTest, own: (bed: Bed) => void) {
   const { connector, server } = under;
   const create = (options: Partial<StoreOptions> = {}, settings = {}) =>
-    connector.create({ url: server.url, user: server.user, password: server.password, ...settings }, storeOptions(options));
+    connector.create(
+      { url: server.url, user: server.user, password: server.password, ...settings },
+      storeOptions(options),
+    );
   conformance(create, { batchSizes: [] });
 
   describe('beyond conformance', () => {
@@ -69,7 +78,10 @@ export function serverSuite(under: ServerUnderTest, own: (bed: Bed) => void) {
       await Promise.all(
         gateways.map(async (store, g) => {
           for (const i of range(5)) {
-            await add(store, 'shared', [[`t${i}`, `g${g}`], [`t${i}`, 'all']]);
+            await add(store, 'shared', [
+              [`t${i}`, `g${g}`],
+              [`t${i}`, 'all'],
+            ]);
             await add(store, `own${g}_${i}`, [[`new${g}_${i}`]]);
           }
         }),
@@ -85,7 +97,8 @@ export function serverSuite(under: ServerUnderTest, own: (bed: Bed) => void) {
 
     it('keeps the password out of its messages', async () => {
       const password = 'se/cr@t%41';
-      const hides = (error: any) => error.code === 'STORE_UNAVAILABLE' && !/cr(@|%40)t/.test(JSON.stringify([error.message, error]));
+      const hides = (error: any) =>
+        error.code === 'STORE_UNAVAILABLE' && !/cr(@|%40)t/.test(JSON.stringify([error.message, error]));
       await assert.rejects(open({}, { password }), hides);
       const refused = connector.settings.safeParse({ url: `http://user:${password}@host` });
       assert.ok(refused.error && !refused.error.message.includes(password));
@@ -125,7 +138,10 @@ export function serverSuite(under: ServerUnderTest, own: (bed: Bed) => void) {
 }
 
 /** Each column, given as its type, a value and the term for it, must be read as that term and be found by it. */
-export async function assertTypes(bed: Bed, columns: readonly (readonly [type: string, value: string, term: string])[]) {
+export async function assertTypes(
+  bed: Bed,
+  columns: readonly (readonly [type: string, value: string, term: string])[],
+) {
   await bed.exec(
     `CREATE TABLE typed (${columns.map(([type], i) => `c${i} ${type}`)})`,
     `INSERT INTO typed VALUES (${columns.map(([, value]) => value)})`,
@@ -137,16 +153,37 @@ export async function assertTypes(bed: Bed, columns: readonly (readonly [type: s
     ]),
   );
   const xsd = '^^<http://www.w3.org/2001/XMLSchema#';
-  const strays = ['1e400', '1e-400', '1e39', '123456789012345678901234', '"\\u0000"', '"\\ud800"', `"2023-02-30"${xsd}date>`];
+  const strays = [
+    '1e400',
+    '1e-400',
+    '1e39',
+    '123456789012345678901234',
+    '"\\u0000"',
+    '"\\ud800"',
+    `"2023-02-30"${xsd}date>`,
+  ];
   const terms = [...new Set([...columns.map(([, , term]) => term.replace(/\^\^(\w+)$/, `${xsd}$1>`)), ...strays])];
   const iris = (await Promise.all(columns.map((_, i) => lookUp(store, unary(`iri${i}`))))).map(([row]) => row![0]!);
   for (const [i, [type, , short]] of columns.entries()) {
     const term = short.replace(/\^\^(\w+)$/, `${xsd}$1>`);
     assert.deepEqual(await lookUp(store, unary(`c${i}`)), [[term]], type);
-    for (const [name, own, all] of [[`c${i}`, term, terms], [`iri${i}`, iris[i]!, [...new Set(iris)]]] as const) {
+    for (const [name, own, all] of [
+      [`c${i}`, term, terms],
+      [`iri${i}`, iris[i]!, [...new Set(iris)]],
+    ] as const) {
       for (const asked of [[own], all]) {
-        const present = await store.check(batchOf(unary(name), asked.map((other) => [other])), new Deadline());
-        assert.deepEqual(asked.filter((_, at) => present[at]), [own], type);
+        const present = await store.check(
+          batchOf(
+            unary(name),
+            asked.map((other) => [other]),
+          ),
+          new Deadline(),
+        );
+        assert.deepEqual(
+          asked.filter((_, at) => present[at]),
+          [own],
+          type,
+        );
       }
     }
   }

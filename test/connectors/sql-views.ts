@@ -17,7 +17,8 @@ export const range = (length: number) => Array.from({ length }, (_, i) => i);
 
 const BIG = 2 * MAX_BATCH + 500;
 /** Gives one row, after a hundred thousand million steps. */
-export const ENDLESS = 'SELECT sum(a.id % 7 + b.id % 5 + c.id % 3) AS endless FROM big a, big b, big c WHERE c.id < 100';
+export const ENDLESS =
+  'SELECT sum(a.id % 7 + b.id % 5 + c.id % 3) AS endless FROM big a, big b, big c WHERE c.id < 100';
 
 export async function eventually(condition: () => boolean | Promise<boolean>, what: string) {
   for (let tries = 0; !(await condition()); tries++) {
@@ -43,7 +44,10 @@ export function viewSuite(bed: Bed, running: () => Promise<number>) {
 
     it('read live data, and give no atom for NULL and none twice', async () => {
       await bed.exec('CREATE TABLE live (a INTEGER, b INTEGER)', 'INSERT INTO live VALUES (0, 0), (0, 0), (1, NULL)');
-      const store = await bed.open([view('<urn:live>', 'SELECT * FROM live;'), view('some', 'SELECT * FROM live', '{a}')]);
+      const store = await bed.open([
+        view('<urn:live>', 'SELECT * FROM live;'),
+        view('some', 'SELECT * FROM live', '{a}'),
+      ]);
       assert.deepEqual(await lookUp(store, binary('<urn:live>')), [['0', '0']]);
       assert.deepEqual(await lookUp(store, unary('some')), [['0'], ['1']]);
       await bed.exec('UPDATE live SET b = 7 WHERE a = 1');
@@ -58,7 +62,9 @@ export function viewSuite(bed: Bed, running: () => Promise<number>) {
         ['<urn:line/1/é%20c>', '5'],
         ['<urn:line/3/>', '5'],
       ];
-      const misses = ['1/a/b', '1/a%2fb', '01/a%2Fb', '1/A%2FB', '2/a%2Fb', 'x/%', '1'].map((end) => `<urn:line/${end}>`);
+      const misses = ['1/a/b', '1/a%2fb', '01/a%2Fb', '1/A%2FB', '2/a%2Fb', 'x/%', '1'].map(
+        (end) => `<urn:line/${end}>`,
+      );
       const keys = [...misses, ...rows.map(([key]) => key!), '"1"', '_:u'].map((key) => [key]);
       assert.deepEqual(await lookUp(store, binary('amount'), [0], keys), rows);
     });
@@ -149,7 +155,11 @@ export function viewSuite(bed: Bed, running: () => Promise<number>) {
         view('bad', 'SELECT 1) x, (SELECT 2'),
       ];
       for (const mistake of mistakes)
-        await assert.rejects(bed.open([mistake]), { code: 'BAD_INPUT', message: /View bad of store "tested"/ }, mistake.query);
+        await assert.rejects(
+          bed.open([mistake]),
+          { code: 'BAD_INPUT', message: /View bad of store "tested"/ },
+          mistake.query,
+        );
       const store = await bed.open([view('bill', 'SELECT bill FROM line')]);
       await assert.rejects(store.write({ add: [batchOf(unary('bill'), [['9']])], remove: [] }), { code: 'BAD_INPUT' });
       assert.equal((await lookUp(store, unary('bill'))).length, 3);
@@ -169,7 +179,10 @@ export function viewSuite(bed: Bed, running: () => Promise<number>) {
 
       await assert.rejects(collect(store.enumerate(scan, new Deadline(300))), { code: 'LIMIT_EXCEEDED' });
       const impatient = await bed.open(views, 2000);
-      await assert.rejects(lookUp(impatient, unary('endless')), { code: 'STORE_UNAVAILABLE', message: /storeTimeoutMs/ });
+      await assert.rejects(lookUp(impatient, unary('endless')), {
+        code: 'STORE_UNAVAILABLE',
+        message: /storeTimeoutMs/,
+      });
       await eventually(async () => !(await running()), 'the query runs on after its time-out');
       assert.equal((await lookUp(store, unary('light'))).length, 3);
     });

@@ -18,7 +18,8 @@ function bedIn(baseDir: string, options: Partial<StoreOptions> = {}) {
   return {
     foldedText: 'TEXT COLLATE NOCASE',
     exactText: 'TEXT',
-    exec: async (...statements: string[]) => void new Sqlite(join(baseDir, 'own.db')).exec(statements.join(';')).close(),
+    exec: async (...statements: string[]) =>
+      void new Sqlite(join(baseDir, 'own.db')).exec(statements.join(';')).close(),
     async open(views: ViewDefinition[], timeoutMs = 60_000) {
       const store = connector.create({ path: 'own.db' }, storeOptions({ baseDir, views, timeoutMs, ...options }));
       stores.push(store);
@@ -57,7 +58,10 @@ describe('sqlite', () => {
     ]));
 
   it('gives one atom where an untyped key holds 1 and "1"', async () => {
-    await bed.exec('CREATE TABLE loose (id PRIMARY KEY, v)', "INSERT INTO loose VALUES (1, 'a'), ('1', 'a'), ('2', 'b')");
+    await bed.exec(
+      'CREATE TABLE loose (id PRIMARY KEY, v)',
+      "INSERT INTO loose VALUES (1, 'a'), ('1', 'a'), ('2', 'b')",
+    );
     const store = await bed.open([view('loose', 'SELECT id, v FROM loose', '<urn:{id}>', '{v}')]);
     assert.deepEqual((await lookUp(store, binary('loose'))).map(String), ['<urn:1>,"a"', '<urn:2>,"b"']);
     const atoms = ['A', 'B'].map((variable) => ({ predicate: 'loose', terms: ['X', variable] }));
@@ -67,7 +71,12 @@ describe('sqlite', () => {
   it('does not trust the declared types of a compound query', async () => {
     await bed.exec('CREATE VIEW mixed AS SELECT id FROM big WHERE id = 1 UNION ALL SELECT code FROM line');
     const store = await bed.open([view('mixed', 'SELECT * FROM mixed')]);
-    for (const [term, held] of [['1', true], ['"1"', true], ['"x"', true], ['7', false]] as const)
+    for (const [term, held] of [
+      ['1', true],
+      ['"1"', true],
+      ['"x"', true],
+      ['7', false],
+    ] as const)
       assert.deepEqual(await store.check(batchOf(unary('mixed'), [[term]]), new Deadline()), [held], term);
   });
 
@@ -80,7 +89,17 @@ describe('sqlite', () => {
     ]);
     for (const name of ['simple', 'other']) {
       for (const count of [1, 3, 50])
-        assert.equal((await lookUp(store, binary(name), [0], range(count).map((i) => [`<urn:${10 + i}>`]))).length, count);
+        assert.equal(
+          (
+            await lookUp(
+              store,
+              binary(name),
+              [0],
+              range(count).map((i) => [`<urn:${10 + i}>`]),
+            )
+          ).length,
+          count,
+        );
       await assert.rejects(lookUp(store, binary(name)), { code: 'BAD_INPUT', message: /View \w+ of store.*JSON/ });
     }
   });
@@ -106,7 +125,10 @@ describe('sqlite', () => {
   it('serves more requests at once than it has processes', async () => {
     const store = await bed.open([view('next', 'SELECT id, id + 1 AS next FROM big')]);
     const found = await Promise.all(range(30).map((i) => lookUp(store, binary('next'), [0], [[`${i}`]])));
-    assert.deepEqual(found, range(30).map((i) => [[`${i}`, `${i + 1}`]]));
+    assert.deepEqual(
+      found,
+      range(30).map((i) => [[`${i}`, `${i + 1}`]]),
+    );
   });
 
   for (const mode of ['DELETE', 'WAL']) {

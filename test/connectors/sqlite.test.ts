@@ -41,7 +41,10 @@ describe('a managed sqlite file', () => {
   });
 
   it('is reported if it is no database', async () => {
-    const store = connector.create({ path: 'kb.db' }, storeOptions({ baseDir: scratch({ 'kb.db': 'text '.repeat(99) }) }));
+    const store = connector.create(
+      { path: 'kb.db' },
+      storeOptions({ baseDir: scratch({ 'kb.db': 'text '.repeat(99) }) }),
+    );
     await assert.rejects(store.connect(), { code: 'DATA_DAMAGED' });
   });
 
@@ -52,7 +55,13 @@ describe('a managed sqlite file', () => {
       const { connector } = await import(${JSON.stringify(new URL('../../src/connectors/sqlite/index.ts', import.meta.url))});
       const store = connector.create({ path: 'kb.db' }, ${JSON.stringify(storeOptions({ baseDir }))});
       console.log(await store.connect().then(() => 'opened', (error) => error.message));`;
-    const args = ['--import', new URL('../support/register.js', import.meta.url).href, '--input-type=module', '-e', script];
+    const args = [
+      '--import',
+      new URL('../support/register.js', import.meta.url).href,
+      '--input-type=module',
+      '-e',
+      script,
+    ];
     assert.match(String(spawnSync(process.execPath, args).stdout), /in use by another Bering process/);
     await store.close();
   });

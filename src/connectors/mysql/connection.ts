@@ -109,14 +109,21 @@ export class MysqlConnection implements Connection {
   async describe(sql: string): Promise<Column[]> {
     const empty = `SELECT * FROM (${sql}) v LIMIT 0`;
     const [, fields] = await this.query(empty);
-    const asked = fields.map((field) => (kindOf(field) === 'text' ? `COLLATION(v.${viewDialect.quote(field.name)})` : `''`));
-    const [[collations]] = await this.query(`SELECT ${asked.join(', ')} FROM (SELECT 1) one LEFT JOIN (${empty}) v ON true`);
+    const asked = fields.map((field) =>
+      kindOf(field) === 'text' ? `COLLATION(v.${viewDialect.quote(field.name)})` : `''`,
+    );
+    const [[collations]] = await this.query(
+      `SELECT ${asked.join(', ')} FROM (SELECT 1) one LEFT JOIN (${empty}) v ON true`,
+    );
     return fields.map((field, i) => ({ name: field.name, type: columnType(field, String(collations![i])) }));
   }
 
   async table(_: readonly string[], written: string): Promise<Table | undefined> {
     // The server itself resolves the name, as its case matters on some systems only.
-    const [, fields] = await this.query(`SELECT * FROM ${written} LIMIT 0`).catch((): [Row[], FieldPacket[]] => [[], []]);
+    const [, fields] = await this.query(`SELECT * FROM ${written} LIMIT 0`).catch((): [Row[], FieldPacket[]] => [
+      [],
+      [],
+    ]);
     const { schema, orgTable } = fields[0] ?? {};
     if (!schema || !orgTable) return undefined;
     const [[found]] = await this.query(`SELECT table_rows FROM information_schema.tables WHERE table_type = 'BASE TABLE'
@@ -130,7 +137,9 @@ export class MysqlConnection implements Connection {
     return {
       id: JSON.stringify([schema, orgTable]),
       columns: fields.map(({ name }) => name.toLowerCase()),
-      keys: [...indexes.values()].flatMap(({ unique, on }) => (unique && !on.includes(undefined) ? [on as string[]] : [])),
+      keys: [...indexes.values()].flatMap(({ unique, on }) =>
+        unique && !on.includes(undefined) ? [on as string[]] : [],
+      ),
       indexed: [...indexes.values()].flatMap(({ on }) => on[0] ?? []),
       rows: Number(found[0]),
     };

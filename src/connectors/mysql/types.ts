@@ -53,7 +53,8 @@ export function parserOf(field: FieldPacket): ((value: unknown) => SourceValue) 
 export function columnType(field: FieldPacket, collation: string): ColumnType {
   const kind = kindOf(field);
   // A bare parameter has no type until it has a value.
-  if (field.columnType === Types.NULL) return { name: '', family: undefined, spellingFamily: undefined, accepts: () => true };
+  if (field.columnType === Types.NULL)
+    return { name: '', family: undefined, spellingFamily: undefined, accepts: () => true };
   const isRounded = kind === 'float' && field.decimals < 31;
   const unsearchable = isRounded || UNSEARCHABLE.includes(field.columnType) || field.extendedFormat === 'json';
   const special = unsearchable || !!field.extendedTypeName || !!(Number(field.flags) & ENUM_OR_SET_FLAGS);

@@ -70,7 +70,8 @@ export class PostgresConnection implements Connection {
 
   async *stream(sql: string): AsyncIterable<SourceRow[]> {
     await this.query(`BEGIN; SET LOCAL cursor_tuple_fraction = 1; DECLARE bering NO SCROLL CURSOR FOR ${sql}`);
-    for (let rows; !rows || rows.length === MAX_BATCH;) yield (rows = await this.rows(`FETCH ${MAX_BATCH} FROM bering`));
+    for (let rows; !rows || rows.length === MAX_BATCH;)
+      yield (rows = await this.rows(`FETCH ${MAX_BATCH} FROM bering`));
   }
 
   async describe(sql: string): Promise<Column[]> {
@@ -79,9 +80,14 @@ export class PostgresConnection implements Connection {
     const names = fields.map((_, i) => `c${i}`);
     const asked = fields.map(({ dataTypeID }, i) => (hasCollation(dataTypeID) ? `pg_collation_for(c${i})` : `''`));
     const [collations] = fields.some(({ dataTypeID }) => hasCollation(dataTypeID))
-      ? await this.rows(`SELECT ${asked.join(', ')} FROM (SELECT 1) one LEFT JOIN (${empty}) v(${names.join()}) ON true`)
+      ? await this.rows(
+          `SELECT ${asked.join(', ')} FROM (SELECT 1) one LEFT JOIN (${empty}) v(${names.join()}) ON true`,
+        )
       : [];
-    return fields.map(({ name, dataTypeID }, i) => ({ name, type: columnType(dataTypeID, String(collations?.[i] ?? '')) }));
+    return fields.map(({ name, dataTypeID }, i) => ({
+      name,
+      type: columnType(dataTypeID, String(collations?.[i] ?? '')),
+    }));
   }
 
   async table(parts: readonly string[]): Promise<Table | undefined> {
@@ -91,7 +97,9 @@ export class PostgresConnection implements Connection {
       WHERE oid = to_regclass(${literal(parts.map(quoteName).join('.'))}) AND relkind IN ('r', 'p', 'm')`);
     if (id === undefined) return undefined;
     const table = Number(id);
-    const columns = await this.rows(`SELECT attnum, attname FROM pg_attribute WHERE attrelid = ${table} AND attnum > 0`);
+    const columns = await this.rows(
+      `SELECT attnum, attname FROM pg_attribute WHERE attrelid = ${table} AND attnum > 0`,
+    );
     const names = new Map(columns.map(([number, name]) => [String(number), name as string]));
     const found = await this.rows(`
       SELECT indisunique, indkey, indnkeyatts FROM pg_index WHERE indrelid = ${table} AND indisvalid AND indpred IS NULL`);
@@ -102,7 +110,9 @@ export class PostgresConnection implements Connection {
     return {
       id: String(id),
       columns: [...names.values()],
-      keys: indexes.flatMap(({ unique, on }) => (unique && !isInherited && !on.includes(undefined) ? [on as string[]] : [])),
+      keys: indexes.flatMap(({ unique, on }) =>
+        unique && !isInherited && !on.includes(undefined) ? [on as string[]] : [],
+      ),
       indexed: indexes.flatMap(({ on }) => on[0] ?? []),
       rows: Number(rows),
     };
@@ -124,7 +134,12 @@ export class PostgresConnection implements Connection {
     [request.length, CANCEL_REQUEST, processID, secretKey].forEach((field, i) => request.writeInt32BE(field, i * 4));
     const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
     socket.setTimeout(CANCEL_MS, () => socket.destroy()).write(request);
-    return new Promise((resolve) => socket.on('error', () => undefined).on('close', () => resolve()).resume());
+    return new Promise((resolve) =>
+      socket
+        .on('error', () => undefined)
+        .on('close', () => resolve())
+        .resume(),
+    );
   }
 
   destroy(): void {

@@ -8,6 +8,8 @@ export type Sql = (bind: Bind) => string;
 
 /** Runs short statements on our own tables. */
 export interface Session {
+  /** In place of `Database.pageRows`, where a long statement keeps nobody waiting. */
+  readonly pageRows?: number;
   /** The result as `width` columns of safe integers or text. */
   columns<Columns extends unknown[][] = number[][]>(width: number, sql: Sql): Promise<Columns>;
   /** For a database that holds the thread: like `columns`, but gives up on a statement with a `watch` that takes long. */
@@ -25,6 +27,9 @@ export interface Database {
   /** Microseconds that the shortest statement takes. */
   readonly callCost: number;
   session(deadline: Deadline): Session;
-  /** Runs the work as one durable transaction, while no other process writes. Tables must be made before any row changes. */
-  transaction<T>(work: (session: Session) => Promise<T>): Promise<T>;
+  /**
+   * Runs the work, which changes up to so many atoms, as one durable transaction while no other process writes.
+   * Tables must be made before any row changes.
+   */
+  transaction<T>(work: (session: Session) => Promise<T>, atoms: number): Promise<T>;
 }

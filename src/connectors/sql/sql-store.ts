@@ -20,6 +20,7 @@ export interface SqlParts {
   readonly views: ViewDatabase;
   /** Absent for a database that only has views. */
   readonly managed?: ManagedTables;
+  readonly bulkAtoms?: number;
   /** Makes sure that the database answers. Cheap to repeat. */
   open(): Promise<void>;
   close(): Promise<void>;
@@ -31,6 +32,7 @@ const EMPTY_BID: Bid = { rows: 0, callCost: 0, keyCost: 0, rowCost: 0 };
 export class SqlStore implements Store {
   readonly name: string;
   readonly writable: boolean;
+  readonly bulkAtoms: number | undefined;
   private readonly views: SqlViews;
 
   constructor(
@@ -40,6 +42,7 @@ export class SqlStore implements Store {
   ) {
     this.name = options.name;
     this.writable = !options.readOnly && !!parts.managed;
+    this.bulkAtoms = parts.bulkAtoms;
     this.views = new SqlViews(parts.views, options);
   }
 

@@ -5,25 +5,32 @@ import { BeringError, messageOf, storeUnavailable } from '../../logic/index.js';
 import { Deadline, lockForProcess, type StoreOptions } from '../../store/index.js';
 import { FORMAT_TABLE, QueryRefused, type Database, type Session, type Sql } from '../sql/index.js';
 import { dialect } from './dialect.js';
-import { Handle, compile } from './handle.js';
+import { Handle, compile, openWriter } from './handle.js';
+import { WriterThread } from './writer-thread.js';
 
 const BUSY_RETRY_MS = 5;
+const WRITER_CACHE_KB = 32 * 1024;
+/** From here on, a commit could hold the main thread for longer than a thread takes to start. */
+const LARGE_WRITE_ATOMS = 20_000;
 
 /**
  * A SQLite file, used from the main thread. Writes have a connection of their own, so they can give way to other
- * requests between statements without being seen half done. It is opened only by a first write.
+ * requests between statements without being seen half done. It is opened only by a first write. Large writes go to a thread.
  */
 export class SqliteFile implements Database {
   readonly pageRows: number = 4096;
   readonly callCost: number = 15;
   private reading: Handle | undefined;
   private writing: Handle | undefined;
+  private readonly thread: WriterThread;
   private unlock: (() => void) | undefined;
 
   constructor(
     readonly path: string,
     private readonly options: StoreOptions,
-  ) {}
+  ) {
+    this.thread = new WriterThread({ path, timeoutMs: options.timeoutMs }, (error) => this.explain(error));
+  }
 
   get shared(): boolean {
     return !this.unlock;
@@ -61,10 +68,12 @@ export class SqliteFile implements Database {
     return this.sessionOn(this.reader, deadline);
   }
 
-  async transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  async transaction<T>(work: (session: Session) => Promise<T>, atoms: number): Promise<T> {
     await this.open();
     const deadline = new Deadline();
-    const writer = await this.attempt(deadline, () => (this.writing ??= this.openWriter()));
+    await this.attempt(deadline, () => this.lock());
+    if (atoms >= LARGE_WRITE_ATOMS) return this.thread.transaction(work);
+    const writer = await this.attempt(deadline, () => (this.writing ??= openWriter(this.path, 0, WRITER_CACHE_KB)));
     const session = this.sessionOn(writer, deadline);
     await session.run(() => 'BEGIN IMMEDIATE');
     try {
@@ -89,7 +98,8 @@ export class SqliteFile implements Database {
     }
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    await this.thread.close();
     this.reading?.database.close();
     this.writing?.database.close();
     this.unlock?.();
@@ -102,30 +112,12 @@ export class SqliteFile implements Database {
         this.attempt(deadline, () => handle.columns(width, compile(sql)) as Columns),
       briefly: (width, sql) =>
         this.attempt(deadline, () => handle.briefly(() => handle.columns(width, compile(sql)) as number[][])),
-      run: (sql) =>
-        this.attempt(deadline, () => {
-          const { text, values } = compile(sql);
-          return handle.prepared(text).run(values).changes;
-        }),
+      run: (sql) => this.attempt(deadline, () => handle.run(compile(sql))),
     };
   }
 
   private lock(): void {
     this.unlock ??= lockForProcess(`${realpathSync(this.path)}.lock`, `Store "${this.options.name}" (${this.path})`);
-  }
-
-  private openWriter(): Handle {
-    this.lock();
-    const writer = new Handle(this.path, { fileMustExist: true, timeout: 0 });
-    try {
-      writer.database.exec(`
-        PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -131072; PRAGMA temp_store = MEMORY;
-        PRAGMA wal_autocheckpoint = 16384; PRAGMA journal_size_limit = 134217728`);
-      return writer;
-    } catch (error) {
-      writer.database.close();
-      throw error;
-    }
   }
 
   explain(error: unknown): Error {

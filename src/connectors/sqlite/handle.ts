@@ -69,6 +69,11 @@ export class Handle {
     return statement;
   }
 
+  /** Returns how many rows changed. */
+  run({ text, values }: Compiled): number {
+    return this.prepared(text).run(values).changes;
+  }
+
   /** Each column crosses into JavaScript as one JSON text, which is some eight times faster than row by row. */
   columns(width: number, { text, values }: Compiled): unknown[][] {
     const statement = this.prepared(text, () => {
@@ -77,5 +82,19 @@ export class Handle {
       return `WITH result(${names.join(', ')}) AS (${text}) SELECT ${lists.join(', ')} FROM result`;
     });
     return (statement.get(values) as string[]).map((list) => JSON.parse(list) as unknown[]);
+  }
+}
+
+/** A connection whose commits are durable and leave readers undisturbed. It waits up to `timeoutMs` for a lock. */
+export function openWriter(path: string, timeoutMs: number, cacheKb: number): Handle {
+  const writer = new Handle(path, { fileMustExist: true, timeout: Math.ceil(Math.min(timeoutMs, 2 ** 31 - 1)) });
+  try {
+    writer.database.exec(`
+      PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -${cacheKb}; PRAGMA temp_store = MEMORY;
+      PRAGMA journal_size_limit = 134217728`);
+    return writer;
+  } catch (error) {
+    writer.database.close();
+    throw error;
   }
 }

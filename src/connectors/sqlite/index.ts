@@ -6,6 +6,9 @@ import { dialect } from './dialect.js';
 import { SqliteFile } from './file.js';
 import { SqliteViews } from './views/database.js';
 
+/** Each commit writes every index page that it touched, so on a large file few large commits write far less. */
+const BULK_ATOMS = 400_000;
+
 const settings = z.object({ path: z.string().min(1), encoding: z.enum(['tables', 'single']).optional() });
 
 export const connector: Connector<typeof settings.shape> = {
@@ -17,6 +20,7 @@ export const connector: Connector<typeof settings.shape> = {
     return new SqlStore('sqlite', options, {
       views,
       managed: new ManagedTables(options.name, file, dialect, encoding),
+      bulkAtoms: BULK_ATOMS,
       open: () => file.open(),
       close: () => views.close().finally(() => file.close()),
     });

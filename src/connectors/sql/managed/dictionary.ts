@@ -1,6 +1,7 @@
 import type { Term } from '../../../logic/index.js';
 import type { Session } from '../database.js';
 import type { Dialect, TableShape } from '../dialect.js';
+import { PackedIds } from './packed-ids.js';
 import { termHash } from './term-hash.js';
 
 /** The id of a term that the dictionary lacks. No row holds it. */
@@ -15,12 +16,16 @@ const CACHE_BYTES = 64 * 1024 * 1024;
 const ENTRY_BYTES = 80;
 /** Stays well below the size of a MySQL packet. */
 const INSERT_CHARACTERS = 1024 * 1024;
+/** A new text that is longer than this seldom comes again, and would push names out of the cache. */
+const RECURRING_TEXT_LENGTH = 24;
 
-/**
- * Terms to integer ids and back. An id never changes or goes, so the cache is right whoever else writes.
- * Terms are compared here, never by the database, so its collation plays no part.
- */
-export class Dictionary {
+/** Finds the ids of terms. Terms are compared here, never by the database, so its collation plays no part. */
+export interface IdFinder {
+  idsOf(session: Session, terms: readonly Term[]): Promise<number[]>;
+}
+
+/** Terms to integer ids and back, for readers. An id never changes or goes, so the cache is right whoever else writes. */
+export class Dictionary implements IdFinder {
   private readonly ids: Map<Term, number> = new Map();
   private readonly terms: Map<number, Term> = new Map();
   private bytes: number = 0;
@@ -30,7 +35,10 @@ export class Dictionary {
   async idsOf(session: Session, terms: readonly Term[]): Promise<number[]> {
     const ids = terms.map((term) => this.ids.get(term) ?? ABSENT);
     if (!ids.includes(ABSENT)) return ids;
-    const found = await this.search(session, new Set(terms.filter((_, row) => ids[row] === ABSENT).map(termHash)));
+    const hashes = terms.filter((_, row) => ids[row] === ABSENT).map(termHash);
+    const [foundIds, foundTerms] = await search(session, this.dialect, hashes);
+    foundTerms.forEach((term, row) => this.remember(term, foundIds[row]!));
+    const found = new Map(foundTerms.map((term, row) => [term, foundIds[row]!]));
     return ids.map((id, row) => id || (found.get(terms[row]!) ?? ABSENT));
   }
 
@@ -51,52 +59,10 @@ export class Dictionary {
     return terms.map((term, row) => term ?? found.get(ids[row]!)!);
   }
 
-  /** Like `idsOf`, but adds the terms that are new. If the transaction fails, the caller must `forget`. */
-  async intern(session: Session, terms: readonly Term[]): Promise<number[]> {
-    const ids = await this.idsOf(session, terms);
-    if (!ids.includes(ABSENT)) return ids;
-    const [[last]] = await session.columns<[[number]]>(1, () => 'SELECT COALESCE(MAX(id), 0) FROM bering_terms');
-    const fresh = new Map<Term, number>();
-    terms.forEach((term, row) => {
-      if (ids[row] !== ABSENT) return;
-      let id = fresh.get(term);
-      if (id === undefined) fresh.set(term, (id = last + 1 + fresh.size));
-      ids[row] = id;
-    });
-    // Copies, because a term that a parser cut from its input would keep all of that input in memory.
-    await this.append(session, JSON.parse(JSON.stringify([...fresh.keys()])) as Term[], last + 1);
-    return ids;
-  }
-
   forget(): void {
     this.ids.clear();
     this.terms.clear();
     this.bytes = 0;
-  }
-
-  private async search(session: Session, hashes: ReadonlySet<number>): Promise<Map<Term, number>> {
-    const [ids, terms] = await session.columns<[number[], Term[]]>(2, (bind) => {
-      const { from, columns } = this.dialect.valueTable([[...hashes]], bind);
-      const lookUp = this.dialect.lookUp('bering_hashes', `t.hash = ${columns[0]}`);
-      return `SELECT t.id, (SELECT term FROM bering_terms WHERE id = t.id) FROM ${from} ${lookUp}`;
-    });
-    terms.forEach((term, row) => this.remember(term, ids[row]!));
-    return new Map(terms.map((term, row) => [term, ids[row]!]));
-  }
-
-  private async append(session: Session, terms: readonly Term[], firstId: number): Promise<void> {
-    const insert = (target: string, values: readonly (number | string)[], first: number): Promise<number> =>
-      session.run((bind) => {
-        const offset = bind(first);
-        const { from, row, columns } = this.dialect.valueTable([values], bind);
-        return `INSERT INTO ${target} SELECT ${offset} + ${row}, ${columns[0]} FROM ${from}`;
-      });
-    for (let start = 0, end = 0; start < terms.length; start = end) {
-      for (let size = 0; end < terms.length && size < INSERT_CHARACTERS; end++) size += terms[end]!.length;
-      await insert('bering_terms (id, term)', terms.slice(start, end), firstId + start);
-    }
-    await insert('bering_hashes (id, hash)', terms.map(termHash), firstId);
-    terms.forEach((term, row) => this.remember(term, firstId + row));
   }
 
   /** A full cache starts afresh: hot terms are back at once, and a hit needs no bookkeeping. */
@@ -105,4 +71,86 @@ export class Dictionary {
     this.bytes += ENTRY_BYTES + term.length;
     this.ids.set(term, id);
   }
+}
+
+/** The dictionary as a write sees it, with ids that may yet be rolled back. If that happens, the caller must `forget`. */
+export class DraftDictionary implements IdFinder {
+  private readonly ids: PackedIds = new PackedIds();
+
+  constructor(private readonly dialect: Dialect) {}
+
+  idsOf(session: Session, terms: readonly Term[]): Promise<number[]> {
+    return this.resolve(session, terms, false);
+  }
+
+  /** Like `idsOf`, but adds the terms that are new. */
+  intern(session: Session, terms: readonly Term[]): Promise<number[]> {
+    return this.resolve(session, terms, true);
+  }
+
+  forget(): void {
+    this.ids.clear();
+  }
+
+  private async resolve(session: Session, terms: readonly Term[], adding: boolean): Promise<number[]> {
+    // A term that the cache lacks gets a negative number for now: the complement of its place in `missed`.
+    const missed = new Map<Term, number>();
+    let id = ABSENT;
+    const ids = terms.map((term, row) => {
+      if (row && term === terms[row - 1]) return id;
+      id = this.ids.get(term) ?? missed.get(term) ?? ABSENT;
+      if (id === ABSENT) missed.set(term, (id = ~missed.size));
+      return id;
+    });
+    if (!missed.size) return ids;
+
+    const unknown = [...missed.keys()];
+    const hashes = unknown.map(termHash);
+    const settled = Array<number>(unknown.length).fill(ABSENT);
+    const [foundIds, foundTerms] = await search(session, this.dialect, hashes);
+    foundTerms.forEach((term, row) => {
+      const place = missed.get(term);
+      if (place !== undefined) this.ids.set(term, (settled[~place] = foundIds[row]!));
+    });
+    if (adding && settled.includes(ABSENT)) {
+      const isNew = (_: unknown, place: number): boolean => settled[place] === ABSENT;
+      let next = await this.append(session, unknown.filter(isNew), hashes.filter(isNew));
+      for (let place = 0; place < settled.length; place++) settled[place] ||= next++;
+    }
+    return ids.map((id) => (id < 0 ? settled[~id]! : id));
+  }
+
+  /** Returns the id of the first; the others follow it. */
+  private async append(session: Session, terms: readonly Term[], hashes: readonly number[]): Promise<number> {
+    const [[first]] = await session.columns<[[number]]>(1, () => 'SELECT COALESCE(MAX(id), 0) + 1 FROM bering_terms');
+    const insert = async (target: string, values: readonly (number | string)[], firstId: number): Promise<void> => {
+      // SQLite would copy each page that a plain INSERT changes, to be able to undo that one statement.
+      const inserted = await session.run((bind) => {
+        const offset = bind(firstId);
+        const { from, row, columns } = this.dialect.valueTable([values], bind);
+        return this.dialect.insertNew(target, `SELECT ${offset} + ${row}, ${columns[0]} FROM ${from}`);
+      });
+      if (inserted !== values.length) throw new Error('Another program has changed the table bering_terms');
+    };
+    for (let start = 0, end = 0; start < terms.length; start = end) {
+      for (let size = 0; end < terms.length && size < INSERT_CHARACTERS; end++) size += terms[end]!.length;
+      await insert('bering_terms (id, term)', terms.slice(start, end), first + start);
+    }
+    await insert('bering_hashes (id, hash)', hashes, first);
+    terms.forEach((term, row) => {
+      if (term.length <= RECURRING_TEXT_LENGTH || !term.startsWith('"')) this.ids.set(term, first + row);
+    });
+    return first;
+  }
+}
+
+/** The ids and terms that have one of the hashes. In rising order, the hashes read each page of their index once. */
+function search(session: Session, dialect: Dialect, hashes: readonly number[]): Promise<[number[], Term[]]> {
+  const sorted: number[] = [];
+  for (const hash of Float64Array.from(hashes).sort()) if (hash !== sorted.at(-1)) sorted.push(hash);
+  return session.columns<[number[], Term[]]>(2, (bind) => {
+    const { from, columns } = dialect.valueTable([sorted], bind);
+    const lookUp = dialect.lookUp('bering_hashes', `t.hash = ${columns[0]}`);
+    return `SELECT t.id, (SELECT term FROM bering_terms WHERE id = t.id) FROM ${from} ${lookUp}`;
+  });
 }

@@ -13,7 +13,7 @@ import {
 import type { Database, Session } from '../database.js';
 import type { Dialect } from '../dialect.js';
 import { Catalog, type Entry, type Relation } from './catalog.js';
-import { Dictionary } from './dictionary.js';
+import { Dictionary, DraftDictionary, type IdFinder } from './dictionary.js';
 import { accessPath, expectedRows } from './estimate.js';
 import { joinGoals, type Goal } from './join.js';
 import { MAX_ARITY, type Encoding } from './layout.js';
@@ -30,7 +30,7 @@ export class ManagedTables {
   private readonly catalog: Catalog;
   private readonly dictionary: Dictionary;
   /** Writes have their own, so that no reader sees an id that may yet be rolled back. */
-  private readonly draftDictionary: Dictionary;
+  private readonly draftDictionary: DraftDictionary;
 
   constructor(
     private readonly store: string,
@@ -39,7 +39,7 @@ export class ManagedTables {
     private readonly encoding: Encoding,
   ) {
     this.dictionary = new Dictionary(dialect);
-    this.draftDictionary = new Dictionary(dialect);
+    this.draftDictionary = new DraftDictionary(dialect);
     this.catalog = new Catalog(store, dialect, () => {
       this.dictionary.forget();
       this.draftDictionary.forget();
@@ -94,7 +94,11 @@ export class ManagedTables {
       if (!remove.some(({ predicate }) => this.catalog.get(predicate))) return { added: 0, removed: 0 };
     }
     try {
-      const [counts, publish] = await this.database.transaction((session) => this.apply(session, { add, remove }));
+      const atoms = [...add, ...remove].reduce((sum, { size }) => sum + size, 0);
+      const [counts, publish] = await this.database.transaction(
+        (session) => this.apply(session, { add, remove }),
+        atoms,
+      );
       publish();
       return counts;
     } catch (error) {
@@ -146,7 +150,7 @@ export class ManagedTables {
     return this.access(this.database.session(deadline), this.dictionary);
   }
 
-  private access(session: Session, dictionary: Dictionary): Access {
-    return { session, dictionary, dialect: this.dialect, pageRows: this.database.pageRows };
+  private access<Ids extends IdFinder>(session: Session, dictionary: Ids): Access<Ids> {
+    return { session, dictionary, dialect: this.dialect, pageRows: session.pageRows ?? this.database.pageRows };
   }
 }

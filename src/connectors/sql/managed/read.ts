@@ -3,16 +3,16 @@ import { gather, rowAt, type EnumerateRequest, type Matches, type Tuples } from 
 import type { Session } from '../database.js';
 import type { Dialect } from '../dialect.js';
 import type { Relation } from './catalog.js';
-import { ABSENT, type Dictionary } from './dictionary.js';
+import { ABSENT, type Dictionary, type IdFinder } from './dictionary.js';
 import { accessPath } from './estimate.js';
 import { columnName, scopeOf, tupleTexts, upTo, type Layout } from './layout.js';
 import { PageReader, type Page } from './pages.js';
 
 /** What one call on the managed tables works with. */
-export interface Access {
+export interface Access<Ids extends IdFinder = Dictionary> {
   readonly session: Session;
   readonly dialect: Dialect;
-  readonly dictionary: Dictionary;
+  readonly dictionary: Ids;
   readonly pageRows: number;
 }
 
@@ -22,7 +22,12 @@ export interface KnownRows {
   readonly ids: number[][];
 }
 
-export async function knownRows(access: Access, tuples: Tuples, start: number, count: number): Promise<KnownRows> {
+export async function knownRows(
+  access: Access<IdFinder>,
+  tuples: Tuples,
+  start: number,
+  count: number,
+): Promise<KnownRows> {
   const end = Math.min(tuples.size, start + count);
   const ids: number[][] = [];
   for (const column of tuples.columns)
@@ -36,7 +41,12 @@ export async function knownRows(access: Access, tuples: Tuples, start: number, c
 }
 
 /** Like `knownRows`, with the ids of the table's primary key. */
-export async function knownKeys(access: Access, layout: Layout, atoms: Tuples, start: number): Promise<KnownRows> {
+export async function knownKeys(
+  access: Access<IdFinder>,
+  layout: Layout,
+  atoms: Tuples,
+  start: number,
+): Promise<KnownRows> {
   const known = await knownRows(access, atoms, start, rowsAtOnce(access, layout.arity));
   if (!layout.keyedByTuple) return known;
   const size = known.rows.length;
@@ -45,7 +55,7 @@ export async function knownKeys(access: Access, layout: Layout, atoms: Tuples, s
 }
 
 /** Wide rows come in shorter pages, so that a page always takes about the same time. */
-export function rowsAtOnce({ pageRows }: Access, width: number): number {
+export function rowsAtOnce({ pageRows }: Access<IdFinder>, width: number): number {
   return Math.ceil(pageRows / Math.max(1, width / 2));
 }
 

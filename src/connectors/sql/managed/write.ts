@@ -1,11 +1,12 @@
 import type { Tuples } from '../../../store/index.js';
 import type { Entry } from './catalog.js';
+import type { DraftDictionary } from './dictionary.js';
 import { EMPTY_SKETCH, addToSketch } from './distinct-sketch.js';
 import { columnName, layoutOf, tupleTexts } from './layout.js';
 import { knownKeys, rowsAtOnce, type Access } from './read.js';
 
 /** Inserts the atoms that are new. Returns the entry with its statistics brought up to date. */
-export async function insertAtoms(access: Access, entry: Entry, atoms: Tuples): Promise<Entry> {
+export async function insertAtoms(access: Access<DraftDictionary>, entry: Entry, atoms: Tuples): Promise<Entry> {
   const { session, dialect, dictionary } = access;
   const { shape, fixed, keyedByTuple } = layoutOf(entry.id, entry.arity, entry.encoding);
   const step = rowsAtOnce(access, entry.arity);
@@ -26,7 +27,7 @@ export async function insertAtoms(access: Access, entry: Entry, atoms: Tuples): 
 }
 
 /** Deletes the atoms that are there. A sketch cannot forget, so it starts afresh only when no atom is left. */
-export async function deleteAtoms(access: Access, entry: Entry, atoms: Tuples): Promise<Entry> {
+export async function deleteAtoms(access: Access<DraftDictionary>, entry: Entry, atoms: Tuples): Promise<Entry> {
   const { session, dialect } = access;
   const layout = layoutOf(entry.id, entry.arity, entry.encoding);
   let { atomCount } = entry;
