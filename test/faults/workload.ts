@@ -1,0 +1,108 @@
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { post, type Reply } from '../support/gateway.js';
+
+/** One predicate for each of three stores. A change adds or removes all the atoms of one key, in all three. */
+export const PREDICATES = ['first', 'second', 'third'];
+const ATOMS_PER_PREDICATE = 3;
+const MOST_KEYS = 60;
+const READ_ALL = `{ ${PREDICATES.map((name) => `${name}: answers(query: "?(K, N) :- ${name}(K, N).") { rows }`).join(' ')} }`;
+
+/** `unsure`: the gateway died before it replied, so the key's last change may be whole or absent. */
+type State = 'present' | 'absent' | 'unsure';
+
+/** Concurrent writers and readers, with a model of what they were promised. */
+export class Workload {
+  readonly tally = { acknowledged: 0, pending: 0, refused: 0, cutOff: 0, reads: 0 };
+  private readonly states = new Map<string, State>();
+  private readonly busy = new Set<string>();
+  private keys = 0;
+  private clients: Promise<void>[] = [];
+  private isRunning = false;
+
+  constructor(private readonly random: () => number) {}
+
+  /** Each gateway gets `writers` writers and one reader. */
+  start(urls: readonly string[], writers = 4) {
+    this.isRunning = true;
+    const repeat = async (step: () => Promise<unknown>) => {
+      while (this.isRunning) await step();
+    };
+    this.clients = urls.flatMap((url) => [
+      ...Array.from({ length: writers }, () => repeat(() => this.write(url))),
+      repeat(async () => (await this.read(url)) ?? sleep(20)),
+    ]);
+    // `stop` throws it.
+    for (const client of this.clients) client.catch(() => undefined);
+  }
+
+  async stop() {
+    this.isRunning = false;
+    await Promise.all(this.clients);
+  }
+
+  /** Once the gateway is ready, compares all that it holds with the model. */
+  async verify(url: string) {
+    await until('the gateway is ready', async () => (await fetch(`${url}/ready`)).ok);
+    // This waits its turn among the writers, so a change that a dead replica left is finished first.
+    const turn = () => post(url, 'mutation { addAtoms(text: "") { added } }', {}, { admin: true });
+    await until('the gateway takes writes', async () => !(await turn()).errors);
+    let found: Set<string> | undefined;
+    await until('the gateway answers', async () => (found = await this.read(url)));
+    for (const key of found!) assert.notEqual(this.states.get(key) ?? 'absent', 'absent', `${key} should be absent`);
+    for (const [key, state] of this.states) {
+      assert.ok(state !== 'present' || found!.has(key), `${key} was acknowledged, and is lost`);
+      if (found!.has(key)) this.states.set(key, 'present');
+      else this.states.delete(key);
+    }
+  }
+
+  private async write(url: string) {
+    const present = [...this.states].filter(([key, state]) => state === 'present' && !this.busy.has(key));
+    const isRemoval = this.random() < present.length / MOST_KEYS;
+    const key = isRemoval ? present[Math.floor(this.random() * present.length)]![0] : `k${this.keys++}`;
+    const text = PREDICATES.flatMap((name) =>
+      Array.from({ length: ATOMS_PER_PREDICATE }, (_, n) => `${name}(${key}, ${n}).`),
+    );
+    const mutation = `mutation ($text: String) { change: ${isRemoval ? 'removeAtoms' : 'addAtoms'}(text: $text) { added removed } }`;
+    this.busy.add(key);
+    const reply = await attempt(post(url, mutation, { text: text.join('\n') }, { admin: true }));
+    const code = reply?.errors?.[0].extensions.code;
+    if (!reply) {
+      this.tally.cutOff++;
+      this.states.set(key, 'unsure');
+    } else if (code === 'STORE_UNAVAILABLE') this.tally.refused++;
+    else {
+      if (code) assert.equal(code, 'WRITE_PENDING', JSON.stringify(reply.errors));
+      else assert.equal(reply.data.change[isRemoval ? 'removed' : 'added'], text.length, `${key} was there in part`);
+      this.tally[code ? 'pending' : 'acknowledged']++;
+      const isUnsure = reply.errors?.[0].message.includes('whole or not at all');
+      this.states.set(key, isUnsure ? 'unsure' : isRemoval ? 'absent' : 'present');
+    }
+    this.busy.delete(key);
+    if (!reply || code) await sleep(50);
+  }
+
+  /** The keys that one request sees, each of which must be whole. Undefined if the gateway or a store is down. */
+  private async read(url: string) {
+    const reply = await attempt(post(url, READ_ALL));
+    for (const error of reply?.errors ?? []) assert.equal(error.extensions.code, 'STORE_UNAVAILABLE', error.message);
+    if (!reply || reply.errors) return undefined;
+    const counts = new Map<string, number>();
+    for (const name of PREDICATES)
+      for (const [key] of reply.data[name].rows) counts.set(key, (counts.get(key) ?? 0) + 1);
+    for (const [key, count] of counts)
+      assert.equal(count, PREDICATES.length * ATOMS_PER_PREDICATE, `a query saw part of ${key}`);
+    this.tally.reads++;
+    return new Set(counts.keys());
+  }
+}
+
+function attempt(request: Promise<Reply>) {
+  return request.catch(() => undefined);
+}
+
+export async function until(what: string, holds: () => unknown, timeoutMs = 120_000) {
+  for (const end = Date.now() + timeoutMs; !(await holds()); await sleep(25))
+    assert.ok(Date.now() < end, `Gave up waiting until ${what}`);
+}
