@@ -3,16 +3,18 @@ import { Command, CommanderError } from 'commander';
 import { messageOf } from '../logic/errors.js';
 import * as backup from './commands/backup.js';
 import * as check from './commands/check.js';
+import * as compare from './commands/compare.js';
 import * as demo from './commands/demo.js';
 import * as exportAtoms from './commands/export.js';
 import * as init from './commands/init.js';
 import * as load from './commands/load.js';
+import * as move from './commands/move.js';
 import * as query from './commands/query.js';
 import * as restore from './commands/restore.js';
 import * as serve from './commands/serve.js';
 import { VERSION } from './version.js';
 
-const COMMANDS = [demo, init, serve, load, query, exportAtoms, check, backup, restore];
+const COMMANDS = [demo, init, serve, load, query, exportAtoms, check, compare, move, backup, restore];
 const WRONG_USAGE = 2;
 
 const program = new Command('bering')

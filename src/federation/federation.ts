@@ -53,7 +53,10 @@ export class Federation {
   ) {
     this.remembered = new RememberedHoldings(options.dataDir);
     const observe = (call: StoreCall): void => void this.events.emit('call', call);
-    const members = options.members.map((member) => new Member(member, this.remembered.of(member.store.name), observe));
+    const claims = new Set(options.members.flatMap((member) => member.claims));
+    const members = options.members.map(
+      (member) => new Member(member, this.remembered.of(member.store.name), observe, claims),
+    );
     const fallback = members.find((member) =>
       options.defaultStore === undefined ? member.store.writable : member.name === options.defaultStore,
     );

@@ -61,6 +61,8 @@ export class Member implements Reader {
     { store, claims, viewNames }: MemberOptions,
     remembered: readonly Holding[] | undefined,
     private readonly observe: (call: StoreCall) => void,
+    /** The predicate names that the config gives to any store. */
+    private readonly allClaims: ReadonlySet<Term> = new Set(),
   ) {
     this.name = store.name;
     this.store = store;
@@ -114,8 +116,16 @@ export class Member implements Reader {
     const held = new Map<string, Holding>();
     // A store may hold one predicate both ways. It then counts as the view, which can change at any time.
     for (const holding of holdings)
-      if (held.get(predicateKey(holding))?.source !== 'view') held.set(predicateKey(holding), holding);
+      if (held.get(predicateKey(holding))?.source !== 'view' && !this.hasCeded(holding))
+        held.set(predicateKey(holding), holding);
     this.held = held;
+  }
+
+  /** A predicate that was moved to another store. One that is emptied while we run stays, as older snapshots read it. */
+  private hasCeded(holding: Holding): boolean {
+    const { name, source, atomCount } = holding;
+    if (source !== 'managed' || atomCount !== 0 || this.claims.has(name) || !this.allClaims.has(name)) return false;
+    return this.held?.get(predicateKey(holding))?.atomCount === undefined;
   }
 
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
