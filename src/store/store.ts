@@ -107,7 +107,7 @@ export interface Store extends Reader {
   /** The views, and the other predicates that have had atoms, as of the last `connect` or `write`. */
   holdings(): readonly Holding[];
   /** Optional: throws if the store would refuse this write, so that a change can be turned down before any of it is made. */
-  admit?(write: Write): void;
+  admit?(write: Write): void | Promise<void>;
   /** Makes the write in one transaction, durable once it returns. Counts the atoms that really changed. Writes never overlap. */
   write(write: Write): Promise<WriteCounts>;
   close(): Promise<void>;

@@ -201,7 +201,7 @@ export function conformance(
       const predicates = range(6).map((arity) => ({ name: 'p', arity }));
       const batches = predicates.map((predicate) => batchOf(predicate, rowsOf(predicate.arity)));
       const added = batches.reduce((sum, batch) => sum + batch.size, 0);
-      store.admit?.({ add: batches, remove: [] });
+      await store.admit?.({ add: batches, remove: [] });
       assert.deepEqual(await store.write({ add: batches, remove: [] }), { added, removed: 0 });
       for (const predicate of predicates) {
         const { arity } = predicate;

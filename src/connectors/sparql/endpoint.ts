@@ -1,0 +1,117 @@
+import { XSD, storeUnavailable, type BeringError } from '../../logic/index.js';
+import { Deadline, type StoreOptions } from '../../store/index.js';
+import { HttpClient, Refusal } from '../http/index.js';
+import { JSON_RESULTS, TSV, type ResultFormat, type Row } from './results.js';
+
+export interface Address {
+  readonly url: string;
+  readonly updateUrl?: string | undefined;
+  readonly user?: string | undefined;
+  readonly password?: string | undefined;
+  readonly token?: string | undefined;
+}
+
+/** Cells that some servers write wrongly in TSV: text without its quotes, an IRI with them, or a tab as it is. */
+const SPECIMEN: Row = ['<urn:x>', '"true"', '"a\\tb\\"é"', `"x"^^<${XSD}token>`];
+
+/** Speaks the SPARQL 1.1 protocol. */
+export class Endpoint {
+  readonly name: string;
+  private readonly client: HttpClient;
+  private readonly updateUrl: string;
+  private format: ResultFormat | undefined;
+
+  constructor(
+    private readonly address: Address,
+    options: StoreOptions,
+  ) {
+    const { url, updateUrl, user, password = '', token } = address;
+    const basic = user && `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+    this.name = options.name;
+    this.client = new HttpClient(token ? `Bearer ${token}` : basic, options);
+    this.updateUrl = updateUrl ?? usualUpdateUrl(url);
+  }
+
+  /** The rows of one reply to `SELECT variables rest`. The server may have cut them short without a word. */
+  async *select(variables: readonly string[], rest: string, deadline: Deadline): AsyncIterable<Row[]> {
+    try {
+      yield* this.ask((this.format ??= await this.chooseFormat(deadline)), variables, rest, deadline);
+    } catch (error) {
+      throw this.fault(error, 'url');
+    }
+  }
+
+  async update(text: string): Promise<void> {
+    const post = { url: this.updateUrl, type: 'application/sparql-update; charset=utf-8', accept: '*/*', body: text };
+    await this.client.text(post, new Deadline()).catch((error: unknown) => {
+      throw this.fault(error, 'updateUrl');
+    });
+  }
+
+  unavailable(reason: string): BeringError {
+    return storeUnavailable(this.name, reason);
+  }
+
+  close(): void {
+    this.client.close();
+  }
+
+  private ask(
+    { mediaType, read }: ResultFormat,
+    variables: readonly string[],
+    rest: string,
+    deadline: Deadline,
+  ): AsyncIterable<Row[]> {
+    const body = `SELECT DISTINCT ${variables.join(' ')} ${rest}`;
+    const post = { url: this.address.url, type: 'application/sparql-query; charset=utf-8', accept: mediaType, body };
+    return read(this.client.post(post, deadline), variables);
+  }
+
+  /** TSV is a third of the size of JSON and quicker to read, so it is used wherever it is written right. */
+  private async chooseFormat(deadline: Deadline): Promise<ResultFormat> {
+    const variables = SPECIMEN.map((_, i) => `?v${i}`);
+    const pattern = `{ VALUES (${variables.join(' ')}) { (${SPECIMEN.join(' ')}) } }`;
+    try {
+      const rows = await allRows(this.ask(TSV, variables, pattern, deadline));
+      return rows.join() === SPECIMEN.join() ? TSV : JSON_RESULTS;
+    } catch (error) {
+      if (error instanceof SyntaxError || (error instanceof Refusal && error.status === 406)) return JSON_RESULTS;
+      throw error;
+    }
+  }
+
+  private fault(error: unknown, setting: 'url' | 'updateUrl'): unknown {
+    const key = `stores.${this.name}`;
+    if (error instanceof SyntaxError)
+      return this.unavailable(`its reply is no SPARQL result: ${this.quote(error.message)}`);
+    if (!(error instanceof Refusal)) return error;
+    const answered = `it answered ${setting === 'url' ? 'a query' : 'an update'} with ${error.message}`;
+    if (error.status === 401 || error.status === 403)
+      return this.unavailable(`${answered} (settings: ${key}.user and password, or token)`);
+    const isMisplaced = error.status < 400 || [404, 405, 415].includes(error.status);
+    const detail = isMisplaced ? ` (setting: ${key}.${setting})` : `: ${this.quote(error.body)}`;
+    return this.unavailable(answered + detail);
+  }
+
+  /** A server's own words may repeat a secret from the request. */
+  private quote(text: string): string {
+    const { url, password, token } = this.address;
+    const parameters = [url, this.updateUrl].flatMap((each) => [...new URL(each).searchParams.values()]);
+    const secrets = [password, token, ...parameters].flatMap((each) => (each ? [each, encodeURIComponent(each)] : []));
+    const safe = secrets.reduce((rest, secret) => rest.replaceAll(secret, '…'), text);
+    return safe.replace(/\s+/g, ' ').trim().slice(0, 200);
+  }
+}
+
+export async function allRows(batches: AsyncIterable<Row[]>): Promise<Row[]> {
+  const all: Row[] = [];
+  for await (const rows of batches) for (const row of rows) all.push(row);
+  return all;
+}
+
+/** Where Oxigraph, Fuseki, RDF4J and GraphDB take updates. */
+function usualUpdateUrl(queryUrl: string): string {
+  const url = new URL(queryUrl);
+  url.pathname = url.pathname.replace(/\/query\/?$/, '/update').replace(/(\/repositories\/[^/]+)\/?$/, '$1/statements');
+  return url.href;
+}

@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import { badInput } from '../../logic/index.js';
+import type { Connector } from '../../store/index.js';
+import { bearerToken, httpUrl } from '../http/index.js';
+import { Endpoint } from './endpoint.js';
+import { SparqlStore } from './sparql-store.js';
+
+const settings = z.object({
+  url: httpUrl,
+  updateUrl: httpUrl.optional(),
+  user: z.string().min(1).optional(),
+  password: z.string().optional(),
+  token: bearerToken.optional(),
+  graph: z
+    .string()
+    .regex(/^[A-Za-z][A-Za-z\d+.-]*:[^\s\p{Cc}<>"{}|^`\\]*$/u, 'expected an absolute IRI, without angle brackets')
+    .optional(),
+  blankNodes: z.enum(['match', 'skip']).optional(),
+  canonicalLiterals: z.boolean().optional(),
+});
+
+/** Any SPARQL 1.1 endpoint. Its triples are read in place, and others may change them too. */
+export const connector: Connector<typeof settings.shape> = {
+  settings,
+  create({ graph, blankNodes, canonicalLiterals = false, ...address }, options) {
+    if (address.token !== undefined && address.user !== undefined)
+      throw badInput(`Store "${options.name}" has both a token and a user. Give one of them.`);
+    if (address.password !== undefined && address.user === undefined)
+      throw badInput(`Store "${options.name}" has a password, so it needs a user too`);
+    const data = { graph: graph && `<${graph}>`, skipsBlanks: blankNodes === 'skip', canonicalLiterals };
+    return new SparqlStore(new Endpoint(address, options), data, options);
+  },
+};

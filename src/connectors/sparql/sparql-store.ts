@@ -1,0 +1,100 @@
+import { badInput, type Predicate } from '../../logic/index.js';
+import type {
+  AtomBatch,
+  Bid,
+  Deadline,
+  EnumerateRequest,
+  Holding,
+  JoinRequest,
+  Matches,
+  Store,
+  StoreOptions,
+  Write,
+  WriteCounts,
+} from '../../store/index.js';
+import { Catalog } from './catalog.js';
+import { locate, updateFor } from './changes.js';
+import type { Endpoint } from './endpoint.js';
+import { Graph, type DataOptions } from './graph.js';
+import { joinQuestion } from './join.js';
+import { matchesOf } from './matches.js';
+
+export class SparqlStore implements Store {
+  readonly kind: string = 'sparql';
+  readonly name: string;
+  readonly writable: boolean;
+  private readonly graph: Graph;
+  private readonly catalog: Catalog;
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    data: DataOptions,
+    { name, readOnly }: StoreOptions,
+  ) {
+    this.name = name;
+    this.writable = !readOnly;
+    this.graph = new Graph(endpoint, data);
+    this.catalog = new Catalog(this.graph);
+  }
+
+  connect(): Promise<void> {
+    return this.catalog.refresh();
+  }
+
+  holdings(): readonly Holding[] {
+    return this.catalog.holdings();
+  }
+
+  bid(predicate: Predicate, bound: readonly number[]): Bid {
+    return {
+      rows: this.catalog.rowsPerKey(predicate, bound),
+      callCost: 1000 * Math.min(this.catalog.latencyMs, 1000),
+      keyCost: 20,
+      rowCost: 6 * Math.max(1, predicate.arity - 1),
+    };
+  }
+
+  enumerate({ predicate, bound, keys, wanted }: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    const free = Array.from({ length: predicate.arity }, (_, i) => i).filter((i) => !bound.includes(i));
+    return matchesOf(this.graph.lookUp(predicate, bound, keys, free, deadline), free.length, deadline, wanted);
+  }
+
+  async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    return (await locate(this.graph, atoms, deadline)).map((triples) => triples.length > 0);
+  }
+
+  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    const question = joinQuestion(this.graph, this.catalog, request);
+    return (
+      question && matchesOf(this.graph.solve(question, deadline), request.outputs.length, deadline, request.wanted)
+    );
+  }
+
+  /** An empty update shows whether the endpoint takes any from us. */
+  async admit(write: Write): Promise<void> {
+    this.requireWritable(write);
+    await this.endpoint.update('INSERT DATA { }');
+  }
+
+  async write(write: Write): Promise<WriteCounts> {
+    this.requireWritable(write);
+    const { add, remove, text } = await updateFor(this.graph, write);
+    if (text) await this.endpoint.update(text);
+    this.catalog.noteWrite(add, remove);
+    const count = (batches: readonly AtomBatch[]): number => batches.reduce((sum, { size }) => sum + size, 0);
+    return { added: count(add), removed: count(remove) };
+  }
+
+  async close(): Promise<void> {
+    this.endpoint.close();
+  }
+
+  private requireWritable({ add, remove }: Write): void {
+    if (!this.writable) throw badInput(`Store "${this.name}" is read-only`);
+    for (const { columns } of [...add, ...remove]) {
+      const blank = columns.flat().find((term) => this.graph.blanks.has(term));
+      if (blank)
+        throw badInput(`${blank} is a blank node of store "${this.name}", and a SPARQL update cannot name one`);
+    }
+  }
+}
