@@ -1,25 +1,11 @@
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import Database from 'better-sqlite3';
+import { bering } from '../support/cli.js';
 import { startGateway } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';
-
-export const CLI = [
-  ...['--import', new URL('../support/register.js', import.meta.url).href],
-  fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url)),
-];
-
-export function bering(cwd: string, args: string[], env: Record<string, string> = {}) {
-  return new Promise<{ status: number; stdout: string; stderr: string }>((resolve) =>
-    execFile(process.execPath, [...CLI, ...args], { cwd, env: { ...process.env, ...env } }, (error, stdout, stderr) =>
-      resolve({ status: error ? Number(error.code ?? -1) : 0, stdout, stderr }),
-    ),
-  );
-}
 
 export function sqliteFile(name: string, sql: string, folder = scratch()) {
   const database = new Database(join(folder, name));
@@ -55,8 +41,8 @@ export async function initAndServe(sources: string[], env: Record<string, string
     data,
     read: (name: string) => readFileSync(join(folder, name), 'utf8'),
     /** The fields of all the objects of a type, in the order of their JSON. */
-    nodes: async (type: string, fields: string) =>
-      inOrder((await data(`{ list: ${type}List { nodes { ${fields} } } }`)).list.nodes),
+    nodes: async (type: string, fields: string, list = `${type}List`) =>
+      inOrder((await data(`{ list: ${list} { nodes { ${fields} } } }`)).list.nodes),
   };
 }
 

@@ -9,9 +9,10 @@ import { startNeo4j } from '../../stores/neo4j/server.js';
 import { startOxigraph } from '../../stores/oxigraph/server.js';
 import { startPostgres } from '../../stores/postgres/server.js';
 import type { Server } from '../../stores/server.js';
+import { bering } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { realServer } from '../support/servers.js';
-import { bering, initAndServe, sqliteFile, type Project } from './init-project.js';
+import { initAndServe, sqliteFile, type Project } from './init-project.js';
 
 const [postgres, mariadb, graph, endpoint] = await Promise.all([
   realServer('PostgreSQL', startPostgres),

@@ -8,9 +8,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { init } from '../../src/cli/init/index.js';
+import { CLI, bering } from '../support/cli.js';
 import { startGateway } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';
-import { CLI, bering, digest, inOrder, initAndServe, sqliteFile, type Project } from './init-project.js';
+import { digest, inOrder, initAndServe, sqliteFile, type Project } from './init-project.js';
 
 const SHOP = `
   CREATE TABLE person (id INTEGER PRIMARY KEY, name TEXT NOT NULL, email TEXT UNIQUE, boss REFERENCES PERSON, active BOOLEAN);
@@ -192,8 +193,12 @@ describe('init on SQLite and RDF files', () => {
       ['triple', 'triple'],
       ['oddPerson', 'person'],
     ] as const;
-    for (const [mark, [type, field]] of names.entries())
-      assert.deepEqual(await project.nodes(type, `mark value: ${field}`), [{ mark, value: 'v' }], type);
+    for (const [mark, [type, field]] of names.entries()) {
+      const list = type === 'tech' ? 'techList_' : `${type}List`;
+      assert.deepEqual(await project.nodes(type, `mark value: ${field}`, list), [{ mark, value: 'v' }], type);
+    }
+    assert.match(project.stderr, /The list of Tech is called techList_, as techList is taken/);
+    assert.match(project.stderr, /The lookup of Stores is called stores_, as stores is taken/);
   });
 
   it('types RDF by its data, and links across files', async () => {

@@ -9,6 +9,7 @@ import { NamePool, Names } from './names.js';
 import { fillStore } from './rdf/fill.js';
 import { mapResources } from './rdf/index.js';
 import { mapTables } from './relational/index.js';
+import { renamedFields } from './renamed-fields.js';
 import { parseSources, type Source } from './source.js';
 import { Staging, isTaken } from './staging.js';
 import { writeConfig } from './write-config.js';
@@ -56,7 +57,11 @@ export async function init(
     const types = mappings.flatMap((mapping) => mapping.types);
     const dependencies = mappings.flatMap((mapping) => mapping.dependencies);
     const texts = new Map<string, string>();
-    if (types.length) texts.set(SCHEMA_FILE, writeSchema(types));
+    if (types.length) {
+      const schema = writeSchema(types);
+      for (const message of renamedFields(schema, SCHEMA_FILE, names.prefixes)) note(message);
+      texts.set(SCHEMA_FILE, schema);
+    }
     if (dependencies.length) texts.set(DEPENDENCIES_FILE, writeDependencies(dependencies));
     const local = stores.take('local');
     const config = writeConfig({

@@ -1,4 +1,4 @@
-const WORD = /[A-Z]+s(?![a-z])|[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+|[^\0-\x7f]/gu;
+const WORD = /[A-Z]+s(?![a-z])|[A-Z]+(?![a-z])\d*|[A-Z]?[a-z][a-z\d]*|\d+|[^\0-\x7f]/gu;
 
 /**
  * The words of a name in any style, in lower-case ASCII. Accents are dropped, and a letter that has no ASCII form
