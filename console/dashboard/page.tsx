@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { ApiError, asApiError } from '../api/error.js';
 import type { Tile } from '../api/types.js';
 import type { Route } from '../state/route.js';
@@ -23,6 +23,10 @@ export function DashboardPage({ route }: { route: Route }): JSX.Element {
   const decoded = useMemo(() => (source === null ? dashboard : decodeTiles(source)), [source, dashboard]);
   const tiles = decoded instanceof ApiError ? [] : decoded;
   const { live, resultOf } = useLiveTiles(tiles);
+
+  // The button that was pressed is gone, and the focus with it.
+  const undoButton = useRef<HTMLButtonElement>(null);
+  useEffect(() => undoButton.current?.focus({ preventScroll: true }), [undo]);
 
   // Another tab may pin a tile, which a change here must not then overwrite.
   useEffect(() => {
@@ -83,12 +87,19 @@ export function DashboardPage({ route }: { route: Route }): JSX.Element {
       {undo && (
         <Notice tone="info">
           <p>{undo.message}</p>
-          <button onClick={() => save(undo.before)}>Undo</button>
+          <button ref={undoButton} onClick={() => save(undo.before)}>
+            Undo
+          </button>
         </Notice>
       )}
       {saveError && <Failure error={saveError} />}
-      {live instanceof ApiError && (
-        <Notice tone="warn">The tiles may be out of date; trying again. {live.message}</Notice>
+      {live instanceof ApiError && tiles.some((tile) => !(resultOf(tile) instanceof ApiError)) && (
+        <Notice tone="warn">
+          <div>
+            <strong>These answers may be out of date</strong>
+            <p>{live.message} The page keeps trying.</p>
+          </div>
+        </Notice>
       )}
       {decoded instanceof ApiError ? (
         <Failure error={decoded} />

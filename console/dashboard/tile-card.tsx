@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import { ApiError } from '../api/error.js';
 import type { Tile } from '../api/types.js';
 import { Result } from '../results/result.js';
@@ -7,6 +8,9 @@ import { Icon, IconButton } from '../ui/icon.js';
 import { Failure, Loading } from '../ui/states.js';
 import type { TileResult } from './use-live-tiles.js';
 import { TILE_ROWS } from './watch.js';
+
+/** Draws the eye to a tile whose answers have just changed. */
+const GLOW = { boxShadow: ['0 0 0 2px var(--accent-fill)', '0 0 0 2px transparent'], easing: 'ease-in' };
 
 export interface Arranging {
   readonly first: boolean;
@@ -26,8 +30,20 @@ export function TileCard({
 }): JSX.Element {
   const { title, query, view } = tile;
   const link = queryLink(query.trim(), view === 'NUMBER' ? 'TABLE' : view);
+  const card = useRef<HTMLElement>(null);
+  const shown = useRef(result);
+  useEffect(() => {
+    if (shown.current && shown.current !== result && !(result instanceof ApiError)) card.current?.animate(GLOW, 1600);
+    shown.current = result;
+  }, [result]);
+  /** A browser drops the focus of an element that moves, or that is disabled at the end of the row. */
+  function move(step: -1 | 1): void {
+    const pressed = document.activeElement as HTMLElement;
+    arranging?.move(step);
+    requestAnimationFrame(() => (pressed.matches(':disabled') ? card.current?.querySelector('a') : pressed)?.focus());
+  }
   return (
-    <section class={`card tile ${view === 'NUMBER' ? 'compact' : ''}`} aria-label={title}>
+    <section ref={card} class={`card tile ${view === 'NUMBER' ? 'compact' : ''}`} aria-label={title}>
       <header>
         <h2 title={title}>{title}</h2>
         <div class="tile-actions">
@@ -36,13 +52,8 @@ export function TileCard({
           </a>
           {arranging && (
             <>
-              <IconButton
-                icon="left"
-                label="Move earlier"
-                disabled={arranging.first}
-                onClick={() => arranging.move(-1)}
-              />
-              <IconButton icon="right" label="Move later" disabled={arranging.last} onClick={() => arranging.move(1)} />
+              <IconButton icon="left" label="Move earlier" disabled={arranging.first} onClick={() => move(-1)} />
+              <IconButton icon="right" label="Move later" disabled={arranging.last} onClick={() => move(1)} />
               <IconButton icon="close" label="Remove tile" onClick={arranging.remove} />
             </>
           )}

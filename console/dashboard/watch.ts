@@ -4,6 +4,8 @@ import type { Answers, Tile } from '../api/types.js';
 
 export const TILE_ROWS = 200;
 const RETRY_MS = { first: 1000, most: 15_000 };
+/** How long one slow feed, or a proxy that holds the stream back, may keep all tiles waiting. */
+const SILENCE_MS = 2000;
 
 /** What a tile asks for. Tiles that ask for the same share it. */
 export interface Feed {
@@ -42,8 +44,8 @@ function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
 
 /**
  * Keeps all feeds current until `signal` aborts. They share one stream, because a browser opens only six connections
- * to a host. One failing field would end that stream for all, so each feed is first asked alone, and those that fail
- * stay out until they work again.
+ * to a host. One failing field spoils that stream for all, so after any trouble each feed is asked alone, and those that
+ * fail stay out until they work again.
  */
 export async function watch(
   client: Client,
@@ -51,11 +53,13 @@ export async function watch(
   watcher: Watcher,
   signal: AbortSignal,
 ): Promise<void> {
+  let lastFailure: ApiError | undefined;
   async function working(candidates: readonly Feed[], until: AbortSignal): Promise<Feed[]> {
     const results = await Promise.all(
       candidates.map(async (feed) => {
         const [query, variables] = operationFor('query', [feed]);
         const result = await client.request<{ t0: Answers }>(query, variables, until).then(({ t0 }) => t0, asApiError);
+        if (result instanceof ApiError) lastFailure = result;
         if (!until.aborted) watcher.onResult(feed, result);
         return result;
       }),
@@ -70,8 +74,9 @@ export async function watch(
 
   let delay = RETRY_MS.first;
   async function stream(good: readonly Feed[], until: AbortSignal): Promise<void> {
-    if (!good.length) throw new ApiError('No tile can be answered.');
+    if (!good.length) throw lastFailure;
     await client.subscribe<Record<string, Answers>>(...operationFor('subscription', good), until, (data) => {
+      clearTimeout(silence);
       delay = RETRY_MS.first;
       watcher.onLive(true);
       for (const [i, feed] of good.entries())
@@ -80,6 +85,9 @@ export async function watch(
     throw new ApiError('The gateway closed the stream.');
   }
 
+  const allAtOnce = new AbortController();
+  const silence = setTimeout(() => allAtOnce.abort(), SILENCE_MS);
+  await stream(feeds, AbortSignal.any([signal, allAtOnce.signal])).catch(() => undefined);
   while (!signal.aborted) {
     const good = await working(feeds, signal);
     const failing = feeds.filter((feed) => !good.includes(feed));

@@ -15,6 +15,8 @@ interface Props {
   label: string;
   hint: string;
   value: string;
+  /** Whether it takes the focus when it appears. */
+  focused?: boolean;
   /** Marked in the text if it has a place, until the next edit. */
   error?: ApiError;
   onChange(text: string): void;
@@ -65,6 +67,7 @@ export function Editor(props: Props): JSX.Element {
       ],
     });
     editor.current = view;
+    if (props.focused) view.focus();
     return (): void => view.destroy();
   }, []);
 

@@ -55,6 +55,7 @@ export function QueryPage({ route }: { route: Route }): JSX.Element {
           label="Query"
           hint="?(X, Y) :- predicate(X, Y)."
           value={text}
+          focused={!route.params.has('q')}
           error={error}
           onChange={edit}
           onSubmit={run}

@@ -5,7 +5,7 @@ import { isSparql } from '../editor/language.js';
 import { useSession } from '../state/session.js';
 import { numberOf } from '../terms.js';
 import { Empty, Notice } from '../ui/states.js';
-import { counted, formatNumber } from '../ui/wording.js';
+import { counted, formatNumber, groupDigits } from '../ui/wording.js';
 import { Drawing } from './drawing.js';
 import { ProofDialog } from './proof.js';
 import { barsOf } from './series.js';
@@ -54,7 +54,7 @@ interface BodyProps extends Required<Omit<Props, 'query'>> {
 function Body(props: BodyProps): JSX.Element {
   const { answers, view, onRow } = props;
   if (!answers.columns.length) return <Verdict {...props} />;
-  if (view === 'NUMBER') return <Figure answers={answers} />;
+  if (view === 'NUMBER') return <Figure {...props} />;
   if (!answers.rows.length)
     return (
       <Empty title="No answers">
@@ -76,14 +76,18 @@ function Verdict({ answers, onRow }: BodyProps): JSX.Element {
 }
 
 /** The value of a result that is one number; for any other, how many answers it has. */
-function Figure({ answers: { columns, rows, count, pageInfo, complete } }: { answers: Answers }): JSX.Element {
+function Figure({ answers: { columns, rows, count, pageInfo, complete }, inTile }: BodyProps): JSX.Element {
   const only = columns.length === 1 && rows.length === 1 && !pageInfo.hasNextPage ? rows[0]?.[0] : undefined;
   const isValue = numberOf(only) !== undefined;
   const atLeast = !complete || (count === undefined && pageInfo.hasNextPage);
   return (
     <div class="figure">
-      <output>{isValue ? only : `${formatNumber(count ?? rows.length)}${atLeast ? '+' : ''}`}</output>
-      <span class="muted">{isValue ? columns[0] : (count ?? rows.length) === 1 ? 'answer' : 'answers'}</span>
+      <output>
+        {isValue ? groupDigits(only ?? '') : `${formatNumber(count ?? rows.length)}${atLeast ? '+' : ''}`}
+      </output>
+      {!inTile && (
+        <span class="muted">{isValue ? columns[0] : (count ?? rows.length) === 1 ? 'answer' : 'answers'}</span>
+      )}
     </div>
   );
 }

@@ -16,6 +16,8 @@ const collator = new Intl.Collator(undefined, { numeric: true });
 export function Table({ answers, onRow }: { answers: Answers; onRow?(row: Row): void }): JSX.Element {
   const { prefixes } = useSession().gateway;
   const [chosen, setOrder] = useState<Order>();
+  // The table is one stop for the Tab key, however many rows it has. Arrows move within it.
+  const [current, setCurrent] = useState(0);
   // Sorting one page would pass it off as the top of the whole result.
   const sortable = !answers.pageInfo.hasNextPage;
   const order = sortable ? chosen : undefined;
@@ -42,8 +44,8 @@ export function Table({ answers, onRow }: { answers: Answers; onRow?(row: Row): 
             {onRow && <th class="why" aria-label="Proof" />}
           </tr>
         </thead>
-        <tbody>
-          {rows.map((row) => (
+        <tbody onKeyDown={moveFocus}>
+          {rows.map((row, i) => (
             // A drag that selects text is not a request for the proof.
             <tr onClick={() => getSelection()?.toString() || onRow?.(row)}>
               {row.map((term, column) => (
@@ -51,14 +53,31 @@ export function Table({ answers, onRow }: { answers: Answers; onRow?(row: Row): 
                   <Cell term={term} prefixes={prefixes} />
                 </td>
               ))}
-              {onRow && <td class="why">
-                <button onClick={() => onRow(row)}>Why?</button></td>}
+              {onRow && (
+                <td class="why">
+                  <button
+                    tabIndex={i === Math.min(current, rows.length - 1) ? 0 : -1}
+                    onFocus={() => setCurrent(i)}
+                    onClick={() => onRow(row)}
+                  >
+                    Why?
+                  </button>
+                </td>
+              )}
             </tr>
           ))}
         </tbody>
       </table>
     </div>
   );
+}
+
+function moveFocus(event: KeyboardEvent): void {
+  const row = (event.target as HTMLElement).closest('tr');
+  const next = { ArrowUp: row?.previousElementSibling, ArrowDown: row?.nextElementSibling }[event.key];
+  if (!next) return;
+  event.preventDefault();
+  next.querySelector('button')?.focus();
 }
 
 function Cell({ term, prefixes }: { term: string | null; prefixes: Prefixes }): JSX.Element {

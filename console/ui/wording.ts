@@ -2,6 +2,11 @@ export function formatNumber(value: number): string {
   return value.toLocaleString('en', { maximumFractionDigits: 0 });
 }
 
+/** Works on the digits, since a number term may be too long for a float. Years are left as they are. */
+export function groupDigits(number: string): string {
+  return number.replace(/(?<=^-?)\d{5,}/, (whole) => BigInt(whole).toLocaleString('en'));
+}
+
 export function counted(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

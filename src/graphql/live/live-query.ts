@@ -1,10 +1,10 @@
-import type { ExecutionArgs, ExecutionResult } from 'graphql';
+import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import type { Logger } from 'pino';
 import type { Commit } from '../../federation/index.js';
 import type { KnowledgeBase } from '../../knowledge/index.js';
 import { predicateKey } from '../../logic/index.js';
 import type { Caller } from '../access.js';
-import { RequestContext } from '../context.js';
+import { RequestContext, type Path } from '../context.js';
 import { presentError } from '../errors.js';
 import { executeIn, replaceAt } from '../execution.js';
 import { causeForLog, logSlowQuery } from '../log.js';
@@ -99,33 +99,39 @@ export class LiveQuery {
   }
 
   private async run(): Promise<void> {
-    const { kb, pollMs } = this.setting;
     const start = performance.now();
-    const context = new RequestContext(kb, this.opener.caller, true);
+    const context = new RequestContext(this.setting.kb, this.opener.caller, true);
     const running = (this.running = { context, missed: new Set<string>(), isStale: false });
     this.isDue = false;
     try {
-      const { reading } = context;
-      const result = await executeIn(context, this.args).catch(
-        (error: unknown) => ({ errors: [error] }) as ExecutionResult,
-      );
+      const result = await this.evaluate(context);
       if (this.stopped) return;
-      const reads = reading.dependencies();
-      const predicates = reads === 'all' ? kb.federation.ownership.predicates() : reads;
-      this.reads = reads === 'all' ? reads : new Set(reads.map(predicateKey));
-      this.polls = Boolean(result.errors) || predicates.some((predicate) => kb.federation.ownership.isLive(predicate));
-      this.publish(result, context);
-      this.record(performance.now() - start, context);
+      this.publish(result, context.volatile);
+    } catch (error) {
+      this.publish({ errors: [error as GraphQLError] }, []);
     } finally {
       context.close();
       this.running = undefined;
     }
+    const milliseconds = performance.now() - start;
     this.runs++;
+    this.record(milliseconds, context);
     // Resting as long as it ran keeps one dear query from taking more than half of the time.
-    this.restsUntil = performance.now() + Math.max(MIN_PAUSE_MS, performance.now() - start);
+    this.restsUntil = performance.now() + Math.max(MIN_PAUSE_MS, milliseconds);
     if (running.isStale || this.dependsOn([...running.missed])) this.wake();
-    else if (this.polls && !this.stopped) this.runIn(pollMs);
+    else if (this.polls) this.runIn(Math.max(this.setting.pollMs, milliseconds));
     for (const listener of [...this.listeners]) listener();
+  }
+
+  /** Executes the operation, and learns what its result depends on. */
+  private async evaluate(context: RequestContext): Promise<ExecutionResult> {
+    const { ownership } = this.setting.kb.federation;
+    const { reading } = context;
+    const result = await executeIn(context, this.args);
+    const reads = reading.dependencies();
+    this.reads = reads === 'all' ? reads : new Set(reads.map(predicateKey));
+    this.polls = (reads === 'all' ? ownership.predicates() : reads).some((predicate) => ownership.isLive(predicate));
+    return result;
   }
 
   /** Only the first slow run is logged, since a busy query would fill the log with one plan. */
@@ -136,8 +142,9 @@ export class LiveQuery {
     logSlowQuery(this.opener, milliseconds, this.args.document, context.reports);
   }
 
-  private publish(result: ExecutionResult, { volatile }: RequestContext): void {
+  private publish(result: ExecutionResult, volatile: readonly Path[]): void {
     const errors = result.errors?.map((error) => presentError(error, this.onUnexpected));
+    if (errors) this.polls = true;
     const event = { ...result, ...(errors && { errors }) };
     const text = JSON.stringify(omitInternals(event));
     const kept = volatile.map((path) => replaceAt(result, path, null));
