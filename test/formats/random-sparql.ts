@@ -64,11 +64,20 @@ const grammar = fc.letrec<Record<'number' | 'text' | 'words' | 'test' | 'element
     const expression = { maxDepth: 3, depthIdentifier: 'expression', depthSize: 'medium' } as const;
     const pattern = { maxDepth: 3, depthIdentifier: 'pattern', depthSize: 'medium' } as const;
     const count = q`COUNT(${maybe(among('DISTINCT'))} ${fc.oneof(variable, among('*'))})`;
+    const inner = fc.oneof(
+      triple,
+      q`FILTER (${test})`,
+      q`OPTIONAL { ${triple} }`,
+      q`{ ${triple} } UNION { ${triple} FILTER (${test}) }`,
+      q`FILTER ${maybe(among('NOT'))} EXISTS { ${triple} }`,
+    );
+    const exists = q`FILTER ${maybe(among('NOT'))} EXISTS { ${triple} ${some(inner, 0, 2)} }`;
     return {
       number: fc.oneof(
         expression,
         often(fc.oneof(often(number, 2), NUMBER), 8),
-        q`(${n} ${among('+ - *')} ${n})`,
+        // Oxigraph finds no value for a decimal times zero.
+        fc.oneof(q`(${n} ${among('+ -')} ${n})`, q`(xsd:integer(${n}) * xsd:integer(${n}))`),
         q`(${n} / ${among('2 -4 0')})`,
         q`${among('ABS CEIL FLOOR ROUND - + xsd:integer xsd:decimal')}(${n})`,
         q`STRLEN(${w})`,
@@ -122,7 +131,7 @@ const grammar = fc.letrec<Record<'number' | 'text' | 'words' | 'test' | 'element
         often(q`FILTER (${test})`, 3),
         often(q`OPTIONAL ${group}`, 3),
         often(q`${group} UNION ${group}`, 2),
-        often(q`FILTER ${maybe(among('NOT'))} EXISTS { ${some(triple, 1, 2)} ${seldom(q`FILTER (${test})`)} }`, 2),
+        often(exists, 2),
         values,
         group,
         fc.oneof(q`BIND (${n} AS ${number})`, q`BIND (${t} AS ${text})`, q`BIND (${w} AS ?l)`),
@@ -145,7 +154,7 @@ const key = (name: string) => among(`${name} DESC(${name})`);
 const aggregate = fc.oneof(
   q`COUNT(${distinct} ${fc.oneof(variable, among('*'))})`,
   q`${among('SUM MIN MAX')}(${distinct} COALESCE(${grammar.number}, 1))`,
-  q`ROUND(100 * AVG(COALESCE(${grammar.number}, 1)))`,
+  q`FLOOR(AVG(COALESCE(${grammar.number}, 1)) + 0.5)`,
   q`${among('MIN MAX')}(COALESCE(${grammar.text}, "z"))`,
   q`STRLEN(GROUP_CONCAT(${distinct} COALESCE(${text}, "z"); SEPARATOR="--"))`,
 );

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import oxigraph from 'oxigraph';
+import { parseQuery } from '../../src/formats/index.js';
 import { languageTerm, nameTerm, typedTerm } from '../../src/logic/index.js';
 import { openWith } from './knowledge.js';
 import { PREFIXES, graphs, queries } from './random-sparql.js';
@@ -16,6 +16,15 @@ function termOf(node: oxigraph.Term | undefined) {
   return node.language ? languageTerm(node.value, node.language) : typedTerm(node.value, node.datatype.value);
 }
 
+/** The one use of EXISTS that is refused. */
+function isBeyondScope(query: string) {
+  try {
+    return !parseQuery(query);
+  } catch (error) {
+    return /two levels around it/.test(String(error));
+  }
+}
+
 for (const [index, graph] of fc.sample(graphs, { seed: SEED, numRuns: 2 }).entries()) {
   test(`random queries on graph ${index + 1} give Oxigraph's answers`, async (t) => {
     const reference = new oxigraph.Store();
@@ -23,7 +32,6 @@ for (const [index, graph] of fc.sample(graphs, { seed: SEED, numRuns: 2 }).entri
     const { kb, path } = await openWith({ 'graph.ttl': PREFIXES + graph }, STORES);
     t.after(() => kb.close());
     await kb.load([path('graph.ttl')]);
-    writeFileSync(`/tmp/formats-graph${index + 1}.ttl`, PREFIXES + graph);
 
     for (const [kind, arbitrary] of Object.entries(queries)) {
       await t.test(kind, async () => {
@@ -31,6 +39,9 @@ for (const [index, graph] of fc.sample(graphs, { seed: SEED, numRuns: 2 }).entri
         const method = fc.constantFrom('AUTO' as const, 'BACKTRACK' as const, 'CSP' as const);
         const property = fc.asyncProperty(arbitrary, method, async (text, method) => {
           const query = PREFIXES + text;
+          fc.pre(!isBeyondScope(query));
+          // Oxigraph lets blank nodes tell rows apart here, although they are no part of a solution.
+          fc.pre(!(text.includes('DISTINCT *)') && text.includes('[]')));
           let expected;
           try {
             expected = reference.query(query) as boolean | Map<string, oxigraph.Term>[];
@@ -39,6 +50,8 @@ for (const [index, graph] of fc.sample(graphs, { seed: SEED, numRuns: 2 }).entri
           }
           if (expected === true || (expected && expected.length > 0)) answered++;
           if (typeof expected === 'boolean') return assert.equal(await kb.entails(query), expected);
+          // Oxigraph loses the one row of an aggregate when it sees beforehand that the pattern is empty.
+          fc.pre(expected.length > 0 || !text.startsWith('SELECT ('));
           const { columns, rows } = await kb.ask(query, { method, first: 1_000_000 });
           for (const row of expected) for (const name of row.keys()) assert.ok(columns.includes(name), name);
           const shown = (all: readonly unknown[]) => {

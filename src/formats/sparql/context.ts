@@ -17,6 +17,8 @@ import { tooLarge, unsupported } from './token-guard.js';
 
 /** What the translation of one query shares. Patterns, expressions and sub-selects reach each other through it. */
 export abstract class Context {
+  /** The hidden variables that tell an EXISTS whether another variable is bound. */
+  readonly boundFlags = new Set<Variable>();
   private hidden = 0;
   private atoms = 0;
 

@@ -1,5 +1,6 @@
 import {
   atomsOf,
+  call,
   certainVariables,
   expressionVariables,
   mapChildren,
@@ -18,31 +19,60 @@ export function withTests(input: Algebra, tests: readonly Test[], context: Conte
   return tests.reduce<Algebra>((rows, { variable, algebra, node }) => {
     const own = certainVariables(algebra);
     const isLifted = algebra.kind === 'filter' && !expressionVariables(algebra.condition).every((v) => own.includes(v));
-    const test = correlated(isLifted ? algebra.input : algebra, input, node, context);
-    return { kind: 'exists', input: rows, test, condition: isLifted ? algebra.condition : undefined, variable };
+    const correlation = new Correlation(input, node, context);
+    const test = correlation.inner(isLifted ? algebra.input : algebra);
+    const condition = isLifted ? algebra.condition : undefined;
+    return { kind: 'exists', input: correlation.outer(rows), test, condition, variable };
   }, input);
 }
 
 /**
  * EXISTS sees the variables of the row that it tests at any depth, but the algebra runs inside out. So each part
- * that reads such a variable without binding it is first joined with the values that `outer` has for it.
+ * that reads such a variable without binding it is first joined with the values that the tested rows have for it.
  */
-export function correlated(inner: Algebra, outer: Algebra, node: object, context: Context): Algebra {
-  if (inner.kind === 'project') return inner;
-  const part = mapChildren(inner, (child) => correlated(child, outer, node, context));
-  if (!('input' in part)) return part;
-  const [available, own] = [visibleVariables(outer), certainVariables(part.input)];
-  const variables = [...new Set(variablesRead(part))].filter((v) => available.includes(v) && !own.includes(v));
-  if (variables.length === 0) return part;
-  const certain = certainVariables(outer);
-  const doubtful = variables.find((variable) => !certain.includes(variable));
-  if (doubtful !== undefined) {
-    const what = `Reading ?${spellingOf(doubtful)}, which may be unbound, this deep inside EXISTS`;
-    throw unsupported(what, 'Use it in a triple pattern or a FILTER of the outermost group.', context.placeOf(node));
+export class Correlation {
+  /** An unbound variable agrees with every value, so both sides also tell whether it is bound. */
+  private readonly flags = new Map<Variable, Variable>();
+
+  constructor(
+    private readonly tested: Algebra,
+    private readonly node: object,
+    private readonly context: Context,
+  ) {}
+
+  inner(tree: Algebra): Algebra {
+    if (tree.kind === 'project') return tree;
+    const { tested, context } = this;
+    const part = mapChildren(tree, (child) => this.inner(child));
+    if (!('input' in part)) return part;
+    const [available, own] = [visibleVariables(tested), certainVariables(part.input)];
+    const read = [...new Set(variablesRead(part))].filter((v) => available.includes(v) && !own.includes(v));
+    if (read.length === 0) return part;
+    if (part.kind === 'extend' && context.boundFlags.has(part.variable)) {
+      const what = `Reading ?${spellingOf(read[0]!)} in an EXISTS, when two levels around it may each bind it,`;
+      throw unsupported(what, 'Give it another name at one of them.', context.placeOf(this.node));
+    }
+    context.countAtoms(Math.max(1, atomsOf(tested).length), this.node);
+    const certain = certainVariables(tested);
+    const variables = [...read, ...read.filter((v) => !certain.includes(v)).map((v) => this.flagOf(v))];
+    const values: Algebra = { kind: 'distinct', input: { kind: 'project', input: this.outer(tested), variables } };
+    return { ...part, input: { kind: 'join', inputs: [values, part.input] } };
   }
-  context.countAtoms(Math.max(1, atomsOf(outer).length), node);
-  const values: Algebra = { kind: 'distinct', input: { kind: 'project', input: outer, variables } };
-  return { ...part, input: { kind: 'join', inputs: [values, part.input] } };
+
+  /** The tested rows with the flags that `inner` has needed. */
+  outer(rows: Algebra): Algebra {
+    return [...this.flags].reduce<Algebra>(
+      (input, [read, variable]) => ({ kind: 'extend', input, variable, expression: call('bound', read) }),
+      rows,
+    );
+  }
+
+  private flagOf(variable: Variable): Variable {
+    const flag = this.flags.get(variable) ?? this.context.fresh();
+    this.flags.set(variable, flag);
+    this.context.boundFlags.add(flag);
+    return flag;
+  }
 }
 
 function variablesRead(node: Algebra): readonly Variable[] {

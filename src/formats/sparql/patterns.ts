@@ -13,7 +13,7 @@ import {
   type Variable,
 } from '../../logic/index.js';
 import type { Context } from './context.js';
-import { correlated, withTests } from './correlation.js';
+import { Correlation, withTests } from './correlation.js';
 import { translateExpression, type Translated } from './expressions.js';
 import { unsupported } from './token-guard.js';
 
@@ -116,16 +116,22 @@ function optional(input: Algebra, pattern: Sparql.OptionalPattern, context: Cont
   const filters = filtersOf(pattern.patterns, context);
   let part = withoutFilters(pattern.patterns, context);
   const tests = filters.flatMap((filter) => filter.tests);
+  const correlation = new Correlation(input, pattern, context);
   if (tests.length > 0) {
     // The part is sealed in a projection, for only the tests may see the row.
     const sealed: Algebra = { kind: 'project', input: part, variables: visibleVariables(part) };
-    part = correlated(withTests(sealed, tests, context), input, pattern, context);
+    part = correlation.inner(withTests(sealed, tests, context));
   }
   const own = certainVariables(part);
   const isOwn = (condition: Expression): boolean => expressionVariables(condition).every((v) => own.includes(v));
   const conditions = conditionsOf(filters);
   const condition = allOf(conditions.filter((each) => !isOwn(each)));
-  return { kind: 'optional', input, optional: where(part, conditions.filter(isOwn)), condition };
+  return {
+    kind: 'optional',
+    input: correlation.outer(input),
+    optional: where(part, conditions.filter(isOwn)),
+    condition,
+  };
 }
 
 function filtersOf(patterns: readonly Sparql.Pattern[], context: Context): Translated[] {

@@ -1,0 +1,138 @@
+import assert from 'node:assert/strict';
+import { after, test } from 'node:test';
+import { parseQuery, queryLanguageOf } from '../../src/formats/index.js';
+import { fault, openWith } from './knowledge.js';
+
+const { kb } = await openWith({}, 'prefixes: { ex: "http://e.org/" }');
+after(() => kb.close());
+await kb.addAtoms({
+  text: `person(ada), person(bob), person(cy), age(ada, 36), age(bob, 7), knows(ada, bob), knows(ada, cy),
+    knows(bob, _:x), ex:name(ada, "Ada"), between(ada, bob, cy).`,
+});
+
+const rows = async (query: string, params = {}) => (await kb.ask(query, { params })).rows.map((row) => row.join(' '));
+const value = async (expression: string) => (await kb.ask(`SELECT (${expression} AS ?x) {}`)).rows[0]![0];
+
+test('the language is told from the text', () => {
+  for (const text of [
+    'select * {}',
+    '\n PREFIX a: <a:> ASK {}',
+    '# note\nASK {}',
+    'ASK{}',
+    'SELECT?x{}',
+    'SELCT ?x { }',
+  ])
+    assert.equal(queryLanguageOf(text), 'sparql', text);
+  for (const text of ['?(X) :- select(X)', '@prefix a: <a:> ? :- p', '% SELECT {\n? :- p', '[ask] ? :- p'])
+    assert.equal(queryLanguageOf(text), 'dlgp', text);
+});
+
+test("bare names and the config's prefixes work as in DLGP", async () => {
+  assert.deepEqual(await rows('SELECT ?n { <ada> a <person> ; ex:name ?n }'), ['"Ada"']);
+  assert.deepEqual(await rows('SELECT ?p ?o { <cy> ?p ?o }'), [
+    '<http://www.w3.org/1999/02/22-rdf-syntax-ns#type> person',
+  ]);
+  assert.deepEqual(await rows('SELECT ?s { ?s <knows> ?o FILTER isBlank(?o) }'), ['bob']);
+});
+
+test('duplicates stay, also across pages', async () => {
+  const query = 'SELECT ?s { ?s <knows> [] }';
+  const seen: unknown[] = [];
+  for (let cursor: string | null | undefined, more = true; more;) {
+    const page = await kb.ask(query, { first: 1, after: cursor });
+    seen.push(...page.rows.flat());
+    ({ endCursor: cursor, hasNextPage: more } = page.pageInfo);
+  }
+  assert.deepEqual(seen.sort(), ['ada', 'ada', 'bob']);
+});
+
+test('a parameter is put in for its variable throughout', async () => {
+  const query = 'SELECT ?who (COUNT(?o) AS ?n) { ?who <knows> ?o FILTER (?o != ?not) } GROUP BY ?who';
+  assert.deepEqual(await rows(query, { who: 'ada', not: 'cy' }), ['ada 1']);
+  assert.deepEqual(await rows('SELECT ?n { ?s ex:name ?n }', { n: '"} UNION { ?s ?p ?n"' }), []);
+});
+
+test('aggregates pass over unbound values, and give one row for no input', async () => {
+  const columns = '(COUNT(?a) AS ?n) (SUM(?a) AS ?s) (AVG(?a) AS ?v) (MIN(?a) AS ?m) (GROUP_CONCAT(?a) AS ?c)';
+  assert.deepEqual(await rows(`SELECT ${columns} { ?p a <person> OPTIONAL { ?p <age> ?a } }`), ['2 43 21.5 7 "36 7"']);
+  assert.deepEqual(await rows(`SELECT ${columns} { ?p <age> ?a FILTER (false) }`), ['0 0 0  ""']);
+});
+
+test('numbers are exact, and kept by value', async () => {
+  for (const [expression, expected] of [
+    ['0.1 + 0.2', '0.3'],
+    ['2.5 * 0', '0'],
+    ['1.5 * -2.5', '-3.75'],
+    ['9007199254740993 + 2', '9007199254740995'],
+    ['1 / 8', '0.125'],
+    ['1 / 0', null],
+    ['ROUND(-2.5)', '-2'],
+    ['sameTerm(2, 2.0)', 'true'],
+    ['xsd:integer(" 12")', '12'],
+    ['xsd:integer("1.5")', null],
+    ['xsd:boolean("0")', 'false'],
+    ['1 != "1"', 'true'],
+    ['1 < "2"', null],
+    ['5 -2 * 2', '1'],
+  ] as const)
+    assert.equal(await value(expression), expected, expression);
+});
+
+test('a regular expression takes linear time, and a wrong one is an error', async () => {
+  assert.equal(await value(`REGEX("${'a'.repeat(5000)}!", "^(a+)+$")`), 'false');
+  await assert.rejects(value('REGEX("a", "(")'), fault(/regular expression "\("/));
+});
+
+test('all else is refused by name, with its place', () => {
+  for (const [query, name] of [
+    ['CONSTRUCT { ?s ?p ?o } { ?s ?p ?o }', 'CONSTRUCT'],
+    ['DESCRIBE <a>', 'DESCRIBE'],
+    ['INSERT DATA { <a> <b> <c> }', 'INSERT'],
+    ['DELETE WHERE { ?s ?p ?o }', 'DELETE'],
+    ['DROP ALL', 'DROP'],
+    ['SELECT * FROM NAMED <g> {}', 'FROM'],
+    ['ASK { GRAPH ?g {} }', 'GRAPH'],
+    ['ASK { SERVICE SILENT <s> {} }', 'SERVICE'],
+    ['ASK { ?s ?p ?o MINUS { ?s a ?c } }', 'MINUS'],
+    ['ASK { ?s <p>+ ?o }', 'property path'],
+    ['ASK { << ?s ?p ?o >> ?q ?r }', 'RDF-star'],
+    ...['RAND()', 'NOW()', 'UUID()', 'BNODE()', 'MD5("a")', 'TZ(?d)', '<f>(1)'].map((call) => [
+      `ASK { FILTER (${call}) }`,
+      call.split('(')[0]!.replace('<f>', 'function f'),
+    ]),
+  ])
+    assert.throws(
+      () => parseQuery(query!),
+      (error: Error) => fault(/^line 1, column \d+: .*is not supported/)(error) && error.message.includes(name!),
+      query,
+    );
+});
+
+test('a mistake is told with its line and column', () => {
+  for (const [query, message] of [
+    ['SELECT ?s\nWHERE { ?s ?p }', /^line 2, column 15: /],
+    ['SELECT ?s {\n  ?s rdff:type ?o }', /^line 2, column 6: The prefix "rdff:" is not declared. Did you mean "rdf"/],
+    ['SELECT ?s { ?s knows ?o }', /^line 1, column 16: .*prefix:name or <name>/],
+    ['SELECT ?s (COUNT(*) AS ?n) { ?s ?p ?o }', /^line 1, column 8: \?s has no value for a whole group/],
+    ['ASK { ?s ?p ?o FILTER (COUNT(?s) > 1) }', /^line 1, column 24: An aggregate can only stand/],
+    ['ASK { ?s ?p ?o BIND (1 AS ?o) }', /\?o already has a value/],
+    ['ASK { ?s ?p ?o', /found the end of the query|allow the end of the query/],
+  ] as const)
+    assert.throws(() => parseQuery(query), fault(message));
+});
+
+test('size and nesting are limited', () => {
+  for (const query of [
+    `ASK ${'{'.repeat(10_000)}`,
+    `ASK { FILTER ${'('.repeat(10_000)} }`,
+    `ASK { FILTER (${'1 + '.repeat(10_000)}1) }`,
+    `ASK { ${'?s ?p ?o . '.repeat(10_000)} }`,
+    `ASK { ${'OPTIONAL {} '.repeat(10_000)} }`,
+    `ASK { ?s ?p (${'1 '.repeat(10_000)}) }`,
+  ])
+    assert.throws(
+      () => parseQuery(query),
+      fault(/limits\.max(Nesting|QueryAtoms)/, 'LIMIT_EXCEEDED'),
+      query.slice(0, 30),
+    );
+});
