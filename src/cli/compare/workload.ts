@@ -3,14 +3,18 @@ import { basename, extname } from 'node:path';
 import { parseDlgp, parseQuery, writeStatement } from '../../formats/index.js';
 import { BeringError, badInput, childrenOf, type Algebra, type Selection } from '../../logic/index.js';
 import type { Config } from '../config/index.js';
+import { shortName } from '../move/placement.js';
 import { readWholeText } from '../whole-text.js';
 
 export interface NamedQuery extends Selection {
   readonly name: string;
+  /** For showing. */
   readonly text: string;
   /** Whether right answers may differ in all but their number: a limit may cut anywhere, and floats add up by order. */
   readonly mayVary: boolean;
 }
+
+const TEXT_OR_IRI = /"(?:[^"\\]|\\.)*"|<[^<>\s]*>/g;
 
 /** The queries of DLGP and SPARQL files; with no file, those of the dashboard. */
 export async function readWorkload(files: readonly string[], config: Config): Promise<NamedQuery[]> {
@@ -44,7 +48,8 @@ export async function readWorkload(files: readonly string[], config: Config): Pr
           statement.place,
         );
       const name = statement.label ?? (statements.length > 1 ? `${stem} ${i + 1}` : stem);
-      queries.push(compile(name, writeStatement({ ...statement, label: undefined })));
+      const query = compile(name, writeStatement({ ...statement, label: undefined }));
+      queries.push({ ...query, text: query.text.replace(TEXT_OR_IRI, (term) => shortName(term, prefixes)) });
     });
   }
   return queries;
