@@ -5,9 +5,9 @@ import { after, before, describe, it } from 'node:test';
 import Database from 'better-sqlite3';
 import neo4j from 'neo4j-driver';
 import { startNeo4j } from '../../stores/neo4j/server.js';
-import { digest, inOrder, initAndServe, type Project } from '../cli/init-project.js';
-import { bering } from '../support/cli.js';
-import { startGateway } from '../support/gateway.js';
+import { digest, inOrder } from '../cli/init-project.js';
+import { bering, spawnServer } from '../support/cli.js';
+import { post, startGateway } from '../support/gateway.js';
 import { publicData } from '../support/public-data.js';
 import { scratch } from '../support/scratch.js';
 import { realServer } from '../support/servers.js';
@@ -20,9 +20,21 @@ const graph = await realServer('Neo4j', startNeo4j);
 
 describe('Chinook, as init leaves it', () => {
   const original = digest(CHINOOK);
-  let project: Project;
-  before(async () => (project = await initAndServe([CHINOOK])));
-  after(() => project.gateway.close());
+  const folder = scratch();
+  let server: Awaited<ReturnType<typeof spawnServer>>;
+  before(async () => {
+    const { status, stderr } = await bering(folder, ['init', CHINOOK]);
+    assert.deepEqual([status, stderr], [0, '']);
+    server = await spawnServer(folder, ['serve']);
+  });
+  after(() => server?.stop());
+
+  async function ask(query: string) {
+    const { data, errors, extensions } = await post(server.url, query, {}, { plan: true });
+    assert.equal(errors, undefined, JSON.stringify(errors));
+    const calls = extensions.plan.steps.reduce((sum: number, step: any) => sum + step.calls, 0);
+    return { ...data, calls };
+  }
 
   it('answers artists, albums, tracks and invoice lines as plain SQL does, in fewer than 30 store calls', async (t) => {
     const database = new Database(CHINOOK, { readonly: true });
@@ -42,9 +54,7 @@ describe('Chinook, as init leaves it', () => {
       })),
     }));
 
-    let calls = 0;
-    project.gateway.kb.federation.events.on('call', () => calls++);
-    const { artistList } = await project.data(`{ artistList(first: 50, orderBy: [{ artistId: ASC }]) {
+    const { artistList, calls } = await ask(`{ artistList(first: 50, orderBy: [{ artistId: ASC }]) {
       nodes { name albums { title tracks { name invoiceLines { unitPrice quantity } } } } } }`);
     t.diagnostic(`${calls} store calls`);
     assert.ok(calls > 0 && calls < 30, `${calls} store calls`);
@@ -52,16 +62,15 @@ describe('Chinook, as init leaves it', () => {
   });
 
   it('has the links that a reader of the tables expects', async () => {
-    const { employee, playlist } = await project.data(`{
+    const { employee, playlist } = await ask(`{
       employee(id: "http://example.org/chinook/employee/3") { reportsTo { lastName } customersAggregate { count } }
       playlist(id: "http://example.org/chinook/playlist/18") { tracks { name } } }`);
     assert.deepEqual(employee, { reportsTo: { lastName: 'Edwards' }, customersAggregate: { count: 21 } });
     assert.deepEqual(playlist, { tracks: [{ name: "Now's The Time" }] });
   });
 
-  it('leaves nothing out, and the bytes of the file unchanged', async () => {
-    assert.equal(project.stderr, '');
-    await project.gateway.close();
+  it('leaves the bytes of the file unchanged', async () => {
+    assert.equal(await server.stop(), 0);
     assert.equal(digest(CHINOOK), original);
   });
 });
