@@ -18,7 +18,7 @@ export type Name = (typeof PARTS)[Part][number];
 export type Fact = readonly [Name, string, string?];
 
 /** The average that the shares below come to. */
-const ATOMS_PER_PAPER = 16.4;
+const ATOMS_PER_PAPER = 18;
 const PAPERS_PER_PERSON = 2;
 const PAPERS_PER_JOURNAL = 200;
 const TOPICS = 1000;

@@ -38,11 +38,17 @@ export async function spawnServer(cwd: string, args: string[], env: Record<strin
       });
     void exited.then(() => reject(new Error(`It ended before it served:\n${output}`)));
   });
+  // A test that fails before it stops the server must not keep its process waiting.
+  for (const handle of [child, child.stdout, child.stderr]) (handle as { unref(): void }).unref();
   return {
     url,
     pid: child.pid!,
     output: () => output,
     /** Resolves to the exit code. */
-    stop: async (signal: NodeJS.Signals = 'SIGTERM') => (child.kill(signal), (await exited)[0] as number | null),
+    stop: async (signal: NodeJS.Signals = 'SIGTERM') => {
+      child.ref();
+      child.kill(signal);
+      return (await exited)[0] as number | null;
+    },
   };
 }
