@@ -18,6 +18,8 @@ export interface ServerOptions {
   readonly dataDir?: string | undefined;
   /** By default any free port. */
   readonly port?: number | undefined;
+  /** Lets Java compile for top speed, as a benchmark needs. It makes the start slower. */
+  readonly fullSpeed?: boolean;
 }
 
 export interface ServerProcess {

@@ -24,6 +24,8 @@ export interface StoreOptions {
   readonly baseDir: string;
   /** Time for one call to the database. */
   readonly timeoutMs: number;
+  /** The id by which other gateways know this one. */
+  readonly gatewayId?: (() => string) | undefined;
 }
 
 /** A kind of database. Each folder under connectors/ exports one as `connector`. */

@@ -80,6 +80,8 @@ export interface Holding extends Predicate {
   readonly source: 'managed' | 'view' | 'shared';
   /** Undefined when counting would be costly. */
   readonly atomCount: number | undefined;
+  /** In a store that is another gateway: the ids along the way to each gateway that has some of it. */
+  readonly routes?: readonly (readonly string[])[];
 }
 
 /** No atom is in both lists. Atoms may repeat, and may be there or be gone already. */

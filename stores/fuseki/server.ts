@@ -10,8 +10,9 @@ export async function startFuseki(options: ServerOptions = {}): Promise<SparqlSe
   const data = join(folder, 'data');
   mkdirSync(data, { recursive: true });
   const args = [
+    ...(options.fullSpeed ? [] : ['-XX:TieredStopAtLevel=1']),
     ...['-Xmx1g', '-XX:+UseSerialGC', '-cp', join(jars, '*'), 'org.apache.jena.fuseki.main.cmds.FusekiMainCmd'],
-    ...['--localhost', `--port=${port}`, '--tdb2', `--loc=${data}`, '--update', '/data'],
+    ...['--quiet', '--localhost', `--port=${port}`, '--tdb2', `--loc=${data}`, '--update', '/data'],
   ];
   const url = `http://${LOOPBACK}:${port}/data`;
   const ready = (): Promise<boolean> => answersQueries(url);

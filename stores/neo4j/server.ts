@@ -7,8 +7,6 @@ import { secure } from './password.js';
 export interface Neo4jOptions extends ServerOptions {
   /** More lines for neo4j.conf. */
   readonly settings?: Readonly<Record<string, string>>;
-  /** Lets Java compile for top speed, as a benchmark needs. It makes the start slower. */
-  readonly fullSpeed?: boolean;
 }
 
 export interface Neo4jServer extends Server {

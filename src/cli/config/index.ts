@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { AccessOptions } from '../../graphql/index.js';
 import { STANDARD_PREFIXES, badInput, didYouMean } from '../../logic/index.js';
+import { gatewayIdOf, type GatewayId } from '../../store/peer/index.js';
 import { readWholeText } from '../whole-text.js';
 import { readAccess } from './access.js';
 import { ConfigDocument } from './document.js';
@@ -15,7 +16,8 @@ export { createMember, type StoreConfig } from './stores.js';
 export const DEFAULT_CONFIG = 'bering.yaml';
 
 /** A checked config. `dataDir` is absolute; the other paths are as written, and start from `baseDir`. */
-export interface Config extends Omit<ConfigValues, 'stores' | 'access'> {
+export interface Config extends Omit<ConfigValues, 'stores' | 'access' | 'gatewayId'> {
+  readonly gatewayId: () => GatewayId;
   readonly baseDir: string;
   readonly stores: readonly StoreConfig[];
   readonly access: AccessOptions;
@@ -31,9 +33,11 @@ export async function readConfig(file: string, env: NodeJS.ProcessEnv = process.
   const values = validate(configShape, document.value, [], document);
   const baseDir = dirname(resolve(file));
   const prefixes = { ...STANDARD_PREFIXES, ...values.prefixes };
+  const dataDir = resolve(baseDir, values.dataDir);
+  const gatewayId = gatewayIdOf(values.gatewayId, dataDir);
   const stores = await readStores(
     values.stores,
-    { prefixes, baseDir, timeoutMs: values.limits.storeTimeoutMs },
+    { prefixes, baseDir, timeoutMs: values.limits.storeTimeoutMs, gatewayId },
     document,
   );
   if (values.replicas) refuseEmbeddedWriters(stores, document);
@@ -44,7 +48,7 @@ export async function readConfig(file: string, env: NodeJS.ProcessEnv = process.
       throw document.mistake([key], `There is no file ${missing}. Paths start from the config's folder.`);
   }
   const access = readAccess(values.access, prefixes, document, env);
-  return { ...values, baseDir, dataDir: resolve(baseDir, values.dataDir), prefixes, stores, access };
+  return { ...values, baseDir, dataDir, gatewayId, prefixes, stores, access };
 }
 
 function checkDefaultStore(name: string | undefined, stores: readonly StoreConfig[], document: ConfigDocument): void {

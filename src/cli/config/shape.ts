@@ -32,6 +32,7 @@ const limits = Object.fromEntries(
 /** Every top-level key. Each store's keys depend on its kind, and are checked in stores.ts. */
 export const configShape = section({
   dataDir: text.default('.bering'),
+  gatewayId: text.optional(),
   prefixes: z.record(prefix, text).default({}),
   stores: z.record(text, z.unknown()).refine((stores) => Object.keys(stores).length, 'Name at least one store.'),
   defaultStore: text.optional(),

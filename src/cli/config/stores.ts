@@ -17,7 +17,7 @@ export interface StoreConfig {
   readonly claims: readonly Term[];
 }
 
-export type SharedOptions = Pick<StoreOptions, 'prefixes' | 'baseDir' | 'timeoutMs'>;
+export type SharedOptions = Pick<StoreOptions, 'prefixes' | 'baseDir' | 'timeoutMs' | 'gatewayId'>;
 
 const texts = z.array(z.string());
 const commonKeys = {

@@ -45,10 +45,17 @@ export function integerIn(cell: string): number {
   return parseInt(cell[0] === '"' ? cell.slice(1) : cell, 10);
 }
 
-/** A cell of a result as it must be written in a query to mean the very same RDF term. */
-export function quoted(cell: string): string {
-  if (cell[0] === '"' || cell[0] === '<' || cell === 'true' || cell === 'false') return cell;
-  return `"${cell}"^^<${XSD}${/e/i.test(cell) ? 'double' : cell.includes('.') ? 'decimal' : 'integer'}>`;
+/**
+ * What to delete so that the RDF term in a cell of a result is gone. TDB2 shows `1.50` as `1.5`, and yet deletes it
+ * only as `1.50`, so a decimal is given with each padding that its 15 digits have room for.
+ */
+export function spellingsToDelete(cell: string): string[] {
+  if (cell[0] === '"' || cell[0] === '<' || cell === 'true' || cell === 'false') return [cell];
+  const typed = (lexical: string, type: string): string => `"${lexical}"^^<${XSD}${type}>`;
+  if (/e/i.test(cell)) return [typed(cell, 'double')];
+  if (!cell.includes('.')) return [typed(cell, 'integer')];
+  const paddings = Array.from({ length: Math.max(1, 18 - cell.length) }, (_, zeros) => cell + '0'.repeat(zeros));
+  return [...new Set([...paddings, cell.replace(/\.0$/, '')])].map((lexical) => typed(lexical, 'decimal'));
 }
 
 function unescape(text: string): string {

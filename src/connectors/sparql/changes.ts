@@ -2,7 +2,7 @@ import { predicateKey, type Term } from '../../logic/index.js';
 import { Deadline, gatherTuples, rowAt, tuplesOf, type AtomBatch, type Write } from '../../store/index.js';
 import { Layout, asSubject, inGraph, triplesText, type Triple } from '../rdf/index.js';
 import { LITERAL_SUBJECTS, putsLiteralSubjects } from './catalog.js';
-import { quoted } from './cells.js';
+import { spellingsToDelete } from './cells.js';
 import type { Graph } from './graph.js';
 
 /** Some parsers go one level deeper for each triple of an operation. */
@@ -21,7 +21,7 @@ export async function locate(graph: Graph, atoms: AtomBatch, deadline: Deadline)
   if (layout.isPlain) {
     const all = [...columns.keys()];
     for await (const found of graph.lookUp(predicate, all, atoms, all, deadline))
-      for (const { key, cells } of found) triples[key]!.push(...layout.pattern(cells.map(quoted), ''));
+      for (const { key, cells } of found) triples[key]!.push(...layout.pattern(cells, ''));
     return triples;
   }
   const own = triples.map((_, row) => layout.triplesOf(rowAt(columns, row)));
@@ -38,7 +38,8 @@ export async function updateFor(graph: Graph, write: Write): Promise<Update> {
   for (const batch of merged(write.remove)) {
     const triples = await locate(graph, batch, new Deadline());
     const rows = [...triples.keys()].filter((row) => triples[row]!.length);
-    for (const row of rows) deleted.push(triplesText(triples[row]!));
+    for (const [subject, property, object] of triples.flat())
+      deleted.push(triplesText(spellingsToDelete(object).map((cell) => [subject, property, cell])));
     if (rows.length) remove.push({ ...batch, ...gatherTuples(batch, rows) });
   }
   for (const batch of merged(write.add)) {

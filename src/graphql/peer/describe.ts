@@ -1,0 +1,46 @@
+import type { Member } from '../../federation/index.js';
+import { predicateKey, type Predicate } from '../../logic/index.js';
+import { bidOf } from '../../query/index.js';
+import { MAX_HOPS, type Announcement, type Description, type GatewayId } from '../../store/peer/index.js';
+import { isGateway, type Visit } from './visit.js';
+
+type Route = readonly GatewayId[];
+
+/** Answers from what is known here, and asks no store. */
+export function describe(
+  visit: Visit,
+  predicates: readonly Predicate[] = visit.kb.federation.ownership.predicates(),
+): Description {
+  const visible = predicates.filter(({ name }) => visit.caller.visible?.(name) ?? true);
+  return { id: visit.id, predicates: visible.flatMap((predicate) => announce(predicate, visit) ?? []) };
+}
+
+/** What is reached only by way of the asker is left out, or a predicate would go round a cycle for ever. */
+function announce(predicate: Predicate, { kb, id, trail }: Visit): Announcement | undefined {
+  const key = predicateKey(predicate);
+  const routesOf = ({ held }: Member): Route[] =>
+    (held?.has(key) ? (held.get(key)!.routes ?? [[]]) : [])
+      .map((route) => [id, ...route])
+      .filter((route) => route.length < MAX_HOPS && !route.some((stop) => trail.includes(stop)));
+  const owners = kb.federation.members.filter((member) => routesOf(member).length);
+  if (!owners.length) return undefined;
+  const longestFirst = owners.flatMap(routesOf).sort((a, b) => b.length - a.length);
+  const holdings = owners.map(({ held }) => held!.get(key)!);
+
+  const positions = Array.from({ length: predicate.arity }, (_, position) => position);
+  const bidWith = (isBound: (position: number) => boolean): ReturnType<typeof bidOf> =>
+    bidOf(owners, predicate, positions.filter(isBound));
+  const required = bidWith(() => false) ? [] : positions.filter((one) => !bidWith((other) => other !== one));
+  const bid = bidWith((position) => required.includes(position)) ?? bidWith(() => true)!;
+  const rowsWith = (one: number): number => bidWith((other) => other === one || required.includes(other))?.rows ?? 0;
+  return {
+    name: predicate.name,
+    arity: predicate.arity,
+    isFixed: !owners.some((owner, i) => owner.store.writable && !isGateway(owner) && holdings[i]!.source !== 'view'),
+    atomCount: owners.length === 1 && !owners[0]!.failure ? holdings[0]!.atomCount : undefined,
+    routes: [...new Map(longestFirst.map((route) => [route.at(-1), [...route]])).values()],
+    required,
+    bid,
+    shares: positions.map((position) => (bid.rows ? rowsWith(position) / bid.rows : 1)),
+  };
+}
