@@ -30,6 +30,10 @@ export interface ReadOptions extends ParseOptions {
   readonly base?: string | undefined;
   readonly encoding?: string | undefined;
   readonly delimiter?: string | undefined;
+  /** A table's decimal mark, "." or ",". With it, numbers may have grouped digits. */
+  readonly decimal?: string | undefined;
+  /** A type for each column of a table, as in `name,,date`. */
+  readonly types?: string | undefined;
   /** Whether a table has a header row; it has by default. */
   readonly header?: boolean | undefined;
   readonly onProgress?: ((bytesRead: number, bytesTotal: number) => void) | undefined;

@@ -17,8 +17,10 @@ export async function* readFile(path: string, given: ReadOptions = {}): AsyncIte
   let reader: ChunkReader | undefined;
   let held = '';
   let wanted = 0;
+  let isEmpty = true;
   for await (const text of readText(path, options)) {
     reader ??= await readerFor(format === 'rdfxml' ? rdfSyntaxOf(text, startOf(options.file)) : format, options);
+    isEmpty &&= !/\S/.test(text);
     held += text;
     if (held.length < wanted) continue;
     await reader.write(held);
@@ -28,6 +30,7 @@ export async function* readFile(path: string, given: ReadOptions = {}): AsyncIte
     held = '';
     if (statements.length > 0) yield statements;
   }
+  if (isEmpty) options.onWarning?.(`${options.file} is empty.`);
   if (!reader) return;
   await reader.write(held);
   await reader.end();

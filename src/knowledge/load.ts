@@ -7,7 +7,10 @@ import { freshScope } from './atom-input.js';
 import { LoadBuffer } from './load-buffer.js';
 import { Leftovers } from './leftovers.js';
 
-export type FileOptions = Pick<ReadOptions, 'predicate' | 'base' | 'encoding' | 'delimiter' | 'header'>;
+export type FileOptions = Pick<
+  ReadOptions,
+  'predicate' | 'base' | 'encoding' | 'delimiter' | 'decimal' | 'types' | 'header'
+>;
 
 export interface LoadOptions extends Omit<FileOptions, 'predicate'> {
   /** The predicate of a table's rows, as in DLGP. */

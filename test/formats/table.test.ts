@@ -53,6 +53,46 @@ test('a doubtful number stays text, with a warning', async () => {
   }
 });
 
+test('a named decimal mark lets numbers be grouped', async () => {
+  for (const [decimal, ...cells] of [
+    [',', '1234,5', '1.234,5', '1\u00A0234,50', '1,2345E+03'],
+    ['.', '1234.5', '1,234.5', "1'234.5"],
+  ])
+    for (const cell of cells)
+      assert.deepEqual(await table(`k;v\nx;${cell}`, { decimal }), { atoms: ['p("x", 1234.5)'], warnings: '' });
+  assert.deepEqual((await table('k;v\n1.234;1.5', { decimal: ',' })).atoms, ['p(1234, "1.5")']);
+  await assert.rejects(table('k;v\nx;1.5', { decimal: ',', types: ',number' }), fault(/"," as its decimal mark/));
+});
+
+test('dates are read in a declared order, and never guessed', async () => {
+  const date = async (cell: string, types: string) =>
+    (await table(`d\n${cell}`, { types })).atoms[0]!.replace(/<.*#/, '<');
+  assert.equal(await date('2024/1/2', 'date'), 'p("2024-01-02"^^<date>)');
+  assert.equal(await date('1.2.2024', 'dmy'), 'p("2024-02-01"^^<date>)');
+  assert.equal(await date('1/2/2024 12:05 AM', 'mdy'), 'p("2024-01-02T00:05:00"^^<dateTime>)');
+  for (const [cell, type] of [
+    ['1/2/2024', 'date'],
+    ['30/2/2024', 'dmy'],
+    ['1/2/24', 'mdy'],
+    ['45000', 'date'],
+  ])
+    await assert.rejects(date(cell!, type!), fault(/^t\.csv:2:1: .*Write a real date/));
+  await assert.rejects(date('1', 'dat'), fault(/Did you mean "date"/));
+  await assert.rejects(date('1', 'text,text'), fault(/1 column.* 2 type/));
+  assert.match((await table('d\n1/2/2024')).warnings, /kept as text, not read as a date/);
+});
+
+test('what a spreadsheet adds to its data is pointed out', async () => {
+  assert.match(
+    (await table('k,v\na,1\nb,#DIV/0!\nc,n/a')).warnings,
+    /^t\.csv:3:1: "#DIV\/0!".*above it are numbers.*$/,
+  );
+  assert.match((await table('k,v\n,kg\na,1')).warnings, /^t\.csv:3:1: .*above it are text/);
+  assert.match((await table('k,v\na,1\nTotal,1')).warnings, /^t\.csv:3:1: This row looks like a total/);
+  assert.match((await table('k,v\na,1.23457E+15')).warnings, /read as the number 1234570000000000/);
+  assert.equal((await table('\n')).warnings, 't.csv is empty.');
+});
+
 test('a mistake is told with its line', async () => {
   for (const [text, message] of [
     ['a,b\n"two\nlines",1\nx,y,z\n1,2\n', /^t\.csv:4:\d+: Cell 3, "z", lies outside/],

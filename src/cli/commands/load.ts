@@ -10,6 +10,8 @@ export function register(program: Command): void {
     .argument('<file...>', 'DLGP, N-Triples, Turtle, RDF/XML, JSON-LD, CSV or TSV, by ending; also .gz')
     .option('--predicate <name>', "the predicate of a table's rows")
     .option('--delimiter <character>', 'what separates cells, if it cannot be told from the table')
+    .option('--decimal <mark>', 'a table\'s decimal mark, "." or ","; digits may then be grouped')
+    .option('--types <list>', 'a type for each column (text, number, name, term, date, dmy, mdy), as in name,,date')
     .option('--no-header', "a table's first row is data")
     .option('--encoding <name>', 'for files in neither UTF-8 nor UTF-16, such as windows-1252')
     .option('--base <iri>', 'what relative IRIs in RDF are resolved against')

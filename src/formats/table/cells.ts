@@ -1,23 +1,33 @@
 import { booleanTerm, canonicalNumeral, nameTerm, textTerm, type Prefixes, type Term } from '../../logic/index.js';
 import { parseTerm } from '../dlgp/parse.js';
+import { dateIn, isLocalDate } from './dates.js';
+import { numberIn, type DecimalMark } from './numbers.js';
 
-const DECLARED_TYPE = /:(text|number|name|term)$/;
-const PLAIN_NUMBER = /^(?:-?[1-9]\d*|0|-0(?=\.))(?:\.\d+)?$/;
-/** Where semicolons part the cells, this is as likely a thousand as a fraction. */
-const THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
+export const CELL_TYPES = ['text', 'number', 'name', 'term', 'date', 'dmy', 'mdy'] as const;
+export type CellType = (typeof CELL_TYPES)[number];
+
 const LOOKS_NUMERIC = /^[+\-−(]?[$€£]?[.,]?\d[\d.,'’\s]*(?:[eE][+-]?\d+)?[$€£%)-]?$/;
-const BOOLEAN = /^(?:true|false|TRUE|FALSE)$/;
+const BOOLEAN = /^(?:true|false|TRUE|FALSE|True|False)$/;
+const DECLARE = 'Declare the type of the column with --types, or with a heading that ends in :text or :number.';
+const ADVICE = {
+  respelled: DECLARE,
+  mixed: DECLARE,
+  numeric:
+    'For decimal commas or grouped digits, name the decimal mark, as in --decimal ",". The type text keeps it so.',
+  date: 'To read dates, give the column the type date, dmy or mdy, with --types or a heading such as "born:dmy".',
+};
 
 export interface CellContext {
   readonly delimiter: string;
+  readonly decimal: DecimalMark | undefined;
   readonly prefixes: Prefixes | undefined;
-  /** Told of a cell whose reading may surprise. */
+  /** Told of the first cell of each kind whose reading may surprise. */
   readonly onDoubt: (message: string) => void;
 }
 
-/** How the cells under a heading become terms. It throws for a cell that does not fit a declared type. */
-export function cellReader(heading: string, context: CellContext): (cell: string) => Term {
-  switch (DECLARED_TYPE.exec(heading)?.[1]) {
+/** How the cells of one column become terms. It throws for a cell that does not fit a declared type. */
+export function cellReader(type: CellType | undefined, context: CellContext): (cell: string) => Term {
+  switch (type) {
     case 'text':
       return textTerm;
     case 'name':
@@ -25,25 +35,46 @@ export function cellReader(heading: string, context: CellContext): (cell: string
     case 'term':
       return (cell): Term => parseTerm(cell, context.prefixes);
     case 'number':
-      return declaredNumber;
+      return (cell): Term => declaredNumber(cell, context);
+    case undefined:
+      return undeclaredReader(context);
     default:
-      return (cell): Term => undeclared(cell, context);
+      return (cell): Term => dateIn(cell, type === 'date' ? 'ymd' : type);
   }
 }
 
-function declaredNumber(cell: string): Term {
-  const term = canonicalNumeral(cell);
-  if (term === undefined) throw new Error('Write a number with a decimal point and no grouping.');
-  return term;
+function declaredNumber(cell: string, { decimal, delimiter }: CellContext): Term {
+  const term =
+    numberIn(cell, decimal, delimiter) ?? (decimal === ',' && cell.includes('.') ? undefined : canonicalNumeral(cell));
+  if (term !== undefined) return term;
+  throw new Error(
+    `Write a number${decimal ? ` with "${decimal}" as its decimal mark` : ', or name the decimal mark, as in --decimal ","'}.`,
+  );
 }
 
-function undeclared(cell: string, { delimiter, onDoubt }: CellContext): Term {
-  if (PLAIN_NUMBER.test(cell) && !(delimiter === ';' && THOUSANDS.test(cell))) {
-    const term = canonicalNumeral(cell)!;
-    if (term !== cell) onDoubt(`is read as the number ${term}`);
-    return term;
-  }
-  if (BOOLEAN.test(cell)) return booleanTerm(cell.toLowerCase() === 'true');
-  if (LOOKS_NUMERIC.test(cell)) onDoubt('is kept as text, not read as a number');
-  return textTerm(cell);
+/** Each cell is read by itself, so that a row's atom does not depend on the other rows. */
+function undeclaredReader({ decimal, delimiter, onDoubt }: CellContext): (cell: string) => Term {
+  const told = new Set<keyof typeof ADVICE>();
+  const doubt = (kind: keyof typeof ADVICE, what: string): void => {
+    if (told.size < told.add(kind).size) onDoubt(`${what}. ${ADVICE[kind]}`);
+  };
+  let [hasNumbers, hasWords] = [false, false];
+  return (cell): Term => {
+    const number = numberIn(cell, decimal, delimiter);
+    if (number !== undefined) {
+      hasNumbers = true;
+      if (hasWords) doubt('mixed', 'is read as a number, but cells above it are text');
+      if (number !== cell && !decimal) doubt('respelled', `is read as the number ${number}, and so are others like it`);
+      return number;
+    }
+    if (BOOLEAN.test(cell)) return booleanTerm(cell.toLowerCase() === 'true');
+    if (isLocalDate(cell)) doubt('date', 'is kept as text, not read as a date, and so are others like it');
+    else if (LOOKS_NUMERIC.test(cell))
+      doubt('numeric', 'is kept as text, not read as a number, and so are others like it');
+    else {
+      hasWords = true;
+      if (hasNumbers) doubt('mixed', 'is kept as text, but cells above it are numbers');
+    }
+    return textTerm(cell);
+  };
 }

@@ -82,7 +82,7 @@ export class TableReader implements ChunkReader {
       this.atoms = new RowAtoms(this.predicate, layout, this.delimiter, this.options);
       if (layout.header?.cells.every((cell) => /^[\d.-]*$/.test(cell)))
         this.options.onWarning?.(
-          `${this.options.file}: The first row holds only numbers, but is taken for the header. If it is data, turn the header option off.`,
+          `${this.options.file}: The first row holds only numbers, but is taken for the header. If it is data, load with --no-header.`,
         );
       rows = rows.slice(layout.titles.length + (layout.header ? 1 : 0));
     }

@@ -1,15 +1,26 @@
-import { badInput, describePlace, makeAtom, messageOf, type Atom, type Place, type Term } from '../../logic/index.js';
+import {
+  badInput,
+  describePlace,
+  didYouMean,
+  makeAtom,
+  messageOf,
+  type Atom,
+  type Place,
+  type Term,
+} from '../../logic/index.js';
 import type { ReadOptions } from '../options.js';
 import { numberedUnknown } from '../unknowns.js';
-import { cellReader } from './cells.js';
+import { CELL_TYPES, cellReader, type CellType } from './cells.js';
 import type { Column, Layout } from './layout.js';
 import type { Row } from './rows.js';
+
+const TOTAL = /^(?:(?:grand|sub) ?)?(?:total|sum)s?:?$/i;
 
 /** Turns the rows of a table into atoms. Each kind of doubt is told once for each column. */
 export class RowAtoms {
   private readonly columns: readonly (Column & { read(cell: string): Term })[];
   private readonly used: ReadonlySet<number>;
-  private readonly told = new Set<string>();
+  private hasShortRows = false;
   private row: Row = { cells: [], line: 1 };
   private unknowns = 0;
 
@@ -20,9 +31,12 @@ export class RowAtoms {
     private readonly options: ReadOptions,
   ) {
     this.used = new Set(columns.map(({ index }) => index));
-    this.columns = columns.map((column) => {
-      const onDoubt = (doubt: string): void => this.doubt(column, doubt);
-      return { ...column, read: cellReader(column.heading, { delimiter, prefixes: options.prefixes, onDoubt }) };
+    const { prefixes, decimal } = options;
+    if (decimal !== undefined && decimal !== '.' && decimal !== ',') throw badInput('The decimal mark is "." or ",".');
+    const types = typesOf(columns, options);
+    this.columns = columns.map((column, position) => {
+      const onDoubt = (doubt: string): void => this.warn(`${this.describe(column)} ${doubt}`);
+      return { ...column, read: cellReader(types[position], { delimiter, decimal, prefixes, onDoubt }) };
     });
     for (this.row of titles)
       this.warn(`${quoted(this.row.cells.join(''))} is taken for a title above the header, and left out.`);
@@ -36,8 +50,12 @@ export class RowAtoms {
       const message = `Cell ${extra + 1}, ${quoted(row.cells[extra]!)}, lies outside the table's ${this.used.size} column(s).`;
       throw badInput(`${message} ${advice}`, this.here());
     }
-    if (row.cells.length <= this.columns.at(-1)!.index && this.isNews('short'))
+    if (row.cells.length <= this.columns.at(-1)!.index && !this.hasShortRows) {
+      this.hasShortRows = true;
       this.warn('This row is short of cells. Missing cells count as empty, here and below.');
+    }
+    if (TOTAL.test(row.cells[this.columns[0]!.index] ?? ''))
+      this.warn('This row looks like a total, but is loaded like any other.');
     return makeAtom(
       this.predicate,
       this.columns.map((column) => this.termOf(column)),
@@ -55,17 +73,6 @@ export class RowAtoms {
     }
   }
 
-  private doubt(column: Column, doubt: string): void {
-    if (!this.isNews(`${column.index} ${doubt.replace(/[\d.e-]+$/, '')}`)) return;
-    this.warn(
-      `${this.describe(column)} ${doubt}, as are others like it. A heading that ends in :text or :number decides.`,
-    );
-  }
-
-  private isNews(key: string): boolean {
-    return !this.told.has(key) && Boolean(this.told.add(key));
-  }
-
   private describe({ index, heading }: Column): string {
     return `${quoted(this.row.cells[index]!)} in column ${heading ? quoted(heading) : index + 1}`;
   }
@@ -77,6 +84,21 @@ export class RowAtoms {
   private here(): Place {
     return { file: this.options.file, line: this.row.line, column: 1 };
   }
+}
+
+/** The types option decides, then the ending of a heading. */
+function typesOf(columns: readonly Column[], { types, file }: ReadOptions): (CellType | undefined)[] {
+  const given = types?.split(',').map((type) => type.trim());
+  if (given && given.length !== columns.length)
+    throw badInput(
+      `${file} has ${columns.length} column(s), but ${given.length} type(s) are named. A type may be left empty.`,
+    );
+  return columns.map(({ heading }, position) => {
+    const named = given?.[position];
+    const type = CELL_TYPES.find((each) => (named ? named === each : heading.toLowerCase().endsWith(`:${each}`)));
+    if (type || !named) return type;
+    throw badInput(`"${named}" is not one of the types ${CELL_TYPES.join(', ')}.${didYouMean(named, CELL_TYPES)}`);
+  });
 }
 
 function quoted(cell: string): string {

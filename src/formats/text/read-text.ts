@@ -19,7 +19,7 @@ export async function* readText(path: string, options: ReadOptions): AsyncIterab
     if (held) text = text.slice(0, -1);
     place = placeAfter(text, place);
     if (isValid) return text;
-    const advice = 'If the file is whole, name its encoding with the encoding option, as in --encoding windows-1252.';
+    const advice = 'Save the file as UTF-8. Data can also be loaded as it is, as in --encoding windows-1252.';
     throw new DamagedBytes(`The bytes here are not valid ${decoder?.encoding}. ${advice}`);
   }
 
