@@ -70,7 +70,7 @@ export class Reading implements Outcome {
     const improved = this.lens.optimiserFor(reasoning).improve(this.lens.simplify(algebra), keys?.variables ?? [], run);
     this.evaluated.add(algebra).add(improved.algebra);
     for (const warning of improved.warnings) outcome.warnings.add(warning);
-    const prepared = await this.reasoning.prepare(improved.algebra, reasoning, run);
+    const prepared = await this.reasoning.prepare(improved.algebra, reasoning, run, keys?.variables);
     try {
       yield* evaluate(prepared.algebra, prepared.run, keys, wanted);
     } finally {

@@ -1,4 +1,5 @@
 export { analyse, checkSafety, describeAnalysis, relevantRules, ruleName } from './analysis/index.js';
+export { COMPARED_VIOLATIONS, describeViolation, firstNew, refusal, type ViolationInfo } from './constraints/index.js';
 export * from './descriptions/index.js';
 export * from './optimisation/index.js';
 export { Reasoner } from './reasoner.js';

@@ -1,60 +1,135 @@
-import type { Change } from '../federation/index.js';
+import type { Change, Commit } from '../federation/index.js';
 import {
-  allAtoms,
-  atomsOf,
-  badInput,
-  limitExceeded,
   predicateOf,
   type Algebra,
   type Atom,
+  type Body,
   type Predicate,
   type Query,
+  type Variable,
 } from '../logic/index.js';
 import { isGeneric } from '../logic/unification.js';
 import type { Run } from '../query/index.js';
-import { analyse, checkSafety, describeAnalysis, relevantRules, type Analysis } from './analysis/index.js';
-import type { Prepared, ReasonerOptions, Reasoning, Strategy } from './reasoning.js';
+import { analyse, checkSafety, describeAnalysis, splitRules } from './analysis/index.js';
+import { Answerer } from './answerer.js';
+import { budgetError } from './budget.js';
+import { Consistency, ViolationSearch, validateChange, type Check } from './constraints/index.js';
+import { prove } from './proofs/index.js';
+import type { Prepared, Proof, ReasonerOptions, Reasoning, Strategy, Violations } from './reasoning.js';
 import { rewrite } from './rewriting/index.js';
+import { describeRoutes } from './route.js';
+import { Shared } from './shared.js';
+import { generalAtom } from './tables/index.js';
 
+/** Answers under one theory. It follows the federation's commits until it is closed. */
 export class Reasoner {
-  private readonly analysis: Analysis;
+  private readonly shared: Shared;
+  private readonly consistency: Consistency = new Consistency();
 
+  /** Throws if a rule is unsafe, or if the rules have a cycle through negation. */
   constructor(private readonly options: ReasonerOptions) {
     options.theory.constraints.forEach(checkSafety);
-    this.analysis = analyse(options.theory.rules);
+    this.shared = new Shared(options);
+    options.federation.events.prependListener('commit', this.hear);
   }
 
-  at(_version: number, request: Run): Reasoning {
-    const { theory, limits } = this.options;
-    const refuse = (): Promise<never> => Promise.reject(badInput('Rules cannot be applied yet'));
-    return {
-      prepare: async (algebra: Algebra, strategy: Strategy, run: Run): Promise<Prepared> =>
-        strategy === 'NONE' || !relevantRules(theory.rules, atomsOf(algebra)).length
-          ? { algebra, run, complete: true, warnings: [] }
-          : refuse(),
-      violations: refuse,
-      prove: refuse,
-      async rewrite(query: Query): Promise<Query[]> {
-        const { queries, reason } = await rewrite(query, theory.rules, { limits, deadline: request.deadline });
-        if (reason) throw limitExceeded('limits.maxRewritings', reason);
-        return [...queries];
-      },
-      close: (): void => undefined,
-    };
+  at(version: number, request: Run): Reasoning {
+    return new RequestReasoning(new Answerer(this.shared, version, request), this.consistency);
   }
 
-  async validate(_change: Change, _run: Run): Promise<void> {
-    if (this.options.theory.constraints.length) throw badInput('Constraints cannot be checked yet');
+  /** Throws CONSTRAINT_VIOLATED if the change to the latest version would break a constraint or an equality rule. */
+  async validate(change: Change, run: Run): Promise<void> {
+    const answerer = new Answerer(this.shared, this.options.federation.version, run);
+    try {
+      await validateChange(change, answerer);
+    } finally {
+      answerer.close();
+    }
   }
 
+  /** The stated predicates that answers about the atoms depend on. */
   dependsOn(atoms: Atom[]): Predicate[] | 'all' {
-    const read = [...atoms, ...relevantRules(this.options.theory.rules, atoms).flatMap(({ body }) => allAtoms(body))];
-    return read.some(isGeneric) ? 'all' : read.map(predicateOf);
+    const { theory } = this.options;
+    const scope = this.shared.logic.program.scopeOf(atoms);
+    const read = [...atoms.map(predicateOf), ...scope.inputs];
+    return read.some((own) => own.name === theory.top || isGeneric(generalAtom(own))) ? 'all' : read;
   }
 
   describe(): string[] {
-    return describeAnalysis(this.analysis);
+    const analysis = analyse(this.options.theory.rules);
+    return [...describeAnalysis(analysis), describeRoutes(analysis, splitRules(analysis) !== undefined)];
   }
 
-  async close(): Promise<void> {}
+  async close(): Promise<void> {
+    this.options.federation.events.off('commit', this.hear);
+    this.shared.keeper.close();
+  }
+
+  private readonly hear: (commit: Commit) => void = (commit) => {
+    this.shared.keeper.hear(commit);
+    this.consistency.hear(commit);
+  };
+}
+
+class RequestReasoning implements Reasoning {
+  private readonly verdicts: Map<Check, Promise<string | undefined>> = new Map();
+
+  constructor(
+    private readonly answerer: Answerer,
+    private readonly consistency: Consistency,
+  ) {}
+
+  async prepare(algebra: Algebra, strategy: Strategy, run: Run, given?: readonly Variable[]): Promise<Prepared> {
+    if (strategy === 'NONE') return { algebra, run, complete: true, warnings: [] };
+    const prepared = await this.answerer.prepare(algebra, strategy, run, given);
+    const warning = this.answerer.logic.checks.length ? await this.inconsistency(algebra) : undefined;
+    if (warning === undefined) return prepared;
+    return {
+      algebra: prepared.algebra,
+      run: prepared.run,
+      get complete(): boolean {
+        return prepared.complete;
+      },
+      get warnings(): string[] {
+        return [warning, ...prepared.warnings];
+      },
+    };
+  }
+
+  violations(most: number): Promise<Violations> {
+    return new ViolationSearch(this.answerer).find(this.answerer.logic.checks, most);
+  }
+
+  prove(body: Body): Promise<Proof[] | undefined> {
+    return prove(body, this.answerer);
+  }
+
+  async rewrite(query: Query): Promise<Query[]> {
+    const { logic, shared, request } = this.answerer;
+    const options = { limits: shared.options.limits, deadline: request.deadline };
+    const { queries, reason } = await rewrite(query, logic.program.rules, options);
+    if (reason) throw budgetError('The rewriting is not complete.', reason);
+    return [...queries];
+  }
+
+  close(): void {
+    this.answerer.close();
+  }
+
+  /** A check on views must be made again and again, so only queries that read some of the same atoms pay for it. */
+  private async inconsistency(algebra: Algebra): Promise<string | undefined> {
+    const { answerer, verdicts } = this;
+    const { atoms, inputs } = answerer.logic.scopeOf(algebra);
+    for (const check of answerer.logic.checks) {
+      if (!verdicts.has(check)) {
+        if (this.consistency.holds(check)) continue;
+        const scope = answerer.logic.scopeOf(check);
+        if (answerer.isLive(scope) && ![...atoms.map(predicateOf), ...inputs].some((own) => scope.reads(own))) continue;
+        verdicts.set(check, this.consistency.warningFor(check, answerer));
+      }
+      const warning = await verdicts.get(check);
+      if (warning !== undefined) return warning;
+    }
+    return undefined;
+  }
 }

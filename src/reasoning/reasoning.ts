@@ -1,5 +1,16 @@
 import type { Federation } from '../federation/index.js';
-import type { Algebra, Atom, Body, Constraint, Limits, Predicate, Query, Rule, Theory } from '../logic/index.js';
+import type {
+  Algebra,
+  Atom,
+  Body,
+  Constraint,
+  Limits,
+  Predicate,
+  Query,
+  Rule,
+  Theory,
+  Variable,
+} from '../logic/index.js';
 import type { MemoryBudget, Run } from '../query/index.js';
 import type { Store } from '../store/index.js';
 
@@ -35,6 +46,7 @@ export interface Violations {
   readonly violations: Violation[];
   /** False if a budget ran out, so that there may be others. */
   readonly complete: boolean;
+  readonly reason?: string | undefined;
 }
 
 /** An atom that a store states, or that a rule concludes from the premises. Proofs share their common steps. */
@@ -47,7 +59,8 @@ export interface Proof {
 
 /** Reasoning for one request, on one version of the facts. */
 export interface Reasoning {
-  prepare(algebra: Algebra, strategy: Strategy, run: Run): Promise<Prepared>;
+  /** `given` are the variables that keys will bind. */
+  prepare(algebra: Algebra, strategy: Strategy, run: Run, given?: readonly Variable[]): Promise<Prepared>;
   violations(most: number): Promise<Violations>;
   /** A proof for each positive atom of one match of the body; undefined if it has none. */
   prove(body: Body): Promise<Proof[] | undefined>;

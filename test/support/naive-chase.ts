@@ -1,8 +1,8 @@
 /**
  * A plain restricted chase, to test every reasoning strategy against. It shares no reasoning code with src/.
  *
- * Negation is stratified by predicate. A comparison other than `=` is never true of an invented unknown, whose value
- * nobody knows. Equality merges into the least term: a literal, else a name, else a stated unknown.
+ * Negation is stratified by predicate. A negation, or a comparison other than `=`, is never true of an invented unknown,
+ * whose value nobody knows. Equality merges into the least term: a literal, else a name, else a stated unknown.
  */
 import {
   allAtoms,
@@ -175,7 +175,10 @@ function* matches(body: Body, atoms: readonly Atom[], given: Binding = new Map()
     }
   }
   if (body.conditions.some((condition) => valueOf(condition, binding) !== TRUE)) return;
-  if (body.negated.every((negated) => matches(bodyOf(negated), atoms, binding).next().done)) yield binding;
+  const isAbsent = (negated: readonly Atom[]) =>
+    !variablesOf(negated).some((variable) => isInvented(binding.get(variable) ?? '')) &&
+    matches(bodyOf(negated), atoms, binding).next().done;
+  if (body.negated.every(isAbsent)) yield binding;
 }
 
 function match(pattern: Atom, atom: Atom, given: Binding) {

@@ -18,7 +18,7 @@ import { naiveStrata } from './naive-chase.js';
 /** What may appear beyond plain Datalog. Everything is off unless set. */
 export interface Features {
   readonly existentials?: boolean;
-  /** Stratified. With `existentials`, the answers may depend on the order of the restricted chase. */
+  /** Stratified. */
   readonly negation?: boolean;
   readonly comparisons?: boolean;
   readonly equality?: boolean;
@@ -93,7 +93,14 @@ function randomRule(features: Features): fc.Arbitrary<Rule> {
       const head = makeAtom(narrow.name, (reversed ? terms.toReversed() : terms).slice(0, narrow.arity));
       return rule({ atoms: [makeAtom(wide.name, terms)], negated: [], conditions: [] }, [head]);
     });
-  return fc.oneof({ arbitrary: general, weight: 2 }, hierarchical);
+  if (features.linear) return fc.oneof({ arbitrary: general, weight: 2 }, hierarchical);
+  // So are paths: transitivity, and recursion at either end.
+  const binary = fc.constantFrom('p', 'q');
+  const path = fc.tuple(binary, binary, binary).map(([head, first, second]) => {
+    const atoms = [makeAtom(first, ['X', 'Y']), makeAtom(second, ['Y', 'Z'])];
+    return rule({ atoms, negated: [], conditions: [] }, [makeAtom(head, ['X', 'Z'])]);
+  });
+  return fc.oneof({ arbitrary: general, weight: 4 }, { arbitrary: hierarchical, weight: 2 }, path);
 }
 
 /** Safe, stratified rules, labelled `r0`, `r1`, … Neither the chase nor rewriting need end on them. */

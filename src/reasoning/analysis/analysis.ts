@@ -47,6 +47,23 @@ export function analyse(rules: readonly Rule[]): Analysis {
       rewriting: rewritingVerdict(own, recursive),
     };
   });
+  return summarise(rules, components);
+}
+
+/** The analysis of some of the rules. They hold all that they depend on, and so whole components. */
+export function partOf(whole: Analysis, rules: readonly Rule[]): Analysis {
+  const wanted = new Set(rules);
+  const indexes = new Map<number, number>();
+  const components: Component[] = [];
+  whole.components.forEach((component, index) => {
+    if (!wanted.has(component.rules[0]!)) return;
+    indexes.set(index, components.length);
+    components.push({ ...component, dependsOn: component.dependsOn.map((earlier) => indexes.get(earlier)!) });
+  });
+  return summarise(rules, components);
+}
+
+function summarise(rules: readonly Rule[], components: readonly Component[]): Analysis {
   return {
     rules,
     components,

@@ -2,7 +2,7 @@
  * What can be known about rules without facts. For one query: `analyse(relevantRules(rules, atoms))`, then read
  * `chase.ends` and `rewriting.ends`, or mix the two with `splitRules`. Rules keep their identity throughout.
  */
-export { analyse, type Analysis, type Component } from './analysis.js';
+export { analyse, partOf, type Analysis, type Component } from './analysis.js';
 export { PredicateIndex } from './predicate-index.js';
 export { relevantRules } from './relevance.js';
 export { describeAnalysis, ruleProperties, type RuleProperty } from './report.js';

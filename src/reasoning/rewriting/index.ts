@@ -6,3 +6,5 @@
  * in the query, or a relevant rule with a negation or an equality in its head, is a BAD_INPUT that names it.
  */
 export { rewrite, rewriteCompactly, type CompactRewriting, type RewriteOptions, type Rewriting } from './rewrite.js';
+export { rewriteAlgebra, type RewrittenAlgebra } from './algebra.js';
+export { withAlternatives } from './alternatives.js';

@@ -1,4 +1,4 @@
-import { predicateKey, type Predicate, type Term } from '../../logic/index.js';
+import { badInput, predicateKey, type Predicate, type Term } from '../../logic/index.js';
 import { readersOf, type Run } from '../../query/index.js';
 import { gather, gatherTuples, type Reader, type Tuples } from '../../store/index.js';
 import type { Layout } from './layout.js';
@@ -13,7 +13,12 @@ export async function fetchStated(
   effort: Effort,
 ): Promise<void> {
   const { run } = effort;
-  // Only under `triple/3` and `rdf:type/2` can a view that needs more turn up here. They do not range over it.
+  const closed = run.sources.owners(predicate).find((owner) => !owner.bid(predicate, bound));
+  if (closed)
+    throw badInput(
+      `The rules need ${predicateKey(predicate)} with fewer terms given than its view in store "${closed.name}" requires`,
+    );
+  // `triple/3` and `rdf:type/2` do not range over a view that needs more.
   for (const reader of readersOf(predicate, run.sources).filter((owner) => owner.bid(predicate, bound))) {
     const line = run.report.step(bound.length ? 'look up for rules' : 'read for rules', [predicateKey(predicate)]);
     if (!line.stores.includes(reader.name)) line.stores = [...line.stores, reader.name];
@@ -37,7 +42,10 @@ async function* atomsFitting(
 ): AsyncIterable<Tuples> {
   if (bound.length === predicate.arity) {
     const holds = await reader.check({ predicate, ...keys }, deadline);
-    return yield gatherTuples(keys, [...holds.keys()].filter((row) => holds[row]));
+    return yield gatherTuples(
+      keys,
+      [...holds.keys()].filter((row) => holds[row]),
+    );
   }
   for await (const { size, columns: free, keyRows } of reader.enumerate({ predicate, bound, keys }, deadline)) {
     const columns: (readonly Term[])[] = [...free];

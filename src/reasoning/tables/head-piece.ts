@@ -10,7 +10,9 @@ export function piecesOf(head: readonly Atom[], bound: ReadonlySet<Variable>): A
   const pieces = new Set<Atom[]>();
   const existentialsOf = (atoms: readonly Atom[]): Variable[] => variablesOf(atoms).filter((own) => !bound.has(own));
   for (const atom of head) {
-    const joined = new Set(existentialsOf([atom]).flatMap((variable) => (pieceOf.has(variable) ? [pieceOf.get(variable)!] : [])));
+    const joined = new Set(
+      existentialsOf([atom]).flatMap((variable) => (pieceOf.has(variable) ? [pieceOf.get(variable)!] : [])),
+    );
     const piece = [...[...joined].flat(), atom];
     for (const part of joined) pieces.delete(part);
     for (const variable of existentialsOf(piece)) pieceOf.set(variable, piece);
@@ -63,11 +65,12 @@ export class HeadPiece {
     if (!firings) return;
     const { values } = this.registers;
     const index = firings.index(firstSlots(frontierSlots.length));
-    const row = index.newest(values, frontierSlots);
-    if (row < 0 || !firings.outlives(row, PRESENT)) return;
-    firings.kill(row);
-    firings.idsAt(row).forEach((id, i) => (values[this.allSlots[i]!] = id));
-    this.retractAtoms();
+    for (let row = index.newest(values, frontierSlots); row >= 0; row = index.older[row]!) {
+      if (!firings.outlives(row, PRESENT)) return;
+      firings.kill(row);
+      firings.idsAt(row).forEach((id, i) => (values[this.allSlots[i]!] = id));
+      this.retractAtoms();
+    }
   }
 
   private invent(): boolean {

@@ -5,6 +5,10 @@ export class Lock {
   private last: Promise<unknown> = Promise.resolve();
   private holders: number = 0;
 
+  get isHeld(): boolean {
+    return this.holders > 0;
+  }
+
   async hold<T>(deadline: Deadline, work: () => Promise<T>): Promise<T> {
     const earlier = this.last;
     let release!: () => void;

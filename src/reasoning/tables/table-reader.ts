@@ -1,5 +1,14 @@
 import type { Predicate, Term } from '../../logic/index.js';
-import { MAX_BATCH, type AtomBatch, type Bid, type Deadline, type EnumerateRequest, type Matches, type Reader, type Tuples } from '../../store/index.js';
+import {
+  MAX_BATCH,
+  type AtomBatch,
+  type Bid,
+  type Deadline,
+  type EnumerateRequest,
+  type Matches,
+  type Reader,
+  type Tuples,
+} from '../../store/index.js';
 import type { Layout } from './layout.js';
 import { firstSlots } from './relation.js';
 
@@ -8,6 +17,8 @@ export interface Moment {
   readonly epoch: number;
   /** For each stated term that had been merged away, the one that stands for it. */
   readonly aliases: ReadonlyMap<Term, Term>;
+  /** How many terms had been merged away, invented ones too. */
+  readonly merges: number;
 }
 
 /** The name under which a plan shows atoms that come from rules. */
@@ -49,7 +60,11 @@ export class TableReader implements Reader {
     let [rows, keyRows]: [number[], number[]] = [[], []];
     for (let key = 0; key < keys.size; key++) {
       this.load(ids, bound, keys, key);
-      for (let row = index ? index.newest(ids, positions) : size - 1; row >= 0; row = index ? index.older[row]! : row - 1) {
+      for (
+        let row = index ? index.newest(ids, positions) : size - 1;
+        row >= 0;
+        row = index ? index.older[row]! : row - 1
+      ) {
         if (row >= size || !relation.outlives(row, moment.epoch)) continue;
         keyRows.push(key);
         if (rows.push(row) < limit) continue;

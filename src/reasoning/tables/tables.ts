@@ -4,6 +4,7 @@ import { Dictionary } from './dictionary.js';
 import { Equality } from './equality.js';
 import { Meter } from './meter.js';
 import { Relation } from './relation.js';
+import type { Moment } from './table-reader.js';
 
 /** A row, and how it came to be. One that was read from a store has no rule. */
 export interface Derivation extends Partial<Cause> {
@@ -44,6 +45,10 @@ export class Tables {
     this.equality = new Equality(this, options.uniqueNames);
     this.maintained = options.maintained ?? false;
     this.traced = options.traced ?? false;
+  }
+
+  get moment(): Moment {
+    return { epoch: this.epoch, aliases: this.equality.aliases, merges: this.equality.merges };
   }
 
   relationOf(atom: Atom): Relation {

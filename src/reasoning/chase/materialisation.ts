@@ -1,0 +1,152 @@
+import type { Change } from '../../federation/index.js';
+import { predicateKey, type Predicate, type Rule } from '../../logic/index.js';
+import { NO_KEYS, rowAt, type AtomBatch } from '../../store/index.js';
+import { reads } from '../inputs.js';
+import type { Scope } from '../scope.js';
+import {
+  Stopped,
+  Tables,
+  fetchStated,
+  hasWork,
+  saturate,
+  type Effort,
+  type Encoding,
+  type TableOptions,
+  type Work,
+} from '../tables/index.js';
+import { ChaseStage } from './stage.js';
+
+/** Once a budget has run out, the later rules get this share of it, to pass on what has been derived. */
+const SALVAGE_SHARE = 0.5;
+/** Fewer dead rows than this are never worth a new start. */
+const TOLERATED_DEAD = 50_000;
+
+/** The chase of the facts, grown by the scopes that queries ask for. After an error it must not be used further. */
+export class Materialisation {
+  readonly tables: Tables;
+  /** In the order of the rules' dependencies. */
+  private stages: ChaseStage[] = [];
+  /** By the first rule of each component. */
+  private readonly stageOf: Map<Rule, ChaseStage> = new Map();
+  /** The epoch in which each stated predicate was read. */
+  private readonly inputs: Map<string, number> = new Map();
+  private readonly covered: WeakMap<Scope, number> = new WeakMap();
+
+  constructor(
+    readonly encoding: Encoding,
+    options: TableOptions,
+  ) {
+    this.tables = new Tables(options);
+  }
+
+  /** The first epoch at whose end the tables held all that the scope needs; Infinity if there is none yet. */
+  coveredFrom(scope: Scope): number {
+    let epoch = this.covered.get(scope);
+    if (epoch !== undefined) return epoch;
+    epoch = 0;
+    for (const input of scope.inputs) epoch = Math.max(epoch, this.inputs.get(predicateKey(input)) ?? Infinity);
+    for (const { rules } of scope.analysis.components)
+      epoch = Math.max(epoch, this.stageOf.get(rules[0]!)?.readyAt ?? Infinity);
+    if (epoch < Infinity) this.covered.set(scope, epoch);
+    return epoch;
+  }
+
+  reads(predicate: Predicate): boolean {
+    return reads(this.inputs, predicate);
+  }
+
+  /** Whether most rows are dead, so that a new chase would be leaner. */
+  get isWorn(): boolean {
+    let [dead, all] = [0, 0];
+    for (const relation of this.tables.relations.values()) [dead, all] = [dead + relation.dead, all + relation.size];
+    return dead > TOLERATED_DEAD && dead * 2 > all;
+  }
+
+  /** Reads and derives what the scope needs, at most `allowance` atoms. If a budget runs out, it returns which. */
+  async extend(scope: Scope, allowance: number, effort: Effort): Promise<Stopped | undefined> {
+    const { tables, encoding, stageOf } = this;
+    tables.epoch++;
+    tables.meter.allow(allowance);
+    for (const predicate of scope.inputs) {
+      if (this.inputs.has(predicateKey(predicate))) continue;
+      this.inputs.set(predicateKey(predicate), tables.epoch);
+      await fetchStated(predicate, [], NO_KEYS, encoding.layouts(predicate, tables), effort);
+    }
+    const stages = scope.analysis.components.map(({ rules }) => {
+      if (!stageOf.has(rules[0]!)) stageOf.set(rules[0]!, new ChaseStage(rules, encoding, tables));
+      return stageOf.get(rules[0]!)!;
+    });
+    this.stages = scope.program.analysis.components.flatMap(({ rules }) => stageOf.get(rules[0]!) ?? []);
+    try {
+      await this.settle(this.stages, effort);
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      await this.salvage(stages, allowance * SALVAGE_SHARE, { ...effort, reserveMs: effort.reserveMs / 2 });
+      return error;
+    }
+    for (const stage of stages) stage.readyAt = Math.min(stage.readyAt, tables.epoch);
+    return undefined;
+  }
+
+  /** Follows a change of the stated atoms. False if it cannot, because a merge of terms might have to be undone. */
+  async update(change: Change, allowance: number, effort: Effort): Promise<boolean> {
+    const { tables, stages } = this;
+    const [added, removed] = [change.added, change.removed].map((batches) =>
+      batches.filter(({ predicate }) => this.reads(predicate)),
+    ) as [AtomBatch[], AtomBatch[]];
+    const retracts = removed.length > 0 || stages.some((stage) => stage.negates);
+    if (retracts && tables.equality.merges) return false;
+    tables.epoch++;
+    tables.meter.allow(allowance);
+    await tables.meter.drive(this.restate(added, removed), effort);
+    if (retracts) await this.repair(effort);
+    await this.settle(stages, effort);
+    return !(retracts && tables.equality.merges);
+  }
+
+  private *restate(added: readonly AtomBatch[], removed: readonly AtomBatch[]): Work {
+    const { tables, encoding } = this;
+    for (const { predicate, size, columns } of removed) {
+      for (const layout of encoding.layouts(predicate, tables)) {
+        for (let i = 0; i < size; i++) {
+          const row = layout.rowOf(rowAt(columns, i));
+          if (row >= 0) layout.relation.retract(row);
+          if (--tables.meter.fuel < 0) yield;
+        }
+      }
+    }
+    for (const batch of added) for (const layout of encoding.layouts(batch.predicate, tables)) layout.addStated(batch);
+  }
+
+  /** Stage by stage, so that all which a rule negates is final before the rule is looked at. */
+  private async repair(effort: Effort): Promise<void> {
+    const { tables, stages } = this;
+    for (const [index, stage] of stages.entries()) {
+      // What a stage retracts may have support from an earlier one.
+      const affected = stage.hasDoubts() ? stages.slice(0, index + 1) : [stage];
+      await tables.meter.drive(deleteAndRederive(stage, affected), effort);
+      await this.settle(affected, effort);
+    }
+    for (const relation of tables.relations.values()) relation.retracted.length = 0;
+  }
+
+  private async settle(stages: readonly ChaseStage[], effort: Effort): Promise<void> {
+    for (const stage of stages) if (hasWork(stage)) await saturate(stage, this.tables, effort);
+  }
+
+  /** A rule with a negation is left out, since what it negates may be incomplete. */
+  private async salvage(stages: readonly ChaseStage[], allowance: number, effort: Effort): Promise<void> {
+    const pending = stages.slice(stages.findIndex(hasWork)).filter((stage) => !stage.negates);
+    for (const stage of pending) {
+      this.tables.meter.allow(Math.ceil(allowance / pending.length));
+      await saturate(stage, this.tables, effort).catch((error: unknown) => {
+        if (!(error instanceof Stopped)) throw error;
+      });
+    }
+  }
+}
+
+function* deleteAndRederive(stage: ChaseStage, affected: readonly ChaseStage[]): Work {
+  yield* stage.doubt();
+  for (const one of affected) yield* one.revive();
+}

@@ -1,0 +1,85 @@
+import { boundVariables, variablesOf, type Atom, type Body, type Variable } from '../../logic/index.js';
+import { Search, type CompiledRule, type Pattern, type Registers, type Work } from '../tables/index.js';
+
+/**
+ * One rule's part in delete-and-rederive (Gupta, Mumick and Subrahmanian, 1993). `doubt` retracts whatever may have lost
+ * its support, and `revive` concludes again what still has one.
+ */
+export class Repair {
+  private readonly doubts: readonly Trigger[];
+  private readonly revivals: readonly Trigger[];
+
+  constructor(private readonly rule: CompiledRule) {
+    const { registers, body, pieces, needed } = rule;
+    const positive = { ...body, negated: [] };
+    const negated = body.negated.flat();
+    this.doubts = [
+      ...body.atoms.map((atom) => new Trigger(registers, atom, 'retracted', positive, needed)),
+      ...negated.map((atom) => new Trigger(registers, atom, 'born', positive, needed)),
+    ];
+    // A head atom counts even if the rule did not make it: it may be the witness that kept the rule from inventing.
+    this.revivals = [
+      ...pieces.flatMap(({ atoms, frontier }) =>
+        atoms.map((atom) => new Trigger(registers, atom, 'retracted', body, frontier)),
+      ),
+      ...negated.map((atom) => new Trigger(registers, atom, 'retracted', body, needed)),
+    ];
+  }
+
+  hasDoubts(): boolean {
+    return this.doubts.some((trigger) => trigger.isPending());
+  }
+
+  *doubt(): Work {
+    const retract = (): void => this.rule.pieces.forEach((piece) => piece.retract());
+    for (const trigger of this.doubts) if (trigger.isPending()) yield* trigger.fire('before', retract);
+  }
+
+  *revive(): Work {
+    for (const trigger of this.revivals) if (trigger.isPending()) yield* trigger.fire('now', this.rule.conclude);
+  }
+}
+
+/** Finds the matches of a body that agree with a row which this epoch has retracted, or added, for an atom. */
+class Trigger {
+  private readonly pattern: Pattern;
+  private search: Search | undefined;
+  private epoch: number = 0;
+  private next: number = 0;
+
+  constructor(
+    private readonly registers: Registers,
+    private readonly atom: Atom,
+    private readonly rows: 'retracted' | 'born',
+    private readonly body: Body,
+    private readonly needed: readonly Variable[],
+  ) {
+    this.pattern = registers.pattern(atom);
+  }
+
+  isPending(): boolean {
+    const { relation } = this.pattern;
+    const { epoch } = this.registers.tables;
+    if (this.epoch !== epoch) [this.epoch, this.next] = [epoch, this.rows === 'born' ? relation.sizeAt(epoch - 1) : 0];
+    return this.next < (this.rows === 'born' ? relation.size : relation.retracted.length);
+  }
+
+  *fire(state: 'before' | 'now', onMatch: () => void): Work {
+    const { registers, pattern, body, epoch } = this;
+    const bound = boundVariables(body);
+    const variables = variablesOf([this.atom]);
+    const given = variables.filter((variable) => bound.has(variable));
+    const slots = registers.slotsOf(given);
+    const search = (this.search ??= new Search(registers, body, given, this.needed));
+    if (state === 'before')
+      for (const goal of search.goals) [goal.epoch, goal.to] = [epoch - 1, goal.relation.sizeAt(epoch - 1)];
+    const tried = given.length < variables.length ? new Set<string>() : undefined;
+    while (this.isPending()) {
+      const row = this.rows === 'born' ? this.next++ : pattern.relation.retracted[this.next++]!;
+      if (--registers.tables.meter.fuel < 0) yield;
+      if (!registers.bind(pattern, row)) continue;
+      if (tried && tried.size === tried.add(slots.map((slot) => registers.values[slot]).join()).size) continue;
+      for (const join = search.join().start(); !join.run(onMatch);) yield;
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import type { Rule } from '../../logic/index.js';
+import { CompiledRule, type Encoding, type Oracle, type Stage, type Tables, type Work } from '../tables/index.js';
+import { Repair } from './repair.js';
+
+/** One component of the rules, compiled. */
+export class ChaseStage implements Stage {
+  readonly rules: readonly CompiledRule[];
+  readonly oracles: readonly Oracle[] = [];
+  readonly negates: boolean;
+  /** The epoch in which it first came to rest. */
+  readyAt: number = Infinity;
+  private repairsOnce: readonly Repair[] | undefined;
+
+  constructor(rules: readonly Rule[], encoding: Encoding, tables: Tables) {
+    this.rules = rules.map((rule) => new CompiledRule(encoding.clause(rule), tables));
+    this.negates = rules.some(({ body }) => body.negated.length > 0);
+  }
+
+  private get repairs(): readonly Repair[] {
+    return (this.repairsOnce ??= this.rules.map((rule) => new Repair(rule)));
+  }
+
+  hasDoubts(): boolean {
+    return this.repairs.some((repair) => repair.hasDoubts());
+  }
+
+  *doubt(): Work {
+    while (this.hasDoubts()) for (const repair of this.repairs) yield* repair.doubt();
+  }
+
+  *revive(): Work {
+    for (const repair of this.repairs) yield* repair.revive();
+  }
+}

@@ -1,0 +1,151 @@
+import { bodyOf, predicateOf, type Atom, type Match, type Predicate, type Rule } from '../../logic/index.js';
+import { bidOf, evaluate, type Run } from '../../query/index.js';
+import { NO_KEYS, gatherTuples, rowKey, type Tuples } from '../../store/index.js';
+import type { Sources } from '../../federation/index.js';
+import { budgetFor, tableOptions } from '../budget.js';
+import { statedSize } from '../inputs.js';
+import type { ReasonerOptions } from '../reasoning.js';
+import type { Scope } from '../scope.js';
+import {
+  CompiledRule,
+  Encoding,
+  Layout,
+  Lock,
+  Oracle,
+  Stopped,
+  TableReader,
+  Tables,
+  fetchStated,
+  generalAtom,
+  saturate,
+  type Clause,
+  type Effort,
+} from '../tables/index.js';
+import { DemandReader } from './demand-reader.js';
+import { Demands, type Target } from './demands.js';
+
+/** A round trip to a store costs about as much as reading this many atoms in bulk. */
+const CALL_WEIGHT = 50;
+
+/** Derives, for one request, only what its questions need, and reads only the stated atoms that those reach. */
+export class Solver implements Target {
+  readonly tables: Tables;
+  /** The budget that ran out, if one did. Questions are then answered from what is there. */
+  stopped: Stopped | undefined;
+  private readonly stage: { rules: CompiledRule[]; oracles: Oracle[] } = { rules: [], oracles: [] };
+  private readonly demands: Demands;
+  private readonly lock: Lock = new Lock();
+  /** A negation is decided by a solver of its own, in which the negated atoms are complete when it answers. */
+  private readonly refuters: Solver[] = [];
+  private calls: number = 0;
+
+  /** `depth` counts the negations that it lies under. */
+  constructor(
+    private readonly scope: Scope,
+    private readonly options: ReasonerOptions,
+    private readonly stated: Sources,
+    readonly traced: boolean = false,
+    private readonly depth: number = 0,
+  ) {
+    this.tables = new Tables({ ...tableOptions(options), traced });
+    // No chain of real dependencies has more negations than the rules do, so deeper ones cannot matter.
+    const isPositive = (rule: Rule): boolean => !rule.body.negated.length;
+    const isTooDeep = depth > 0 && depth > scope.program.rules.filter((rule) => !isPositive(rule)).length;
+    this.demands = new Demands(isTooDeep ? scope.rules.filter(isPositive) : scope.rules, scope.encoding, this);
+  }
+
+  /** The work done so far, in atoms. */
+  get spent(): number {
+    let atoms = this.calls * CALL_WEIGHT + this.stage.rules.length * CALL_WEIGHT;
+    for (const relation of this.tables.relations.values()) atoms += relation.size;
+    return this.refuters.reduce((sum, refuter) => sum + refuter.spent, atoms);
+  }
+
+  /** The stated and derived atoms as one. */
+  sources(run: Run): Sources {
+    const size = Math.min(statedSize(this.scope.inputs, this.stated), Number.MAX_SAFE_INTEGER);
+    const { allowance, effort } = budgetFor(this.scope, this.options, { ...run, sources: this.stated });
+    this.tables.meter.allow(allowance, this.tables.meter.derived);
+    return this.scope.serve(this.stated, (predicate) => {
+      const layout = this.scope.encoding.layout(predicate, this.tables);
+      return new DemandReader(size, async (bound, keys) => {
+        await this.lock.hold(run.deadline, () => this.solve(predicate, bound, keys, effort));
+        return new TableReader(layout, this.tables.moment);
+      });
+    });
+  }
+
+  /** Adds a rule that runs unasked, at the next `run`. */
+  pursue(rule: Rule): void {
+    this.demands.pursue(rule);
+  }
+
+  run(effort: Effort): Promise<void> {
+    return saturate(this.stage, this.tables, effort);
+  }
+
+  close(): void {
+    this.tables.meter.release();
+    for (const refuter of this.refuters) refuter.close();
+  }
+
+  clause(clause: Clause): void {
+    this.stage.rules.push(new CompiledRule(clause, this.tables));
+  }
+
+  rowsPerKey(atom: Atom, bound: readonly number[]): number | undefined {
+    const predicate = statedPredicate(predicateOf(atom));
+    return bidOf(this.stated.owners(predicate), predicate, bound)?.rows;
+  }
+
+  lookUp(keys: Atom, spelled: Predicate, bound: readonly number[], into: Predicate): void {
+    const predicate = statedPredicate(spelled);
+    if (!this.scope.encoding.asTriples && !this.stated.owners(predicate).length) return;
+    const layouts = [new Layout(this.tables, generalAtom(into))];
+    this.ask(keys, (rows, effort) => fetchStated(predicate, bound, rows, layouts, effort));
+  }
+
+  refute(keys: Atom, spelled: readonly Atom[], absent: Atom): void {
+    const atoms = spelled.map(Encoding.read);
+    const match: Match = { kind: 'match', variables: keys.terms, body: bodyOf(atoms) };
+    const layout = new Layout(this.tables, generalAtom(predicateOf(absent)));
+    let refuter: Solver | undefined;
+    this.ask(keys, async (rows, { run }) => {
+      if (!refuter) {
+        refuter = new Solver(this.scope.program.scopeOf(atoms), this.options, this.stated, false, this.depth + 1);
+        this.refuters.push(refuter);
+      }
+      const present = new Set<string>();
+      const below = { ...run, sources: refuter.sources(run), hideInvented: false };
+      for await (const { size, columns } of evaluate(match, below, { ...rows, variables: keys.terms }))
+        for (let row = 0; row < size; row++) present.add(rowKey(columns, row));
+      if (refuter.stopped) throw refuter.stopped;
+      const others = [...Array(rows.size).keys()].filter((row) => !present.has(rowKey(rows.columns, row)));
+      layout.addStated(gatherTuples(rows, others));
+    });
+  }
+
+  private ask(keys: Atom, answer: (rows: Tuples, effort: Effort) => Promise<void>): void {
+    const counted = (rows: Tuples, effort: Effort): Promise<void> => (this.calls++, answer(rows, effort));
+    this.stage.oracles.push(new Oracle(this.tables.relationOf(keys), this.tables, counted));
+  }
+
+  private async solve(predicate: Predicate, bound: readonly number[], keys: Tuples, effort: Effort): Promise<void> {
+    if (this.stopped) return;
+    const general = generalAtom(predicate);
+    const spelled = this.scope.encoding.spell(general);
+    const free = general.terms.filter((_, position) => !bound.includes(position));
+    const given = spelled.terms.flatMap((term, position) => (free.includes(term) ? [] : [position]));
+    new Layout(this.tables, this.demands.open(spelled, given)).addStated(bound.length ? keys : NO_KEYS);
+    try {
+      await this.run(effort);
+    } catch (error) {
+      if (!(error instanceof Stopped) || this.scope.analysis.chase.ends) throw error;
+      this.stopped = error;
+    }
+  }
+}
+
+function statedPredicate(spelled: Predicate): Predicate {
+  return predicateOf(Encoding.read(generalAtom(spelled)));
+}

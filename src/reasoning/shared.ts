@@ -1,0 +1,45 @@
+import type { Sources } from '../federation/index.js';
+import type { Algebra, Limits } from '../logic/index.js';
+import type { Deadline } from '../store/index.js';
+import { Keeper } from './chase/index.js';
+import { Logic } from './logic.js';
+import type { ReasonerOptions } from './reasoning.js';
+import { rewriteAlgebra, type RewrittenAlgebra } from './rewriting/index.js';
+import type { Scope } from './scope.js';
+
+/** What a reasoner's requests have in common. */
+export class Shared {
+  readonly keeper: Keeper;
+  /** The work, in atoms, that goal-directed reasoning has spent on each scope. */
+  readonly spent: WeakMap<Scope, number> = new WeakMap();
+  logic: Logic;
+  private readonly rewritings: WeakMap<Algebra, WeakMap<object, Map<number, RewrittenAlgebra>>> = new WeakMap();
+
+  constructor(readonly options: ReasonerOptions) {
+    this.logic = new Logic(options.theory);
+    this.keeper = new Keeper(options, () => options.federation.version);
+  }
+
+  logicOver(sources: Sources): Logic {
+    const logic = this.logic.over(sources);
+    if (logic !== this.logic) this.keeper.close();
+    return (this.logic = logic);
+  }
+
+  /** Cached for as long as the algebra and the list of rules live. */
+  async rewrite(
+    algebra: Algebra,
+    rules: Scope['rules'],
+    limits: Limits,
+    deadline: Deadline,
+  ): Promise<RewrittenAlgebra> {
+    if (!this.rewritings.has(algebra)) this.rewritings.set(algebra, new WeakMap());
+    const byRules = this.rewritings.get(algebra)!;
+    if (!byRules.has(rules)) byRules.set(rules, new Map());
+    const byBudget = byRules.get(rules)!;
+    for (const [budget, known] of byBudget) if (budget === limits.maxRewritings || !known.reason) return known;
+    const rewritten = await rewriteAlgebra(algebra, rules, { limits, deadline });
+    byBudget.set(limits.maxRewritings, rewritten);
+    return rewritten;
+  }
+}
