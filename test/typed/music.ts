@@ -49,14 +49,14 @@ const VALUES: Record<string, fc.Arbitrary<any>> = {
 };
 const isType = (kind: Kind): kind is TypeName => kind in ONE;
 
-/** Values are often equal or missing, and some links lead to what is in no class. */
-export function randomWorld(seed: number, size: number): { world: World; facts: string } {
+/** Values are often equal, or missing except in the `complete` predicates, and some links lead to what is in no class. */
+export function randomWorld(seed: number, size: number, complete: string[]): { world: World; facts: string } {
   const pick = <T>(arbitrary: fc.Arbitrary<T>) =>
     fc.sample(arbitrary, { seed: seed++, numRuns: 1, unbiased: true })[0]!;
   const maybe = (arbitrary: fc.Arbitrary<any>) => pick(fc.option(arbitrary, { freq: 5 }));
   const facts: string[] = [];
   const value = (predicate: string, id: string, kind: Kind) => {
-    const found = maybe(VALUES[kind]!);
+    const found = (complete.includes(predicate) ? pick : maybe)(VALUES[kind]!);
     if (found !== null) facts.push(`${predicate}(${id}, ${JSON.stringify(found)}).`);
     return found;
   };

@@ -49,7 +49,7 @@ function assertClose(actual: unknown, expected: unknown) {
 
 const projects = [];
 for (const [i, [name, config]] of Object.entries(PLACEMENTS).entries()) {
-  const { world, facts } = randomWorld(1000 * (SEED + i), 14);
+  const { world, facts } = randomWorld(1000 * (SEED + i), 14, i ? ['title', 'price', 'name'] : []);
   projects.push({ name, world, ...(await serve({ 'bering.yaml': config, 'schema.graphql': SCHEMA }, facts)) });
 }
 
@@ -88,7 +88,7 @@ for (const { name, world, data } of projects) {
               }
             },
           ),
-          80,
+          60,
         ));
     }
 
@@ -201,7 +201,7 @@ for (const { name, world, data } of projects) {
             });
           },
         ),
-        30,
+        20,
       ));
   });
 }

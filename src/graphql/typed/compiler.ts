@@ -1,7 +1,17 @@
 import { LRUCache } from 'lru-cache';
+import type { Reading } from '../../knowledge/index.js';
 import type { Algebra, Limits } from '../../logic/index.js';
 import { Clause, Scope } from './clause.js';
-import { PARENT, SELF, labelOf, type ClassType, type Input, type LinkField, type ScalarField } from './model.js';
+import {
+  PARENT,
+  SELF,
+  labelOf,
+  type ClassType,
+  type Field,
+  type Input,
+  type LinkField,
+  type ScalarField,
+} from './model.js';
 import type { Names } from './names.js';
 import { pathAlgebra, pathText, type Path } from './paths.js';
 import { addValueFilter, addWhere } from './where.js';
@@ -20,6 +30,7 @@ export class Compiler {
     maxSize: 2_000_000,
     sizeCalculation: (_: Algebra, key: string): number => key.length,
   });
+  private readonly irregulars: WeakMap<Reading['lens'], Set<Field>> = new WeakMap();
 
   constructor(
     readonly names: Names,
@@ -46,6 +57,11 @@ export class Compiler {
     return this.remember(`values ${(path.links[0] ?? path.leaf).owner.name} ${pathText(path)}`, (scope) =>
       pathAlgebra(path, scope),
     );
+  }
+
+  /** The to-one fields for which this role has seen an object with no value or with several. */
+  irregular({ lens }: Reading): Set<Field> {
+    return this.irregulars.get(lens) ?? this.irregulars.set(lens, new Set()).get(lens)!;
   }
 
   scope(): Scope {

@@ -2,7 +2,7 @@ import type { Reading } from '../../knowledge/index.js';
 import { atomText, badInput, bodyOf, makeAtom, type Algebra, type Atom, type Term } from '../../logic/index.js';
 import { columnOf } from '../../query/index.js';
 import type { Compiler } from './compiler.js';
-import { ambiguity, findMembers } from './lookup.js';
+import { ambiguity, findMembers, membersAmong } from './lookup.js';
 import { PARENT, SELF, type ClassType, type Origin } from './model.js';
 
 export type Property = NonNullable<Origin['property']>;
@@ -51,11 +51,8 @@ export class Draft {
   async stated(property: Property, subjects: readonly Term[], target?: ClassType): Promise<[Term, Term][]> {
     const pairs = await this.read(propertyAtom(property, PARENT, SELF), subjects);
     if (!target || !pairs.length) return pairs;
-    const values = [...new Set(pairs.map(([, value]) => value))];
-    const keys = { size: values.length, variables: [SELF], columns: [values] };
-    const members = new Set<Term | null>();
-    for await (const batch of this.reading.rows(this.compiler.members(target), { keys }))
-      for (const term of columnOf(batch, SELF)) members.add(term);
+    const values = pairs.map(([, value]) => value);
+    const members = await membersAmong(this.reading, target, values, this.compiler);
     return pairs.filter(([, value]) => members.has(value));
   }
 

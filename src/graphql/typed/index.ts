@@ -1,14 +1,15 @@
 import type { ApiModule } from '../module.js';
 import { Compiler } from './compiler.js';
+import type { TypedObject } from './level.js';
 import { mutationResolvers } from './mutations.js';
 import { generateNames } from './names.js';
-import type { TypedObject } from './objects.js';
 import { readModel, type SchemaOptions, type SchemaSource } from './read-model.js';
 import { queryResolvers, typeResolvers } from './resolvers.js';
 import { SCALAR_TYPES } from './scalar-types.js';
 import { subgraphResolvers, subgraphTypeDefs } from './subgraph.js';
 import { summableTypes, typeDefsOf } from './type-defs.js';
 import { joinsOf, predicatesOf, type Join, type PredicateUse } from './usage.js';
+import { Windows } from './windows.js';
 
 export { isReservedTypeName } from './names.js';
 
@@ -23,7 +24,8 @@ export function typedModule(source: SchemaSource, options: SchemaOptions): Typed
   const names = generateNames(model);
   const compiler = new Compiler(names, options.limits);
   const summable = summableTypes(model);
-  const queries = merged(model.types.map((type) => queryResolvers(type, compiler)));
+  const windows = new Windows();
+  const queries = merged(model.types.map((type) => queryResolvers(type, compiler, windows)));
   return {
     typeDefs: typeDefsOf(model, names) + subgraphTypeDefs(model),
     resolvers: {

@@ -4,11 +4,12 @@ import { columnOf, concatenate, type Batch } from '../../query/index.js';
 import { MAX_BATCH } from '../../store/index.js';
 import { rangeLabel, type Compiler, type Range } from './compiler.js';
 import { PARENT, SELF, VALUE, type Input } from './model.js';
-import { Parents } from './parents.js';
+import type { Parents } from './parents.js';
 import { isOwnId, pathText, sortFields } from './paths.js';
-import { Ranking, comparatorOf, keyOf, settleAll, type Comparator, type Rank } from './ranking.js';
+import { Ranking, comparatorOf, settleAll, type Comparator, type Rank } from './ranking.js';
 import { comparable, type Scalar } from './scalars.js';
-import { readSingleValues, type SingleValues } from './single-values.js';
+import type { SingleValues } from './single-values.js';
+import { readRanks } from './sort-keys.js';
 
 /** One sort key of an item that is held. */
 const KEY_BYTES = 160;
@@ -19,6 +20,7 @@ export interface Listing {
   readonly algebra: Algebra;
   /** What is sorted by ahead of the item itself; undefined stands for its id. */
   readonly sorts: readonly (SingleValues | undefined)[];
+  readonly descending: readonly boolean[];
   readonly compare: Comparator;
   /** The order in words, so that a cursor of another order is recognised. */
   readonly order: string;
@@ -42,11 +44,14 @@ export function listingOf(range: Range, args: Input, compiler: Compiler): Listin
   const label = rangeLabel(range);
   const algebra = compiler.members(range, args.where as Input | undefined);
   const base = { label, algebra, first: firstOf(args), maxRows: compiler.limits.maxRows };
-  if ('scalar' in range)
-    return { ...base, sorts: [], compare: comparatorOf([args.orderBy === 'DESC']), order: '', scalar: range.scalar };
+  if ('scalar' in range) {
+    const descending = [args.orderBy === 'DESC'];
+    return { ...base, sorts: [], descending, compare: comparatorOf(descending), order: '', scalar: range.scalar };
+  }
   const type = 'target' in range ? range.target : range;
   const fields = sortFields(type, (args.orderBy as Input[] | null | undefined) ?? []);
   compiler.scope().count(fields.length);
+  const descending = fields.map((field) => field.descending);
   return {
     ...base,
     sorts: fields.map(({ path }) => {
@@ -54,7 +59,8 @@ export function listingOf(range: Range, args: Input, compiler: Compiler): Listin
       const label = `${type.name}.${pathText(path)}`;
       return { label, algebra: compiler.values(path), object: SELF, value: VALUE, scalar: path.leaf.scalar };
     }),
-    compare: comparatorOf(fields.map((field) => field.descending)),
+    descending,
+    compare: comparatorOf(descending),
     order: [type.name, ...fields.map(({ path, descending }) => (descending ? '-' : '') + pathText(path))].join(' '),
   };
 }
@@ -63,36 +69,47 @@ export function itemOf(rank: Rank): Term {
   return rank.at(-1)!.term;
 }
 
+/** Which part of a listing to read. */
+export interface Part {
+  /** For the list of a field: whose. */
+  readonly parents?: Parents;
+  /** For the list of a class: only these candidates. */
+  readonly among?: Parents;
+  readonly after?: Rank | undefined;
+}
+
 /**
- * The first items of each parent's list, or without parents of the one list, that come after a rank.
- * `total` counts all the matches. Rows pass through in chunks, each with one read for each sort key.
+ * The first items of each parent's list, or without parents of the one list. `total` counts all the matches.
+ * Rows pass through in chunks, each with one read for each sort key.
  */
 export async function readLists(
   reading: Reading,
   listing: Listing,
-  parents?: Parents,
-  after?: Rank,
+  { parents, among, after }: Part,
 ): Promise<{ lists: Ranking[]; total: number }> {
   const { compare, first, sorts, scalar, maxRows } = listing;
-  const lists = Array.from({ length: parents?.ids.length ?? 1 }, () => new Ranking(compare, first));
+  const lists = parents ? parents.ids.map(() => new Ranking(compare, first)) : [new Ranking(compare, first)];
   // One text in two languages is one value.
   const seen = scalar?.dropsLanguage ? new Set<string>() : undefined;
   const memory = reading.memory.child();
+  const keys = parents?.keys(PARENT) ?? among?.keys(SELF);
   let total = 0;
   let held = 0;
   try {
-    for await (const chunk of chunksOf(reading.rows(listing.algebra, parents && { keys: parents.keys(PARENT) }))) {
+    for await (const chunk of chunksOf(reading.rows(listing.algebra, { keys }))) {
       const owners = parents && (columnOf(chunk, PARENT) as Term[]);
       const items = columnOf(chunk, SELF) as Term[];
-      const keys = sorts.length ? await readSortKeys(reading, sorts, items) : undefined;
+      const rankOf = sorts.length
+        ? await readRanks(reading, listing, items, parents ? Infinity : first, after)
+        : undefined;
       const before = held + (seen?.size ?? 0);
       total += chunk.size;
       for (let i = 0; i < chunk.size; i++) {
         const row = owners ? parents.rowOf(owners[i]!) : 0;
         const item = scalar ? comparable(scalar, items[i]!) : items[i]!;
         if (seen && seen.size === seen.add(`${row} ${item}`).size) continue;
-        const rank = keys ? keys(item) : [sortKey(item)];
-        if (after && compare(rank, after) <= 0) continue;
+        const rank = rankOf ? rankOf(item) : [sortKey(item)];
+        if (!rank || (after && compare(rank, after) <= 0)) continue;
         const list = lists[row]!;
         if (list.offered < first && ++held > maxRows) throw tooManyRows(listing.label, maxRows);
         if (list.offer(rank)) await list.settle(reading.deadline);
@@ -104,23 +121,6 @@ export async function readLists(
   } finally {
     memory.release();
   }
-}
-
-async function readSortKeys(
-  reading: Reading,
-  sorts: Listing['sorts'],
-  items: readonly Term[],
-): Promise<(item: Term) => Rank> {
-  const objects = Parents.of(items);
-  const columns = await Promise.all(
-    sorts.map((sort) => (sort ? readSingleValues(reading, sort, objects) : objects.ids)),
-  );
-  return (item: Term): Rank => {
-    const row = objects.rowOf(item);
-    const rank = columns.map((column) => keyOf(column[row] as Term | null));
-    rank.push(sortKey(item));
-    return rank;
-  };
 }
 
 /** A store's first batches are small. Gathering them saves calls for the sort keys. */

@@ -1,9 +1,27 @@
 import type { Reading } from '../../knowledge/index.js';
 import { compareTerms, type Term } from '../../logic/index.js';
 import { columnOf } from '../../query/index.js';
+import type { RequestContext } from '../context.js';
 import type { Compiler } from './compiler.js';
 import { idOf, termsWithId } from './ids.js';
+import { Level, type TypedObject } from './level.js';
 import { SELF, type ClassType } from './model.js';
+import type { ObjectPlan } from './objects.js';
+import { Parents } from './parents.js';
+
+/** Those of the terms that are in the class. */
+export async function membersAmong(
+  reading: Reading,
+  type: ClassType,
+  terms: readonly Term[],
+  compiler: Compiler,
+): Promise<Set<Term>> {
+  const members = new Set<Term>();
+  if (!terms.length) return members;
+  for await (const batch of reading.rows(compiler.members(type), { keys: Parents.of(terms).keys(SELF) }))
+    for (const term of columnOf(batch, SELF)) members.add(term!);
+  return members;
+}
 
 /** For each id, the members of the class that have it, least first. There can be several, such as 7 and "7". */
 export async function findMembers(
@@ -12,27 +30,42 @@ export async function findMembers(
   ids: readonly string[],
   compiler: Compiler,
 ): Promise<Term[][]> {
-  const found = new Map<string, Term[]>(ids.map((id) => [id, []]));
-  const terms = [...found.keys()].flatMap(termsWithId);
-  const keys = { size: terms.length, variables: [SELF], columns: [terms] };
-  for await (const batch of reading.rows(compiler.members(type), { keys }))
-    for (const term of columnOf(batch, SELF) as Term[]) found.get(idOf(term))?.push(term);
-  return ids.map((id) => found.get(id)!.sort(compareTerms));
+  const readings = ids.map(termsWithId);
+  const members = await membersAmong(reading, type, readings.flat(), compiler);
+  return readings.map((terms) => terms.filter((term) => members.has(term)).sort(compareTerms));
 }
 
 export function ambiguity(type: ClassType, terms: readonly Term[]): string {
   return `Several objects of type ${type.name} have the id "${idOf(terms[0]!)}": ${terms.join(' and ')}.`;
 }
 
-/** The member for each id, if there is one. Of several it is the least, with a warning. */
+/** The object with each id, if there is one, read as the plan says. Of several it is the least, with a warning. */
 export async function lookUp(
-  reading: Reading,
-  type: ClassType,
+  context: RequestContext,
+  plan: ObjectPlan,
   ids: readonly string[],
   compiler: Compiler,
-): Promise<(Term | undefined)[]> {
-  const members = await findMembers(reading, type, ids, compiler);
-  const several = members.find((terms) => terms.length > 1);
-  if (several) reading.warnings.add(`${ambiguity(type, several)} The first is shown.`);
-  return members.map((terms) => terms[0]);
+): Promise<(TypedObject | null)[]> {
+  const { reading } = context;
+  const readings = ids.map((id) => termsWithId(id).sort(compareTerms));
+  const candidates = new Parents();
+  for (const terms of readings) for (const term of terms) candidates.add(term, 1);
+  const proof = plan.toOne.proof(reading);
+  const columns = await proof?.read(reading, candidates, true);
+  const isProved = (term: Term): boolean => !!columns && columns[0]![candidates.rowOf(term)] !== null;
+  const doubtful = readings.flatMap((terms) => (isProved(terms[0]!) ? [] : terms.filter((term) => !isProved(term))));
+  const others = await membersAmong(reading, plan.type, doubtful, compiler);
+
+  const level = new Level(plan.type);
+  const objects = readings.map((terms) => {
+    const members = terms.filter((term) => isProved(term) || others.has(term));
+    if (members.length > 1) reading.warnings.add(`${ambiguity(plan.type, members)} The first is shown.`);
+    return members.length ? level.object(members[0]!, 1) : null;
+  });
+  const known =
+    proof && level.ids.every(isProved)
+      ? new Map(proof.fields.map((field, i) => [field, level.ids.map((id) => columns![i]![candidates.rowOf(id)]!)]))
+      : undefined;
+  await plan.fill(context, level, known);
+  return objects;
 }

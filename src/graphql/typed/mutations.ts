@@ -6,8 +6,9 @@ import type { Compiler } from './compiler.js';
 import { Draft } from './draft.js';
 import { editObject, removeObject, requireValues } from './edits.js';
 import { newTerm } from './ids.js';
+import type { TypedObject } from './level.js';
 import { relationsOf, type ClassType, type Input, type Model } from './model.js';
-import { ObjectPlan, type TypedObject } from './objects.js';
+import { ObjectPlan } from './objects.js';
 import type { Resolver } from './resolvers.js';
 import { planner } from './selection.js';
 

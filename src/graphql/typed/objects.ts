@@ -2,38 +2,25 @@ import type { Term } from '../../logic/index.js';
 import type { RequestContext } from '../context.js';
 import { planAggregate } from './aggregate.js';
 import type { Compiler } from './compiler.js';
+import { Level, type TypedObject } from './level.js';
 import { itemOf, listingOf, readLists } from './listing.js';
-import { PARENT, SELF, labelOf, type ClassType, type LinkField, type ScalarField } from './model.js';
-import { Parents } from './parents.js';
-import { ID } from './scalars.js';
+import type { ClassType, LinkField, ScalarField } from './model.js';
+import type { Parents } from './parents.js';
+import { plainObjects, type Output } from './plain.js';
 import type { Selected } from './selection.js';
-import { readSingleValues } from './single-values.js';
+import { ToOneReader, type Values } from './to-one.js';
 
-/** The objects at one place in the reply, with a column for each key that the document asks of them. */
-export class Level extends Parents {
-  readonly columns: Map<string, readonly unknown[]> = new Map();
-
-  constructor(readonly type: ClassType) {
-    super();
-  }
-
-  object(id: Term, weight: number): TypedObject {
-    return { level: this, row: this.add(id, weight) };
-  }
-}
-
-/** What GraphQL gets for an object. All below it has been read, so its resolvers only pick values. */
-export interface TypedObject {
-  readonly level: Level;
-  readonly row: number;
-}
-
-/** Reads one field for all parents at once. */
-export type ColumnReader = (context: RequestContext, parents: Parents) => Promise<readonly unknown[]>;
+/** Reads one field for all parents at once. `toOne` gives the values of the to-one fields, which are read together. */
+type ColumnReader = (
+  context: RequestContext,
+  parents: Parents,
+  toOne: (field: ScalarField | LinkField) => Promise<readonly (Term | null)[]>,
+) => Promise<readonly unknown[]>;
 
 /** Reads what the document asks of the objects at one place: a level at a time, with sibling fields overlapping. */
 export class ObjectPlan {
-  private readonly width: number;
+  readonly toOne: ToOneReader;
+  private readonly outputs: readonly Output[];
   private readonly readers: readonly (readonly [string, ColumnReader])[];
 
   constructor(
@@ -41,11 +28,13 @@ export class ObjectPlan {
     selected: Selected,
     compiler: Compiler,
   ) {
-    const fields = selected.fields(type.name);
-    this.width = Math.max(1, fields.length);
-    this.readers = fields
-      .filter((field) => field.name !== 'id')
+    const all = selected.fieldsWithTypename(type.name);
+    this.outputs = all.map(({ key, name }) => ({ key, name, field: type.fields.get(name) }));
+    this.readers = all
+      .filter(({ name }) => name !== 'id' && name !== '__typename')
       .map((field) => [field.key, planField(type, field, compiler)]);
+    const fields = this.outputs.flatMap(({ field }) => (field && field.kind !== 'id' && !field.many ? [field] : []));
+    this.toOne = new ToOneReader(type, [...new Set(fields)], compiler);
   }
 
   /** The objects with these ids, which must be members. */
@@ -56,11 +45,13 @@ export class ObjectPlan {
     return objects;
   }
 
-  async fill(context: RequestContext, level: Level): Promise<void> {
+  async fill(context: RequestContext, level: Level, known?: Values): Promise<void> {
     if (!level.ids.length) return;
-    context.spend(level.weigh(() => this.width));
-    const columns = await Promise.all(this.readers.map(([, read]) => read(context, level)));
+    context.spend(level.weigh(() => Math.max(1, this.outputs.length)));
+    const toOne = this.toOne.reader(context.reading, level, known);
+    const columns = await Promise.all(this.readers.map(([, read]) => read(context, level, toOne)));
     this.readers.forEach(([key], i) => level.columns.set(key, columns[i]!));
+    level.plain = plainObjects(level, this.outputs);
   }
 }
 
@@ -72,13 +63,13 @@ function planField(type: ClassType, selected: Selected, compiler: Compiler): Col
     return (context, parents) => read(context, where, parents);
   }
   const field = type.fields.get(selected.name) as ScalarField | LinkField;
-  const readTerms = field.many ? planLists(field, selected, compiler) : planSingles(field, compiler);
+  const readTerms: ColumnReader = field.many ? planLists(field, selected, compiler) : (_, __, toOne) => toOne(field);
   if (field.kind === 'scalar') return readTerms;
   // Planned when first reached, because fragments can describe far more than the data has.
   let below: ObjectPlan | undefined;
-  return async (context: RequestContext, parents: Parents): Promise<unknown[]> => {
+  return async (context, parents, toOne): Promise<unknown[]> => {
     const level = new Level(field.target);
-    const column = ((await readTerms(context, parents)) as (Term | Term[] | null)[]).map((cell, row) => {
+    const column = ((await readTerms(context, parents, toOne)) as (Term | Term[] | null)[]).map((cell, row) => {
       const weight = parents.weights[row]!;
       return Array.isArray(cell) ? cell.map((id) => level.object(id, weight)) : cell && level.object(cell, weight);
     });
@@ -87,16 +78,10 @@ function planField(type: ClassType, selected: Selected, compiler: Compiler): Col
   };
 }
 
-function planSingles(field: ScalarField | LinkField, compiler: Compiler): ColumnReader {
-  const scalar = field.kind === 'link' ? ID : field.scalar;
-  const query = { label: labelOf(field), algebra: compiler.members(field), object: PARENT, value: SELF, scalar };
-  return (context, parents) => readSingleValues(context.reading, query, parents);
-}
-
 function planLists(field: ScalarField | LinkField, selected: Selected, compiler: Compiler): ColumnReader {
   const listing = listingOf(field, selected.args(), compiler);
   return async (context: RequestContext, parents: Parents): Promise<Term[][]> => {
-    const { lists } = await readLists(context.reading, listing, parents);
+    const { lists } = await readLists(context.reading, listing, { parents });
     if (field.kind === 'scalar') context.spend(parents.weigh((row) => lists[row]!.ranks.length));
     return lists.map((list) => list.ranks.map(itemOf));
   };

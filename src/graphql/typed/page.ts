@@ -2,10 +2,14 @@ import type { Reading } from '../../knowledge/index.js';
 import type { RequestContext } from '../context.js';
 import type { Compiler } from './compiler.js';
 import { readCursor, writeCursor } from './cursor.js';
+import { readLeaders } from './leaders.js';
+import type { TypedObject } from './level.js';
 import { itemOf, listingOf, readLists, type Listing } from './listing.js';
 import type { ClassType, Input } from './model.js';
-import { ObjectPlan, type TypedObject } from './objects.js';
+import { ObjectPlan } from './objects.js';
+import type { Rank } from './ranking.js';
 import type { Selected } from './selection.js';
+import type { Stretch, Windows } from './windows.js';
 
 export interface Page {
   readonly totalCount: number;
@@ -18,26 +22,36 @@ export function planPage(
   type: ClassType,
   selected: Selected,
   compiler: Compiler,
+  windows: Windows,
 ): (context: RequestContext, args: Input) => Promise<Page> {
   const fields = selected.fields(compiler.names.of(type).Page);
-  const onlyCounts = fields.every((field) => field.name === 'totalCount');
+  const counts = fields.filter((field) => field.name === 'totalCount').length;
   const plans = fields
     .filter((field) => field.name === 'nodes')
     .map((field) => ({ key: field.key, plan: new ObjectPlan(type, field, compiler) }));
+
+  async function rows(context: RequestContext, listing: Listing, where: unknown, after?: Rank): Promise<Stretch> {
+    const { reading, caller, isLive } = context;
+    if (after && !isLive) return windows.read(reading, listing, JSON.stringify([caller.view, where]), after);
+    const leaders = after || where || counts ? undefined : await readLeaders(reading, listing);
+    // Finding the first rows of an order passes over every match, so the count comes at no cost.
+    const { lists, total } = leaders ? { lists: [leaders], total: NaN } : await readLists(reading, listing, { after });
+    const { ranks, offered } = lists[0]!;
+    return { ranks, hasMore: offered > ranks.length, total };
+  }
+
   return async (context: RequestContext, args: Input): Promise<Page> => {
     const listing = listingOf(type, args, compiler);
     const after = typeof args.after === 'string' ? readCursor(listing, args.after) : undefined;
-    if (onlyCounts) return { totalCount: fields.length ? await count(context.reading, listing) : 0 };
-    // Finding the first rows of an order passes over every match, so the count comes at no cost.
-    const { lists, total } = await readLists(context.reading, listing, undefined, after);
-    const { ranks, offered } = lists[0]!;
+    if (counts === fields.length) return { totalCount: counts ? await count(context.reading, listing) : 0 };
+    const { ranks, hasMore, total } = await rows(context, listing, args.where, after);
     const ids = ranks.map(itemOf);
     const nodes = await Promise.all(plans.map(async ({ key, plan }) => [key, await plan.read(context, ids)] as const));
     const last = ranks.at(-1) ?? after;
     return {
       totalCount: total,
       nodes: new Map(nodes),
-      pageInfo: { hasNextPage: offered > ranks.length, endCursor: last ? writeCursor(listing, last) : null },
+      pageInfo: { hasNextPage: hasMore, endCursor: last ? writeCursor(listing, last) : null },
     };
   };
 }

@@ -1,3 +1,4 @@
+import DataLoader from 'dataloader';
 import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
 import { BeringError, type Term } from '../../logic/index.js';
 import type { RequestContext } from '../context.js';
@@ -5,13 +6,16 @@ import { planAggregate, type Group, type Summary } from './aggregate.js';
 import type { Compiler } from './compiler.js';
 import type { Measure } from './figures.js';
 import { idOf } from './ids.js';
+import type { TypedObject } from './level.js';
 import { lookUp } from './lookup.js';
 import { labelOf, type ClassType, type Field, type Input } from './model.js';
-import { ObjectPlan, type TypedObject } from './objects.js';
+import { ObjectPlan } from './objects.js';
 import { planPage, type Page } from './page.js';
+import { present } from './plain.js';
 import type { Scalar } from './scalars.js';
 import { planner } from './selection.js';
 import { summableFields, toOneFields } from './type-defs.js';
+import type { Windows } from './windows.js';
 
 export type Resolver<Source = unknown> = GraphQLFieldResolver<Source, RequestContext, Input>;
 /** The resolvers of one GraphQL type, whatever its source is. */
@@ -26,16 +30,17 @@ interface Figures {
 }
 
 /** The lookup, the list and the aggregate of a type. They do all the reading. */
-export function queryResolvers(type: ClassType, compiler: Compiler): Record<string, Resolver> {
+export function queryResolvers(type: ClassType, compiler: Compiler, windows: Windows): Record<string, Resolver> {
   const { lookup, list, aggregate } = compiler.names.of(type);
   const objectPlan = planner((selected) => new ObjectPlan(type, selected, compiler));
-  const pagePlan = planner((selected) => planPage(type, selected, compiler));
+  const pagePlan = planner((selected) => planPage(type, selected, compiler, windows));
   const aggregatePlan = planner((selected) => planAggregate(type, selected, compiler));
   return {
-    [lookup]: async (_, { id }, context, info): Promise<TypedObject | undefined> => {
+    [lookup]: async (_, { id }, context, info): Promise<unknown> => {
       const plan = objectPlan(info);
-      const [member] = await lookUp(context.reading, type, [id as string], compiler);
-      return member === undefined ? undefined : (await plan.read(context, [member]))[0];
+      const readAll = (ids: readonly string[]): Promise<(TypedObject | null)[]> => lookUp(context, plan, ids, compiler);
+      const loader = context.perReading(plan, () => new DataLoader(readAll, { cache: false }));
+      return present(await loader.load(id as string), context, info);
     },
     [list]: (_, args, context, info) => pagePlan(info)(context, args),
     [aggregate]: async (_, { where }, context, info) => (await aggregatePlan(info)(context, where))[0],
@@ -62,7 +67,9 @@ export function typeResolvers(
       ...each(type.fields.values(), fieldResolver),
       ...Object.fromEntries([...aggregates.keys()].map((name) => [name, cellOf])),
     },
-    [Page]: { nodes: (page: Page, _, __, info) => page.nodes!.get(info.path.key as string) },
+    [Page]: {
+      nodes: (page: Page, _, context, info) => present(page.nodes!.get(info.path.key as string)!, context, info),
+    },
     [Aggregate]: {
       ...figures(measures, (summary: Summary) => summary.whole),
       count: (summary: Summary) => summary.whole.count,

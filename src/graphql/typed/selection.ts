@@ -4,10 +4,12 @@ import {
   Kind,
   getArgumentValues,
   getDirectiveValues,
+  print,
   visit,
   type FieldNode,
   type GraphQLObjectType,
   type GraphQLResolveInfo,
+  type OperationDefinitionNode,
   type SelectionNode,
 } from 'graphql';
 import type { Input } from './model.js';
@@ -38,6 +40,10 @@ export class Selected {
 
   /** The fields asked of an object of this type, with fragments spread, equal keys merged and `__typename` left out. */
   fields(typeName: string): Selected[] {
+    return this.fieldsWithTypename(typeName).filter(({ name }) => name !== '__typename');
+  }
+
+  fieldsWithTypename(typeName: string): Selected[] {
     const { fragments, variableValues } = this.request;
     const byKey = new Map<string, FieldNode[]>();
     const spread = new Set<string>();
@@ -47,7 +53,7 @@ export class Selected {
       if (node.kind === Kind.FIELD) {
         const key = (node.alias ?? node.name).value;
         if (byKey.has(key)) byKey.get(key)!.push(node);
-        else if (node.name.value !== '__typename') byKey.set(key, [node]);
+        else byKey.set(key, [node]);
         return;
       }
       if (node.kind === Kind.FRAGMENT_SPREAD && spread.size === spread.add(node.name.value).size) return;
@@ -60,29 +66,42 @@ export class Selected {
   }
 }
 
-interface Planned<Plan> {
-  readonly nodes: readonly FieldNode[];
+/** What is asked below a root field, and its plan for the last values of the variables that it uses. */
+interface Below<Plan> {
   readonly variables: readonly string[];
-  readonly values: string;
-  readonly plan: Plan;
+  values?: string;
+  plan?: Plan;
 }
 
-/** Plans what lies below a root field once for each document, and again only when a variable that is used there changes. */
+/**
+ * Plans what lies below a root field once for each operation, and again only when a variable that is used there changes.
+ * Fields that ask the same under different aliases get the same plan.
+ */
 export function planner<Plan>(make: (selected: Selected) => Plan): (info: GraphQLResolveInfo) => Plan {
-  const cache = new WeakMap<FieldNode, Planned<Plan>>();
-  return ({ fieldNodes: nodes, parentType, schema, fragments, variableValues }: GraphQLResolveInfo): Plan => {
-    let known = cache.get(nodes[0]!);
-    // A field in a fragment can be merged with different others by two operations of one document.
-    if (known && (known.nodes.length !== nodes.length || known.nodes.some((node, i) => node !== nodes[i])))
-      known = undefined;
-    const variables = known?.variables ?? variablesBelow(nodes, fragments);
-    const given = variables.filter((name) => name in variableValues).map((name) => [name, variableValues[name]]);
+  const byOperation = new WeakMap<OperationDefinitionNode, Map<string, Below<Plan>>>();
+  const texts = new WeakMap<FieldNode, string>();
+  const textOf = (node: FieldNode): string => texts.get(node) ?? texts.set(node, print(node.selectionSet!)).get(node)!;
+  return ({
+    fieldNodes: nodes,
+    operation,
+    parentType,
+    schema,
+    fragments,
+    variableValues,
+  }: GraphQLResolveInfo): Plan => {
+    const known = byOperation.get(operation) ?? byOperation.set(operation, new Map()).get(operation)!;
+    const text = nodes.length === 1 ? textOf(nodes[0]!) : nodes.map(textOf).join();
+    const below = known.get(text) ?? known.set(text, { variables: variablesBelow(nodes, fragments) }).get(text)!;
+    const given = below.variables
+      .filter((name) => Object.hasOwn(variableValues, name))
+      .map((name) => [name, variableValues[name]]);
     const values = given.length ? JSON.stringify(given) : '';
-    if (known?.values === values) return known.plan;
-    const request = { schema, fragments, variableValues: Object.fromEntries(given) as Input };
-    const plan = make(new Selected(nodes, parentType.name, request));
-    cache.set(nodes[0]!, { nodes, variables, values, plan });
-    return plan;
+    if (below.values !== values) {
+      const request = { schema, fragments, variableValues: Object.fromEntries(given) as Input };
+      below.plan = make(new Selected(nodes, parentType.name, request));
+      below.values = values;
+    }
+    return below.plan!;
   };
 }
 

@@ -18,15 +18,17 @@ export function severalValues(label: string, example?: Term): string {
   return `${label} has several values for ${where}, and the least one is used. Declare a list to get them all.`;
 }
 
-/** The value of each object, or null. Of several it is the least, with a warning. */
+/** The value of each object, or null. Of several it is the least, with a warning. `isRegular` says that each has just one. */
 export async function readSingleValues(
   reading: Reading,
   query: SingleValues,
   parents: Parents,
-): Promise<(Term | null)[]> {
+): Promise<{ values: (Term | null)[]; isRegular: boolean }> {
   const values = new Array<Term | null>(parents.ids.length).fill(null);
   let ambiguous: Term | undefined;
+  let rows = 0;
   for await (const batch of reading.rows(query.algebra, { keys: parents.keys(query.object) })) {
+    rows += batch.size;
     const objects = columnOf(batch, query.object) as Term[];
     const terms = columnOf(batch, query.value) as Term[];
     for (let i = 0; i < batch.size; i++) {
@@ -38,5 +40,5 @@ export async function readSingleValues(
     }
   }
   if (ambiguous !== undefined) reading.warnings.add(severalValues(query.label, ambiguous));
-  return values;
+  return { values, isRegular: rows === values.length && !values.includes(null) };
 }

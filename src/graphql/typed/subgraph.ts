@@ -2,10 +2,12 @@ import { Kind, parse, print, printSchema, type DefinitionNode, type GraphQLSchem
 import { badInput, limitExceeded } from '../../logic/index.js';
 import type { RequestContext } from '../context.js';
 import type { Compiler } from './compiler.js';
+import type { TypedObject } from './level.js';
 import { lookUp } from './lookup.js';
 import type { ClassType, Model } from './model.js';
 import { isReservedTypeName } from './names.js';
-import { ObjectPlan, type TypedObject } from './objects.js';
+import { ObjectPlan } from './objects.js';
+import { present } from './plain.js';
 import type { Resolver } from './resolvers.js';
 import { planner } from './selection.js';
 
@@ -43,7 +45,7 @@ export function subgraphResolvers(model: Model, compiler: Compiler): Record<stri
   let sdl: string | undefined;
   return {
     _service: (_, __, ___, info) => ({ sdl: (sdl ??= subgraphSdl(info.schema, model, compiler)) }),
-    async _entities(_, args, context, info): Promise<(TypedObject | null)[]> {
+    async _entities(_, args, context, info): Promise<unknown> {
       const representations = args.representations as unknown[];
       const { maxRows } = compiler.limits;
       if (representations.length > maxRows)
@@ -59,7 +61,7 @@ export function subgraphResolvers(model: Model, compiler: Compiler): Record<stri
       const entities = new Array<TypedObject | null>(representations.length).fill(null);
       const planOf = plansFor(info);
       await Promise.all([...byType].map(([type, ids]) => readEntities(context, planOf(type), ids, compiler, entities)));
-      return entities;
+      return present(entities, context, info);
     },
   };
 }
@@ -72,13 +74,8 @@ async function readEntities(
   compiler: Compiler,
   entities: (TypedObject | null)[],
 ): Promise<void> {
-  const members = await lookUp(context.reading, plan.type, [...ids.values()], compiler);
-  const positions = [...ids.keys()].filter((_, i) => members[i] !== undefined);
-  const objects = await plan.read(
-    context,
-    members.filter((member) => member !== undefined),
-  );
-  positions.forEach((position, i) => (entities[position] = objects[i]!));
+  const objects = await lookUp(context, plan, [...ids.values()], compiler);
+  [...ids.keys()].forEach((position, i) => (entities[position] = objects[i]!));
 }
 
 /** The served schema with Apollo's directives. Core types are shareable, because every gateway has them. */
