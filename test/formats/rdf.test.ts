@@ -74,6 +74,8 @@ test('a mistake is told with its file, line and column', async () => {
     ['g.rdf', xml(about('')).slice(0, -10), /^g\.rdf:4:1: Unclosed/],
     ['g.rdf', xml(about('<e:p>a <e:B/></e:p>')), /:3:\d+: .*parseType="Literal"/],
     ['g.rdf', xml('<rdf:Description about="e:a"/>'), /:3:\d+: .*"rdf:about"/],
+    ['g.rdf', xml(about('<e:p rdf:resource="e:b"><e:C/></e:p>')), /:3:\d+: .*has its value already/],
+    ['g.rdf', xml(about('<e:p unit="kg">1</e:p>')), /:3:\d+: .*"unit" with a prefix/],
     ['g.xml', '<html>\n<body/></html>', /:1:6: This XML is not RDF\/XML/],
     ['g.owl', 'Prefix(:=<e:>)\nOntology()', /:1:1: .*functional syntax/],
     ['g.jsonld', '{"@id": "e:a",\n "e:p": [1,]}', /^g\.jsonld:2:12: Expected a JSON value/],
@@ -90,6 +92,13 @@ test('XML text is whole across comments, CDATA and entities', async () => {
     '<!DOCTYPE r [<!ENTITY one "1"><!ENTITY two "&one;&one;">]>',
   );
   assert.deepEqual(await read('g.rdf', file), ['<e:p>(<e:a>, "ab<11")']);
+});
+
+test('xml:base holds on a property, and lists are read', async () => {
+  const based = '<e:p xml:base="http://z/y/" rdf:resource="../k"/><e:p rdf:resource="k"/>';
+  assert.deepEqual(await read('g.rdf', xml(about(based))), ['<e:p>(<e:a>, <http://z/k>)', '<e:p>(<e:a>, k)']);
+  const nested = '<e:p rdf:parseType="Resource"><e:q>1</e:q><e:q rdf:parseType="Collection"><e:C/><e:C/></e:q></e:p>';
+  assert.equal((await read('g.rdf', xml(about(nested)))).length, 9);
 });
 
 test('a JSON-LD key without an IRI is reported', async () => {

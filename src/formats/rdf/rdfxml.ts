@@ -1,5 +1,5 @@
 import type * as RDF from '@rdfjs/types';
-import { RdfXmlParser, type IActiveTag } from 'rdfxml-streaming-parser';
+import { ParseType, RdfXmlParser, type IActiveTag } from 'rdfxml-streaming-parser';
 import {
   DEFAULT_LIMITS,
   OWL,
@@ -111,13 +111,24 @@ class StrictParser extends RdfXmlParser {
     if (open.length >= this.limits.maxNesting) throw tooDeep(this.limits.maxNesting, this.triples.here());
     if (!parent && !(tag.uri === RDF_NAMESPACE && tag.local === 'RDF')) this.openWithoutRoot(tag);
     if (parent?.text?.trim()) throw this.strayText();
+    if (parent?.predicate && parent.hadChildren && !parent.childrenCollectionSubject && !parent.childrenStringTags)
+      throw this.refusal('The property around this element has its value already. Repeat the property for each value.');
     for (const attribute of Object.values(tag.attributes)) {
-      if (parent?.childrenStringTags) attribute.value = escapeXml(attribute.value).replaceAll('"', '&quot;');
-      else if (attribute.uri === '' && UNQUALIFIED.includes(attribute.local))
-        throw this.refusal(`Write the attribute "${attribute.local}" as "rdf:${attribute.local}".`);
-      else if (attribute.local === 'parseType' && attribute.value === 'Triple') throw this.refusal(RDF_STAR);
+      const { uri, local, value } = attribute;
+      if (parent?.childrenStringTags) attribute.value = escapeXml(value).replaceAll('"', '&quot;');
+      else if (uri === '' && !/^xml/i.test(local))
+        throw this.refusal(
+          `Write the attribute "${local}" ${UNQUALIFIED.includes(local) ? `as "rdf:${local}"` : 'with a prefix'}.`,
+        );
+      else if (local === 'parseType' && value === 'Triple') throw this.refusal(RDF_STAR);
     }
+    const base = tag.attributes['xml:base']?.value;
+    if (base === undefined || parent?.childrenParseType !== ParseType.PROPERTY) return super.onTag(tag);
+    // The library passes over xml:base on a property, but does inherit the base of its parent.
+    const inherited = parent.baseIRI!;
+    parent.baseIRI = this.valueToUri(base, parent).value;
     super.onTag(tag);
+    parent.baseIRI = inherited;
   }
 
   /** The library keeps only the last run of text, and so loses what stands before a comment or a CDATA section. */
