@@ -1,14 +1,16 @@
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import java.io.BufferedWriter;
 import java.io.File;
 import java.io.IOException;
+import java.io.OutputStreamWriter;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.Executors;
-import org.eclipse.rdf4j.query.resultio.QueryResultIO;
-import org.eclipse.rdf4j.query.resultio.TupleQueryResultFormat;
+import org.eclipse.rdf4j.model.Value;
 import org.eclipse.rdf4j.repository.sail.SailRepository;
+import org.eclipse.rdf4j.rio.helpers.NTriplesUtil;
 import org.eclipse.rdf4j.sail.nativerdf.NativeStore;
 
 /** Hands posted SELECT queries and updates to RDF4J's native store. Arguments: port and data folder. */
@@ -30,12 +32,18 @@ public class Endpoint {
         connection.prepareUpdate(text).execute();
         exchange.sendResponseHeaders(204, -1);
       } else {
-        var query = connection.prepareTupleQuery(text);
-        var wantsTsv = String.valueOf(exchange.getRequestHeaders().getFirst("Accept")).startsWith("text/tab");
-        var format = wantsTsv ? TupleQueryResultFormat.TSV : TupleQueryResultFormat.JSON;
-        exchange.getResponseHeaders().set("Content-Type", format.getDefaultMIMEType());
-        exchange.sendResponseHeaders(200, 0);
-        query.evaluate(QueryResultIO.createTupleWriter(format, exchange.getResponseBody()));
+        try (var result = connection.prepareTupleQuery(text).evaluate()) {
+          exchange.getResponseHeaders().set("Content-Type", "text/tab-separated-values");
+          exchange.sendResponseHeaders(200, 0);
+          var out = new BufferedWriter(new OutputStreamWriter(exchange.getResponseBody(), StandardCharsets.UTF_8));
+          var names = result.getBindingNames();
+          out.write("?" + String.join("\t?", names) + "\n");
+          for (var solution : result) {
+            var cells = names.stream().map(solution::getValue).map(Endpoint::cell).toList();
+            out.write(String.join("\t", cells) + "\n");
+          }
+          out.flush();
+        }
       }
     } catch (RuntimeException | StackOverflowError error) {
       // Once a reply has begun this throws, which breaks the connection off.
@@ -43,5 +51,9 @@ public class Endpoint {
       exchange.getResponseBody().write(error.toString().getBytes(StandardCharsets.UTF_8));
     }
     exchange.close();
+  }
+
+  private static String cell(Value value) {
+    return value == null ? "" : NTriplesUtil.toNTriplesString(value);
   }
 }

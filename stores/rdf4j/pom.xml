@@ -24,12 +24,7 @@
     </dependency>
     <dependency>
       <groupId>org.eclipse.rdf4j</groupId>
-      <artifactId>rdf4j-queryresultio-sparqljson</artifactId>
-      <version>5.2.2</version>
-    </dependency>
-    <dependency>
-      <groupId>org.eclipse.rdf4j</groupId>
-      <artifactId>rdf4j-queryresultio-text</artifactId>
+      <artifactId>rdf4j-rio-ntriples</artifactId>
       <version>5.2.2</version>
     </dependency>
   </dependencies>

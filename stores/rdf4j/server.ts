@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { LOOPBACK, launch, mavenJars, placeFor, type ServerOptions } from '../server.js';
 import type { SparqlServer } from '../sparql-server.js';
 
-/** Starts RDF4J, once called Sesame: its native store, engine and result writers, behind a small HTTP front of ours. */
+/** Starts RDF4J, once called Sesame: its native store and SPARQL engine, behind a small HTTP front of ours. */
 export async function startRdf4j(options: ServerOptions = {}): Promise<SparqlServer> {
   const jars = await mavenJars('rdf4j', new URL('pom.xml', import.meta.url));
   const { folder, port } = await placeFor('rdf4j', options);
