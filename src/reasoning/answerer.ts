@@ -4,6 +4,7 @@ import type { Run } from '../query/index.js';
 import { budgetError } from './budget.js';
 import { guardNegations, negatedAtoms, renameInQuery, renameInRules } from './certain.js';
 import { Keeper, type Chased } from './chase/index.js';
+import type { Lease } from './disk/index.js';
 import { Solver } from './goal-directed/index.js';
 import { spelledOut, statedSize } from './inputs.js';
 import type { Logic } from './logic.js';
@@ -33,6 +34,7 @@ export class Answerer {
   /** For what cannot be shared: views may change at any time, so what follows from them lasts for one request. */
   private ownKeeper: Keeper | undefined;
   private readonly chases: Map<Scope, Promise<Chased>> = new Map();
+  private readonly leases: Map<Scope, Promise<Lease | undefined>> = new Map();
 
   /** Without a version, the request's sources are not ones that the stores ever held. */
   constructor(
@@ -97,6 +99,12 @@ export class Answerer {
       solver.close();
     }
     this.ownKeeper?.close();
+    // A failure has reached whoever asked for the lease.
+    for (const lease of this.leases.values())
+      lease.then(
+        (held) => held?.release(),
+        () => undefined,
+      );
   }
 
   private async follow({ way, scope }: Route, algebra: Algebra, run: Run): Promise<Recast> {
@@ -117,12 +125,21 @@ export class Answerer {
   }
 
   private async forward(scope: Scope, run: Run): Promise<Omit<Recast, 'algebra'> & Pick<Chased['moment'], 'aliases'>> {
+    const lease = await this.lease(scope, run);
+    if (lease) return { sources: lease.sources, aliases: new Map(), shortfall: () => undefined };
     const { materialisation, moment, stopped } = await this.chase(scope, run);
-    const sources = scope.serve(
-      run.sources,
-      (predicate) => new TableReader(scope.encoding.layout(predicate, materialisation.tables), moment),
-    );
+    const sources = scope.serve(run.sources, (predicate) => [
+      new TableReader(scope.encoding.layout(predicate, materialisation.tables), moment),
+    ]);
     return { sources, aliases: moment.aliases, shortfall: () => stopped?.message };
+  }
+
+  /** Undefined unless the scope's derived atoms live on disk. */
+  private lease(scope: Scope, run: Run): Promise<Lease | undefined> | undefined {
+    const disk = this.shared.diskFor(scope);
+    if (disk && !this.leases.has(scope) && this.canShare(scope))
+      this.leases.set(scope, disk.read(scope, this.version!, run));
+    return this.leases.get(scope);
   }
 
   private async rewrite(algebra: Algebra, rules: readonly Rule[], run: Run, base: Sources): Promise<Recast> {
@@ -154,7 +171,8 @@ export class Answerer {
     return {
       isSelective: isSelective(algebra, given),
       mergesNothing: (scope: Scope): Promise<boolean> => this.mergesNothing(scope, run),
-      isDerived: (scope: Scope): boolean => shared.keeper.covers(scope) && this.canShare(scope),
+      isDerived: (scope: Scope): boolean =>
+        (shared.diskFor(scope) ?? shared.keeper).covers(scope) && this.canShare(scope),
       rewritesBriefly: async ({ rules }: Scope): Promise<boolean> =>
         !(await shared.rewrite(algebra, rules, brief, run.deadline)).reason,
       needsKeys: (scope: Scope): boolean => statedSize(scope.inputs, run.sources) === Infinity,
@@ -165,6 +183,7 @@ export class Answerer {
   /** Like renting skis until the rent has reached their price, this costs at most twice the better choice. */
   private async invest(scope: Scope, run: Run): Promise<boolean> {
     const { keeper, spent } = this.shared;
+    if (this.shared.diskFor(scope)) return false;
     const size = statedSize(scope.inputs, run.sources);
     if ((spent.get(scope) ?? 0) <= size || size > INVESTMENT.maxStated || !this.canShare(scope)) return false;
     spent.set(scope, 0);

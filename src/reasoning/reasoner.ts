@@ -62,11 +62,11 @@ export class Reasoner {
 
   async close(): Promise<void> {
     this.options.federation.events.off('commit', this.hear);
-    this.shared.keeper.close();
+    await this.shared.clear();
   }
 
   private readonly hear: (commit: Commit) => void = (commit) => {
-    this.shared.keeper.hear(commit);
+    this.shared.hear(commit);
     this.consistency.hear(commit);
   };
 }

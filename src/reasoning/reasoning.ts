@@ -24,7 +24,7 @@ export interface ReasonerOptions {
   readonly memory: MemoryBudget;
   /** The predicates that exist for this reasoner's users. By default all. */
   readonly visible?: ((predicate: Predicate) => boolean) | undefined;
-  /** Opens a new, empty store that is deleted on close. If given, derived atoms rest there between requests. */
+  /** Opens a new, empty store that is deleted on close. If given, derived atoms live there. */
   readonly openDiskStore?: (() => Promise<Store>) | undefined;
 }
 

@@ -79,15 +79,15 @@ export class Scope {
     return this.mixed.mix;
   }
 
-  /** The sources with a reader of the rules' results in place of the owners of each served predicate. */
-  serve(stated: Sources, open: (predicate: Predicate) => Reader): Sources {
+  /** The sources with readers of the rules' results in place of the owners of each served predicate. */
+  serve(stated: Sources, open: (predicate: Predicate) => readonly Reader[]): Sources {
     const { served } = this;
     const readers = new Map<string, readonly Reader[]>();
     return {
       owners(predicate: Predicate): readonly Reader[] {
         const key = predicateKey(predicate);
         if (!served.has(key)) return stated.owners(predicate);
-        if (!readers.has(key)) readers.set(key, [open(predicate)]);
+        if (!readers.has(key)) readers.set(key, open(predicate));
         return readers.get(key)!;
       },
       predicates(): readonly Predicate[] {

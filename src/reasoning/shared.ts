@@ -1,8 +1,10 @@
-import type { Sources } from '../federation/index.js';
+import type { Commit, Sources } from '../federation/index.js';
 import type { Algebra, Limits } from '../logic/index.js';
 import type { Deadline } from '../store/index.js';
 import { Keeper } from './chase/index.js';
+import { DiskKeeper } from './disk/index.js';
 import { Logic } from './logic.js';
+import type { Program } from './program.js';
 import type { ReasonerOptions } from './reasoning.js';
 import { rewriteAlgebra, type RewrittenAlgebra } from './rewriting/index.js';
 import type { Scope } from './scope.js';
@@ -13,6 +15,7 @@ export class Shared {
   /** The work, in atoms, that goal-directed reasoning has spent on each scope. */
   readonly spent: WeakMap<Scope, number> = new WeakMap();
   logic: Logic;
+  private readonly disks: Map<Program, DiskKeeper> = new Map();
   private readonly rewritings: WeakMap<Algebra, WeakMap<object, Map<number, RewrittenAlgebra>>> = new WeakMap();
 
   constructor(readonly options: ReasonerOptions) {
@@ -20,9 +23,31 @@ export class Shared {
     this.keeper = new Keeper(options, () => options.federation.version);
   }
 
+  /** Undefined if the scope's derived atoms are to stay in memory. */
+  diskFor(scope: Scope): DiskKeeper | undefined {
+    const { openDiskStore, federation } = this.options;
+    if (!openDiskStore || !DiskKeeper.suits(scope)) return undefined;
+    if (!this.disks.has(scope.program))
+      this.disks.set(scope.program, new DiskKeeper(openDiskStore, federation.version));
+    return this.disks.get(scope.program);
+  }
+
+  hear(commit: Commit): void {
+    for (const keeper of [this.keeper, ...this.disks.values()]) keeper.hear(commit);
+  }
+
+  /** Frees all that was derived. */
+  async clear(): Promise<void> {
+    const disks = [...this.disks.values()];
+    this.disks.clear();
+    this.keeper.close();
+    await Promise.all(disks.map((disk) => disk.close()));
+  }
+
   logicOver(sources: Sources): Logic {
     const logic = this.logic.over(sources);
-    if (logic !== this.logic) this.keeper.close();
+    // Only scratch data is at stake, and the next start clears that.
+    if (logic !== this.logic) this.clear().catch(() => undefined);
     return (this.logic = logic);
   }
 

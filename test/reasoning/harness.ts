@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { after } from 'node:test';
+import type { Config } from '../../src/cli/config/index.js';
+import { derivedStores } from '../../src/cli/derived-store.js';
 import { writeStatement } from '../../src/formats/index.js';
 import {
   DEFAULT_LIMITS,
@@ -15,8 +17,11 @@ import { Reasoner, type Reasoning, type Strategy } from '../../src/reasoning/ind
 import { Deadline, batchAtoms } from '../../src/store/index.js';
 import { change, openFederation, runOn } from '../support/federation.js';
 import { sortedRows, type Model } from '../support/naive-chase.js';
+import { scratch } from '../support/scratch.js';
 
 const LIMITS = { ...DEFAULT_LIMITS, maxDerivedAtoms: 3000, maxRewritings: 60, maxQueryAtoms: 8 };
+
+const openDiskStore = derivedStores({ dataDir: scratch(), prefixes: {}, limits: LIMITS } as Config);
 
 /** Real stores that many random cases use in turn. */
 export async function openBench() {
@@ -53,9 +58,10 @@ export async function openBench() {
       else await change(federation, facts, remove);
       stated = wanted;
     },
-    async under<T>(theory: Partial<Theory>, work: (reasoner: Reasoner) => Promise<T>) {
+    async under<T>(theory: Partial<Theory>, work: (reasoner: Reasoner) => Promise<T>, onDisk = false) {
       const whole = { rules: [], constraints: [], uniqueNames: false, ...theory };
-      const reasoner = new Reasoner({ theory: whole, federation, limits: LIMITS, memory: MemoryBudget.ofProcess() });
+      const options = { theory: whole, federation, limits: LIMITS, memory: MemoryBudget.ofProcess() };
+      const reasoner = new Reasoner({ ...options, openDiskStore: onDisk ? openDiskStore : undefined });
       try {
         return await work(reasoner);
       } catch (error) {

@@ -35,6 +35,9 @@ const EVERYTHING = PREDICATES.map(({ name, arity }): Query => {
   return { kind: 'query', answer: terms, body: bodyOf([{ predicate: name, terms }]) };
 });
 
+/** These also see the atoms that hold an invented term. */
+const ANYTHING = EVERYTHING.map((query) => ({ ...query, answer: query.answer.slice(0, -1).slice(0, 1) }));
+
 /** Whether the strategy gave a complete result. An incomplete one must still be right. */
 async function agrees(reasoner: Reasoner, query: Query, strategy: Strategy, model: Model) {
   const found = await bench.ask(reasoner, query, strategy, model).catch((error) => {
@@ -71,30 +74,33 @@ for (const [kind, features] of Object.entries(KINDS)) {
     for (const [strategy, count] of Object.entries(completed)) assert.ok(count >= 20, `${strategy} ran ${count} times`);
   });
 
-  test(`with ${kind}, the maintained chase equals a fresh one after adds and removes`, async () => {
-    const steps = fc.array(fc.tuple(randomFacts(3), fc.array(fc.nat(), { maxLength: 3 })), {
-      minLength: 4,
-      maxLength: 4,
-    });
-    const property = fc.asyncProperty(
-      randomRules(features, 7),
-      randomFacts(),
-      queries,
-      steps,
-      (rules, first, asked, changes) =>
-        bench.under({ rules }, async (reasoner) => {
-          let facts: Atom[] = first;
-          for (const [added, removed] of [[[], []], ...changes] as [Atom[], number[]][]) {
-            facts = [...facts.filter((_, i, all) => !removed.some((index) => index % all.length === i)), ...added];
-            const model = naiveChase(facts, rules, { maxAtoms: 120 });
-            await bench.state(facts);
-            if (!model.complete || model.violated) continue;
-            for (const query of [...asked, ...EVERYTHING]) await agrees(reasoner, query, 'FORWARD', model);
+  for (const onDisk of features.equality || features.generic ? [false] : [false, true]) {
+    test(`with ${kind}, the chase ${onDisk ? 'on disk' : 'in memory'} equals a fresh one after adds and removes`, async () => {
+      const step = fc.tuple(randomFacts(3), fc.array(fc.nat(), { maxLength: 3 }));
+      const steps = fc.array(step, { minLength: 4, maxLength: 4 });
+      const property = fc.asyncProperty(
+        randomRules(features, 7),
+        randomFacts(),
+        steps,
+        async (rules, first, changes) => {
+          async function follow(reasoner: Reasoner) {
+            let facts: Atom[] = first;
+            for (const [added, removed] of [[[], []], ...changes] as [Atom[], number[]][]) {
+              facts = [...facts.filter((_, i, all) => !removed.some((index) => index % all.length === i)), ...added];
+              const model = naiveChase(facts, rules, { maxAtoms: 120 });
+              await bench.state(facts);
+              if (!model.complete) return;
+              // Some changes go unread, so that several are caught up with at once.
+              if (model.violated || removed[0]! % 4 === 0) continue;
+              for (const query of [...EVERYTHING, ...ANYTHING]) await agrees(reasoner, query, 'FORWARD', model);
+            }
           }
-        }),
-    );
-    await fc.assert(property, cases(20));
-  });
+          await bench.under({ rules }, follow, onDisk);
+        },
+      );
+      await fc.assert(property, cases(onDisk ? 10 : 20));
+    });
+  }
 
   test(`with ${kind}, exactly the changes that break a constraint are refused`, async () => {
     const outcomes = { refused: 0, made: 0 };

@@ -68,10 +68,11 @@ export class Solver implements Target {
     this.tables.meter.allow(allowance, this.tables.meter.derived);
     return this.scope.serve(this.stated, (predicate) => {
       const layout = this.scope.encoding.layout(predicate, this.tables);
-      return new DemandReader(size, async (bound, keys) => {
+      const reader = new DemandReader(size, async (bound, keys) => {
         await this.lock.hold(run.deadline, () => this.solve(predicate, bound, keys, effort));
         return new TableReader(layout, this.tables.moment);
       });
+      return [reader];
     });
   }
 
