@@ -86,9 +86,12 @@ async function* checkConstraints(kb: KnowledgeBase, reading: Reading): AsyncIter
     yield { level: 'error', text: `There are more violations than these ${SHOWN_VIOLATIONS}.` };
 }
 
-async function* checkDependencies({ dependencies }: KnowledgeBase, reading: Reading): AsyncIterable<Finding> {
+async function* checkDependencies(
+  { dependencies, federation }: KnowledgeBase,
+  reading: Reading,
+): AsyncIterable<Finding> {
   let holds = true;
-  for await (const { name, count, examples } of dependencies.breaches(reading.run)) {
+  for await (const { name, count, examples } of dependencies.breaches(reading.run, federation)) {
     holds = false;
     const times = count === 1 ? 'once' : `${count} times`;
     yield { level: 'error', text: `The data breaks the dependency ${name} ${times}, as for ${examples.join('; ')}.` };

@@ -1,5 +1,13 @@
-import { sourcesAfter, type Change } from '../federation/index.js';
-import { BeringError, predicateKey, spellingOf, type Theory } from '../logic/index.js';
+import { sourcesAfter, type Change, type Federation } from '../federation/index.js';
+import {
+  BeringError,
+  predicateKey,
+  predicateOf,
+  spellingOf,
+  type Constraint,
+  type Rule,
+  type Theory,
+} from '../logic/index.js';
 import { evaluate, project, type Batch, type Run } from '../query/index.js';
 import { violationQueries, type ViolationQuery } from '../reasoning/index.js';
 import { rowKey } from '../store/index.js';
@@ -24,8 +32,9 @@ export class Dependencies {
     return this.queries.length;
   }
 
-  async *breaches(run: Run): AsyncIterable<Breach> {
-    for (const { name, algebra } of this.queries) {
+  async *breaches(run: Run, federation: Federation): AsyncIterable<Breach> {
+    for (const { name, statement, algebra } of this.queries) {
+      if (isGuaranteed(statement, federation)) continue;
       let count = 0;
       const examples: string[] = [];
       for await (const batch of evaluate(algebra, run)) {
@@ -57,6 +66,13 @@ export class Dependencies {
       }
     }
   }
+}
+
+/** Most of what `init` declares only says that views read the same row, and testing that would scan a table for each column. */
+function isGuaranteed(statement: Rule | Constraint, { ownership }: Federation): boolean {
+  if (statement.kind !== 'rule') return false;
+  const [owner, ...others] = new Set(statement.body.atoms.flatMap((atom) => ownership.owners(predicateOf(atom))));
+  return others.length === 0 && !owner?.failure && (owner?.store.guarantees?.(statement) ?? false);
 }
 
 function describe({ variables, columns }: Batch, row: number): string {

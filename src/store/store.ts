@@ -1,4 +1,4 @@
-import type { Atom, Predicate, Term, Variable } from '../logic/index.js';
+import type { Atom, Predicate, Rule, Term, Variable } from '../logic/index.js';
 import type { Deadline } from './deadline.js';
 import type { AtomBatch, Tuples } from './tuples.js';
 
@@ -108,6 +108,8 @@ export interface Store extends Reader {
   connect(): Promise<void>;
   /** The views, and the other predicates that have had atoms, as of the last `connect` or `write`. */
   holdings(): readonly Holding[];
+  /** Optional: true if its own atoms are sure to satisfy the rule, so that nobody need read them to see. */
+  guarantees?(rule: Rule): boolean;
   /** Optional: throws if the store would refuse this write, so that a change can be turned down before any of it is made. */
   admit?(write: Write): void | Promise<void>;
   /** Makes the write in one transaction, durable once it returns. Counts the atoms that really changed. Writes never overlap. */

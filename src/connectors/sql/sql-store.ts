@@ -1,4 +1,4 @@
-import { badInput, predicateKey, type Atom, type Predicate } from '../../logic/index.js';
+import { badInput, predicateKey, type Atom, type Predicate, type Rule } from '../../logic/index.js';
 import type {
   AtomBatch,
   Bid,
@@ -81,6 +81,10 @@ export class SqlStore implements Store {
 
   joinNotes(atoms: readonly Atom[]): readonly string[] {
     return atoms.every((atom) => this.views.has(atom)) ? this.views.joinNotes(atoms) : [];
+  }
+
+  guarantees(rule: Rule): boolean {
+    return this.views.guarantees(rule);
   }
 
   admit(write: Write): void {

@@ -13,6 +13,7 @@ import { nameOf, solveEqualities } from './statements.js';
 
 export interface ViolationQuery {
   readonly name: string;
+  readonly statement: Rule | Constraint;
   /** The values of the body's variables for which the dependency fails. */
   readonly algebra: Algebra;
   /** The keys of the predicates that it reads. A change to no other can break the dependency. */
@@ -26,7 +27,7 @@ export function violationQueries({ rules, constraints }: Theory): ViolationQuery
     const variables = [...boundVariables(statement.body)];
     const inputs = breaches(statement).map((body): Algebra => ({ kind: 'match', variables, body }));
     const algebra: Algebra = inputs.length === 1 ? inputs[0]! : { kind: 'distinct', input: { kind: 'union', inputs } };
-    return { name: nameOf(written), algebra, predicates: [...new Set(atomsOf(algebra).map(predicateKey))] };
+    return { name: nameOf(written), statement, algebra, predicates: [...new Set(atomsOf(algebra).map(predicateKey))] };
   });
 }
 

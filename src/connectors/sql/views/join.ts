@@ -118,10 +118,10 @@ function equalitiesOf(
 }
 
 /** Puts together the atoms that give the same terms for a key of the same table, and so mean the same row. */
-function groupByRow(parts: readonly Part[]): Part[][] {
+export function groupByRow(parts: readonly Part[]): Part[][] {
   let groups: { parts: Part[]; rows: string[] }[] = [];
   for (const part of parts) {
-    const rows = usableKeys(part.view).map((key) => rowNamedBy(part, key));
+    const rows = usableKeys(part.view).flatMap((key) => rowsNamedBy(part, key));
     const same = groups.filter((group) => group.rows.some((row) => rows.includes(row)));
     groups = [
       ...groups.filter((group) => !same.includes(group)),
@@ -134,15 +134,19 @@ function groupByRow(parts: readonly Part[]): Part[][] {
   return groups.map((group) => group.parts);
 }
 
-/** Text that is equal for two atoms only if they give each column of the key the same value. */
-function rowNamedBy({ atom, view: { view, columns, origin } }: Part, key: readonly string[]): string {
-  const places = key.map((name) => {
+/** Texts of which two atoms share one only if they give each column of the key the same value. */
+function rowsNamedBy({ atom, view: { view, columns, origin } }: Part, key: readonly string[]): string[] {
+  let names = [JSON.stringify(origin!.table.id)];
+  for (const name of key) {
     const { id, type } = columns.get(name)!;
-    const position = view.templates.findIndex((t) => t.lossless && t.columns.includes(name) && familyUnder(t, type));
-    const template = view.templates[position]!;
-    return [id, atom.terms[position], template.shape, template.columns.indexOf(name)];
-  });
-  return JSON.stringify([origin!.table.id, places]);
+    const places = view.templates.flatMap((template, position) =>
+      template.lossless && template.columns.includes(name) && familyUnder(template, type)
+        ? JSON.stringify([id, atom.terms[position], template.shape, template.columns.indexOf(name)])
+        : [],
+    );
+    names = names.flatMap((start) => places.map((place) => start + place));
+  }
+  return names;
 }
 
 function noteOn(group: readonly Part[]): string {

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { atomText, badInput, predicateKey, type Atom, type Predicate } from '../../../logic/index.js';
+import { atomText, badInput, predicateKey, type Atom, type Predicate, type Rule } from '../../../logic/index.js';
 import {
   Deadline,
   type AtomBatch,
@@ -12,6 +12,7 @@ import {
 } from '../../../store/index.js';
 import { badView, boundColumns, checkView, enumerateView } from '../../../store/view/index.js';
 import { QueryRefused, type Table, type ViewDatabase } from './database.js';
+import { holdsByDefinition } from './guarantees.js';
 import { ViewJoin } from './join.js';
 import { SelectionSource } from './selection.js';
 import { describeView, usableKeys, type SqlView } from './sql-view.js';
@@ -107,6 +108,10 @@ export class SqlViews {
 
   joinNotes(atoms: readonly Atom[]): readonly string[] {
     return this.joinOf(atoms)?.notes ?? [];
+  }
+
+  guarantees(rule: Rule): boolean {
+    return holdsByDefinition(rule, (atom) => (this.has(atom) ? { atom, ...this.get(atom) } : undefined));
   }
 
   private async *runJoin(join: ViewJoin, request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> {
