@@ -118,10 +118,18 @@ describe('no more is read than is needed', () => {
     }
   });
 
-  test('an equality on text of any language is a lookup too', async () => {
-    const { data, rows } = await measured('{ trackList(where: { title: { eq: "Track 0" } }) { nodes { id } } }');
-    assert.deepEqual(data.trackList.nodes, [{ id: 't0' }]);
-    assert.ok(rows < 10, `${rows} rows`);
+  test('an equality on text of any language is a lookup, once the languages are known', async () => {
+    const query = `{
+      one: trackList(where: { title: { eq: "Track 0" } }) { nodes { id } }
+      two: trackAggregate(where: { title: { in: ["Track 0", "Track 9", "None"] } }) { count }
+    }`;
+    assert.deepEqual(await data(query), { one: { nodes: [{ id: 't0' }] }, two: { count: 2 } });
+    const text = 'track(new), title(new, "Track 0"@fr).';
+    await gateway.kb.addAtoms({ text });
+    const reply = await measured(query);
+    await gateway.kb.removeAtoms({ text });
+    assert.deepEqual(reply.data, { one: { nodes: [{ id: 'new' }, { id: 't0' }] }, two: { count: 3 } });
+    assert.ok(reply.rows < 20, `${reply.rows} rows`);
   });
 
   test('the top ten read one pass over the sort field, and the other fields for ten', async () => {

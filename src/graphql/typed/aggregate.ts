@@ -12,6 +12,7 @@ import {
   type Figure,
   type Measure,
 } from './figures.js';
+import { withTextKeys } from './languages.js';
 import { firstOf, tooManyRows } from './listing.js';
 import { PARENT, type ClassType, type Input, type LinkField } from './model.js';
 import type { Parents } from './parents.js';
@@ -149,10 +150,11 @@ async function readGroups(
 ): Promise<Group[][]> {
   const { reading } = context;
   const label = rangeLabel(range);
-  const algebra = compiler.remember(
+  const general = compiler.remember(
     `groups ${label} ${figures.map(variableOf).join()} ${JSON.stringify(where)}`,
     (scope) => groupAlgebra(compiler.members(range, where), figures, parents !== undefined, scope),
   );
+  const algebra = parents ? general : await withTextKeys(context, general);
   const compare = comparatorOf(sorts.map((sort) => sort.descending));
   const lists = Array.from({ length: parents?.ids.length ?? 1 }, () => new Ranking(compare, first));
   const sortPaths = sorts.map(({ figure }) => figure && pathText(figure.path));

@@ -2,6 +2,7 @@ import type { Reading } from '../../knowledge/index.js';
 import type { RequestContext } from '../context.js';
 import type { Compiler } from './compiler.js';
 import { readCursor, writeCursor } from './cursor.js';
+import { withTextKeys } from './languages.js';
 import { readLeaders } from './leaders.js';
 import type { TypedObject } from './level.js';
 import { itemOf, listingOf, readLists, type Listing } from './listing.js';
@@ -41,7 +42,8 @@ export function planPage(
   }
 
   return async (context: RequestContext, args: Input): Promise<Page> => {
-    const listing = listingOf(type, args, compiler);
+    const general = listingOf(type, args, compiler);
+    const listing = { ...general, algebra: await withTextKeys(context, general.algebra) };
     const after = typeof args.after === 'string' ? readCursor(listing, args.after) : undefined;
     if (counts === fields.length) return { totalCount: counts ? await count(context.reading, listing) : 0 };
     const { ranks, hasMore, total } = await rows(context, listing, args.where, after);

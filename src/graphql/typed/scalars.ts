@@ -77,7 +77,7 @@ function textOfAny(variable: Variable): Expression {
   return call('str', variable);
 }
 
-function isTagged(term: Term): boolean {
+export function isTagged(term: Term): boolean {
   return term.charCodeAt(0) === 0x22 && !isText(term) && !term.endsWith('>');
 }
 
@@ -156,7 +156,7 @@ const ANY_STRING: Scalar = {
     (term) => (isText(term) || isTagged(term) ? lexicalOf(term) : undefined),
     (input) => textTerm(input as string),
   ),
-  // The language is not known, so no key can be looked up. A range holds in every language, and stores can use it.
+  // The language is not known, so no key can be looked up. A range holds in every language, and views can use it.
   among(variable: Variable, inputs: readonly unknown[]): Expression[] {
     const texts = (inputs as string[]).map(textTerm).sort(compareTerms);
     if (!texts.length) return [FALSE];
