@@ -20,6 +20,7 @@ import * as typescript from '@graphql-codegen/typescript';
 import * as operations from '@graphql-codegen/typescript-operations';
 import { buildClientSchema, getIntrospectionQuery, parse, printSchema } from 'graphql';
 import ts from 'typescript';
+import YAML from 'yaml';
 import { post } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';
 import { serve, threeStores } from './project.js';
@@ -27,6 +28,11 @@ import { serve, threeStores } from './project.js';
 process.env['APOLLO_TELEMETRY_DISABLED'] = 'true';
 
 const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+const blocksOf = (page: string, language: string) =>
+  readFileSync(inProject(`docs/${page}.md`), 'utf8')
+    .split('```' + language + '\n')
+    .slice(1)
+    .map((rest) => rest.split('```')[0]!);
 const folder = scratch();
 cpSync(inProject('stores/demo'), folder, { recursive: true });
 const demo = await serve(folder);
@@ -141,10 +147,7 @@ describe("Apollo's composition and gateway", () => {
 
 test('GraphQL Code Generator gives types that accept right code and refuse wrong code', async () => {
   const schema = buildClientSchema(await demo.data(getIntrospectionQuery()));
-  const text = Object.fromEntries(
-    ['KbTerm', 'KbBigInt', 'KbDecimal', 'KbDate', 'KbDateTime'].map((name) => [name, 'string']),
-  );
-  const config = { strictScalars: true, scalars: { ...text, KbJSON: 'unknown', KbFile: 'unknown', _Any: 'unknown' } };
+  const { config } = YAML.parse(blocksOf('clients', 'yaml')[0]!);
   const generate = (name: string, plugin: object) =>
     codegen({
       filename: `${name}.ts`,
@@ -180,6 +183,15 @@ test('GraphQL Code Generator gives types that accept right code and refuse wrong
     ts.getPreEmitDiagnostics(program).map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n')),
     [],
   );
+});
+
+test('the operations in the manual run on the demo', async () => {
+  const replies = [];
+  for (const operation of blocksOf('typed-schema', 'graphql').slice(1)) replies.push(await demo.data(operation));
+  const [list, aggregate, mutation] = replies;
+  assert.equal(list.paperList.nodes.length, 2);
+  assert.equal(aggregate.paperAggregate.groups.length, 3);
+  assert.deepEqual([mutation.updatePaper.cites.length, mutation.deletePaper], [1, true]);
 });
 
 test('the urql example queries and subscribes', { timeout: 60_000 }, async () => {
