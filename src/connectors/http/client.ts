@@ -122,7 +122,7 @@ function release(request: ClientRequest, response: IncomingMessage | undefined):
   response.resume();
 }
 
-/** The whole lines of a text that comes in pieces. What follows the last line break is dropped, as it was cut off. */
+/** The lines of a text that comes in pieces. */
 export async function* linesOf(pieces: AsyncIterable<string>): AsyncIterable<string[]> {
   let rest = '';
   for await (const piece of pieces) {
@@ -131,4 +131,5 @@ export async function* linesOf(pieces: AsyncIterable<string>): AsyncIterable<str
     rest = lines.pop()!;
     if (lines.length) yield lines;
   }
+  if (rest) yield [rest];
 }

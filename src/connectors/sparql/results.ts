@@ -22,6 +22,7 @@ export const TSV: ResultFormat = {
       if (odd) throw new SyntaxError(odd.join(' '));
       yield rows;
     }
+    if (header === undefined) throw new SyntaxError('it is empty');
   },
 };
 

@@ -1,12 +1,12 @@
 /** The largest cap that is known, Virtuoso's, is 2^20 rows. */
-const CAPACITY = 2 ** 20 + 1;
+export const MOST_REMEMBERED = 2 ** 20 + 1;
 
 /** The first million rows of a call, which is enough to tell repeats without memory that grows with a scan. */
 export class Seen {
   private readonly rows: Set<string> = new Set();
 
   get isFull(): boolean {
-    return this.rows.size >= CAPACITY;
+    return this.rows.size >= MOST_REMEMBERED;
   }
 
   has(row: string): boolean {

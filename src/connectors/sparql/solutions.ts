@@ -1,6 +1,7 @@
 import type { Deadline } from '../../store/index.js';
 import { valuesClause } from '../rdf/index.js';
 import { allRows, type Endpoint } from './endpoint.js';
+import { ResultCap } from './result-cap.js';
 import type { Row } from './results.js';
 import { Seen } from './seen.js';
 
@@ -19,12 +20,13 @@ const KEYS_PER_REQUEST = 4096;
 /** Well below the body sizes that servers and proxies commonly refuse. */
 const CHARACTERS_PER_REQUEST = 500_000;
 
-/**
- * Gets all the solutions of a pattern, also from an endpoint that silently caps its results.
- * Each query ends in a row without a key. A reply that does not end in it was cut, and is asked for again in parts.
- */
+/** Gets all the solutions of a pattern. A reply that the endpoint may have cut short is asked for again in parts. */
 export class Solutions {
-  constructor(readonly endpoint: Endpoint) {}
+  readonly cap: ResultCap;
+
+  constructor(private readonly endpoint: Endpoint) {
+    this.cap = new ResultCap(endpoint);
+  }
 
   /** Distinct rows: the number of a key, and then the outputs. */
   async *of(question: Question, deadline: Deadline): AsyncIterable<Row[]> {
@@ -34,18 +36,15 @@ export class Solutions {
 
   private async *complete(question: Question, seen: Seen, deadline: Deadline): AsyncIterable<Row[]> {
     const { keys, outputs } = question;
-    const query = `{ { ${patternOf(question)} } UNION { BIND(true AS ?end) } }`;
-    let [count, isWhole] = [0, false];
+    let count = 0;
     const keysMet = new Set<string>();
-    for await (const rows of this.endpoint.select(['?k', ...outputs], query, deadline)) {
-      if (!rows.length) continue;
+    for await (const rows of this.endpoint.select(['?k', ...outputs], `{ ${patternOf(question)} }`, deadline)) {
       count += rows.length;
-      isWhole = rows.at(-1)![0] === '';
       for (const [key] of rows) keysMet.add(key!);
-      yield rows.filter((row) => row[0] !== '' && seen.add(row.join('\t')));
+      yield rows.filter((row) => seen.add(row.join('\t')));
     }
-    if (isWhole) return;
-    if (seen.isFull || !count) throw this.endpoint.unavailable(`it cut a result short after ${count} rows`);
+    if (!(await this.cap.mayHaveCut(count, deadline))) return;
+    if (seen.isFull) throw this.endpoint.unavailable(`it cut a result short after ${count} rows`);
     if (keys.length === 1) return yield* this.inPages(question, count, seen, deadline);
     // Half as many keys as got into this reply are likely to fit.
     const size = Math.ceil(Math.min(keysMet.size, keys.length) / 2);

@@ -37,8 +37,12 @@ export class SparqlStore implements Store {
     this.catalog = new Catalog(this.graph);
   }
 
-  connect(): Promise<void> {
-    return this.catalog.refresh();
+  async connect(): Promise<void> {
+    await this.catalog.refresh().catch((error: unknown) => {
+      // It may come back with other settings.
+      this.graph.solutions.cap.forget();
+      throw error;
+    });
   }
 
   holdings(): readonly Holding[] {

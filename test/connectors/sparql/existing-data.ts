@@ -119,6 +119,21 @@ export function existingDataTests(server: SparqlServer) {
       assert.deepEqual([await lookUp(skipping, address), await lookUp(skipping, street)], [[], []]);
     });
 
+    it('needs one request for a batch of keys', async () => {
+      const { url, queries } = await proxyTo(server.url, {});
+      const watched = open({ url });
+      await watched.connect();
+      queries.length = 0;
+      for (const count of [1, 2, 90])
+        await lookUp(
+          watched,
+          link,
+          [0],
+          range(count).map((i) => [ex(`n${i}`)]),
+        );
+      assert.equal(queries.length, 3);
+    });
+
     it('gets every row once from an endpoint that caps its results', async () => {
       const keys = range(95).map((i) => [ex(`n${i}`)]);
       const hubs = [[ex('n1')], [ex('hub')], ['"1"']];

@@ -85,7 +85,7 @@ export function faultTests(server: SparqlServer) {
       await assert.rejects(moved.connect(), unavailable(/302.*stores\.tested\.url/));
       const isLookup = (query: string) => query.includes(link.name);
       const failing = await behind({
-        rewrite: (reply, query) => (isLookup(query) ? `${reply}Out of memory\n` : reply),
+        rewrite: (reply, query) => (isLookup(query) ? `${reply}Out of memory` : reply),
       });
       await assert.rejects(lookUp(failing, link), unavailable(/Out of memory/));
       const broken = await behind({
