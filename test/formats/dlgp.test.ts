@@ -111,6 +111,7 @@ test('size and nesting are limited', async () => {
   await assert.rejects(read('f.dlgp', `p("""${'a\n'.repeat(100_000)}`, small), exceeded('maxStatementBytes'));
   for (const deep of ['('.repeat(10_000), '- '.repeat(10_000), 'abs('.repeat(10_000), '1 + '.repeat(10_000)])
     assert.throws(() => parseQuery(`?(X) :- X = ${deep}1`), exceeded('maxNesting'));
+  assert.throws(() => parseQuery(`? :- p(${'a, '.repeat(30_000)}a)`), exceeded('maxQueryAtoms'));
   assert.throws(() => parseQuery(`? :- ${'p(X), '.repeat(10_000)}p(X)`), exceeded('maxQueryAtoms'));
 });
 

@@ -51,6 +51,46 @@ test('any triples read back as they were written, and Oxigraph accepts them', as
   await fc.assert(property, { seed: 1, numRuns: 30 });
 });
 
+test('Turtle gives the atoms that Oxigraph finds, whether its statements are plain or not', async () => {
+  const among = (...texts: string[]) => fc.constantFrom(...texts);
+  const list = (item: fc.Arbitrary<string>, separator: string) =>
+    fc.array(item, { minLength: 1, maxLength: 2 }).map((items) => items.join(separator));
+  const name = among('e:a', ':b-1', 'e:1', '<e:c>', 'u:x', 'e:a', ':c', 'e:a.b', 'e:é');
+  const value = among(
+    '01',
+    '-1.50',
+    'true',
+    '"x"@EN',
+    '"1"^^e:T',
+    '"\\u00e9\\n\\"\\\\"',
+    '""',
+    '1e3',
+    '"""a .\ne:a e:b e:c .\n"""',
+  );
+  const blank = among(' ', ' ', ' ', '\n\t', '\r\n', ' # e:a e:b e:c .\n');
+  const pairs = list(
+    fc.tuple(fc.oneof(name, among('a')), blank, list(fc.oneof(name, value), ',')).map((parts) => parts.join('')),
+    ' ;\n',
+  );
+  const statement = fc.oneof(
+    {
+      weight: 8,
+      arbitrary: fc.tuple(name, blank, pairs, among(' .\n', '.\r\n', ' ; .\n', '. ')).map((parts) => parts.join('')),
+    },
+    among('@prefix e: <http://other/> .\n', 'PREFIX e: <urn:e:>\n'),
+  );
+  const property = fc.asyncProperty(fc.array(statement, { minLength: 10, maxLength: 30 }), async (statements) => {
+    const text = `@prefix e: <http://e/> . @prefix : <http://d#> . @prefix u: <urn:bering:name:> .\n${statements.join('')}`;
+    const reference = new oxigraph.Store();
+    reference.load(text, { format: 'text/turtle' });
+    const lines = reference.dump({ format: 'application/n-quads' });
+    assert.deepEqual(new Set(await read('g.ttl', text)), new Set(await read('g.nt', lines)));
+    const place = new RegExp(`^g\\.ttl:${text.split('\n').length + 1}:3: `);
+    await assert.rejects(read('g.ttl', `${text}\n  x:y e:a e:b .\n`), fault(place));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
 test('N-Triples output refuses what is no triple', () => {
   const write = (...terms: string[]) => batchAtoms([{ predicate: 'p', terms }]).map(writeNTriples);
   assert.throws(() => write('a', 'b', 'c'), fault(/cannot hold p\/3.*DLGP/));

@@ -24,6 +24,9 @@ import { readLabel } from './quoted.js';
 import { requireBound } from './safety.js';
 import { TermReader } from './terms.js';
 
+/** What a query may hold for each atom of limits.maxQueryAtoms. A long `in(…)` needs the room. */
+const TERMS_PER_ATOM = 100;
+
 interface Heading {
   readonly place: Place;
   readonly label?: string;
@@ -62,7 +65,7 @@ export class Parser {
   /** Reads a text that holds one query, after any directives. The reader tells where its variables stand. */
   onlyQuery(lexer: Lexer): { query: Query; terms: TermReader } {
     while (this.directive(lexer));
-    const readers = this.readers(lexer);
+    const readers = this.readers(lexer, TERMS_PER_ATOM * this.limits.maxQueryAtoms);
     const heading = readHeading(lexer);
     lexer.expect('?', 'a query such as "?(X) :- p(X)"');
     const query = this.query(readers, heading);
@@ -77,8 +80,8 @@ export class Parser {
     return true;
   }
 
-  private readers(lexer: Lexer): Readers {
-    const terms = new TermReader(lexer, this.namespaces);
+  private readers(lexer: Lexer, maxTerms?: number): Readers {
+    const terms = new TermReader(lexer, this.namespaces, maxTerms);
     return { terms, expressions: new ExpressionReader(terms, this.limits.maxNesting) };
   }
 

@@ -6,6 +6,7 @@ import {
   iriOf,
   isName,
   languageTerm,
+  limitExceeded,
   nameTerm,
   textTerm,
   typedTerm,
@@ -38,16 +39,25 @@ const ANONYMOUS = /_(?!\w)/y;
 export class TermReader {
   /** Where each variable first stands. */
   readonly variables = new Map<Variable, number>();
+  private count = 0;
 
   constructor(
     readonly lexer: Lexer,
     private readonly namespaces: Namespaces,
+    /** A query is refused as soon as it passes this, and not only once all of it is read. */
+    private readonly maxTerms = Infinity,
   ) {}
 
   term(wanted = 'a term'): Term {
     const { lexer } = this;
     const code = lexer.peek();
     const start = lexer.offset;
+    if (++this.count > this.maxTerms)
+      throw limitExceeded(
+        'limits.maxQueryAtoms',
+        `This query has more than ${this.maxTerms} terms`,
+        lexer.placeOf(start),
+      );
     if (code === 0x22 || code === 0x27) return this.quotedLiteral();
     if (code === 0x3c) return nameTerm(withBase(this.namespaces, detach(readIri(lexer))));
     if (code === 0x5f) return this.underscored();

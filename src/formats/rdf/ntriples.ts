@@ -2,10 +2,7 @@ import { Parser } from 'n3';
 import {
   DEFAULT_LIMITS,
   badInput,
-  fromAbsoluteIri,
-  languageTerm,
   makeAtom,
-  textTerm,
   type Limits,
   type Place,
   type Statement,
@@ -15,13 +12,11 @@ import type { ReadOptions } from '../options.js';
 import type { ChunkReader } from '../text/chunk-reader.js';
 import { detach } from '../text/detach.js';
 import { isTooLong, tooLong } from '../text/input-limits.js';
-import { labelledUnknown } from '../unknowns.js';
-import { RDF_STAR, Triples, rdfLiteral } from './triples.js';
+import { IRI, NODE, literalPattern, plainLiteral, plainNode } from './plain-terms.js';
+import { RDF_STAR, Triples } from './triples.js';
 
-const IRI = '<[A-Za-z][A-Za-z\\d+.-]*:[^\\x00-\\x20<>"{}|^`\\\\]*>';
-const NODE = `${IRI}|_:\\w+`;
-const LITERAL = `"([^"\\\\\\r\\n]*)"(?:@([A-Za-z]+(?:-[A-Za-z\\d]+){0,8})|\\^\\^(${IRI}))?`;
-/** A line without escapes or comments, as nearly all are. Its IRIs are canonical terms as they stand. */
+const LITERAL = literalPattern(IRI);
+/** A line without comments or rare escapes, as nearly all are. */
 const PLAIN_LINE = new RegExp(`(${NODE})[ \\t]+(${IRI})[ \\t]+(?:(${NODE})|${LITERAL})[ \\t]*\\.(?:\\r\\n?|\\n)`, 'y');
 const ANY_LINE = /([^\r\n]*)(?:\r\n?|\n)/y;
 const MAX_CACHED_PREDICATES = 4096;
@@ -75,7 +70,8 @@ export class NTriplesReader implements ChunkReader {
 
   private readPlain(match: RegExpExecArray): void {
     if (match[1] !== this.subjectText) this.subject = this.node((this.subjectText = match[1]!));
-    const object = match[3] === undefined ? literal(match[4]!, match[5], match[6]) : this.node(match[3]);
+    const object =
+      match[3] === undefined ? plainLiteral(match[4]!, match[5], match[6]?.slice(1, -1)) : this.node(match[3]);
     this.triples.add(makeAtom(this.predicate(match[2]!), [this.subject, object]));
   }
 
@@ -89,8 +85,7 @@ export class NTriplesReader implements ChunkReader {
   }
 
   private node(text: string): Term {
-    if (text.charCodeAt(0) !== 0x3c) return labelledUnknown(this.options.scope, detach(text.slice(2)));
-    return detach(text.startsWith('<urn:') ? fromAbsoluteIri(text.slice(1, -1)) : text);
+    return plainNode(text, this.options.scope);
   }
 
   private readOther(line: string): void {
@@ -123,9 +118,4 @@ export class NTriplesReader implements ChunkReader {
   private here(): Place {
     return { file: this.options.file, line: this.line, column: this.column };
   }
-}
-
-function literal(lexical: string, language: string | undefined, datatype: string | undefined): Term {
-  if (datatype !== undefined) return detach(rdfLiteral(lexical, datatype.slice(1, -1)));
-  return language === undefined ? textTerm(lexical) : languageTerm(lexical, language);
 }

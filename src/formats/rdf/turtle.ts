@@ -5,6 +5,7 @@ import type { ReadOptions } from '../options.js';
 import type { ChunkReader } from '../text/chunk-reader.js';
 import { tooDeep, tooLong } from '../text/input-limits.js';
 import { placeAfter, startOf } from '../text/lines.js';
+import { PlainTurtle } from './plain-turtle.js';
 import { NAMED_GRAPHS, RDF_STAR, Triples } from './triples.js';
 
 /** `start` and `end` count from the last line break that n3 skipped, past its indent, or else from its input's start. */
@@ -29,13 +30,18 @@ const REFUSED: ReadonlyMap<string, string> = new Map([
   ...['{', 'GRAPH'].map((type): [string, string] => [type, `${NAMED_GRAPHS} Nor are N3 formulas.`]),
 ]);
 
-/** Reads Turtle through n3. */
+/** Mostly the end of a statement, though only n3 can tell. */
+const DOT_AT_LINE_END = /\.[ \t]*\r?\n/g;
+
+/** Reads Turtle through n3, but for the runs of plain statements. */
 export class TurtleReader implements ChunkReader {
   private readonly triples: Triples;
   private readonly input = new EventEmitter();
   private readonly lexer: LexerState;
   private readonly limits: Limits;
+  private readonly plain: PlainTurtle;
   private held = '';
+  private isBetweenStatements = true;
   private depth = 0;
   /** What the lexer is working on, the place of its start, and the lexer's own number for that line. */
   private text = '';
@@ -61,10 +67,15 @@ export class TurtleReader implements ChunkReader {
       blankNodePrefix: '_:',
       lexer: { tokenize },
     } as ParserOptions);
-    parser.parse(this.input as never, (error, quad): void => {
-      if (error) throw error;
-      if (quad) this.triples.addQuad(quad);
-    });
+    this.plain = new PlainTurtle(options.scope, this.limits.maxStatementBytes, (atom) => this.triples.add(atom));
+    parser.parse(
+      this.input as never,
+      (error, quad): void => {
+        if (error) throw error;
+        if (quad) this.triples.addQuad(quad);
+      },
+      (prefix, namespace): void => this.plain.declare(prefix, namespace.value),
+    );
   }
 
   /** The lexer gets text up to a blank only: it would take "@en-" at the end of a chunk for "@en". */
@@ -72,7 +83,7 @@ export class TurtleReader implements ChunkReader {
     const text = this.held + chunk;
     const end = Math.max(text.lastIndexOf('\n'), text.lastIndexOf(' '), text.lastIndexOf('\t')) + 1;
     this.held = text.slice(end);
-    this.feed(text.slice(0, end));
+    this.share(text.slice(0, end));
     if (this.text.length + this.held.length > this.limits.maxStatementBytes)
       throw tooLong('term', this.limits, this.origin);
   }
@@ -85,6 +96,20 @@ export class TurtleReader implements ChunkReader {
 
   take(): Statement[] {
     return this.triples.take();
+  }
+
+  /** n3's turns grow while no plain statement is found, so that a file without any costs little more. */
+  private share(text: string): void {
+    for (let offset = 0, turn = 0; offset < text.length;) {
+      const start = offset;
+      if (this.isBetweenStatements && this.text === '') offset = this.plain.read(text, offset);
+      if (offset > start) this.origin = placeAfter(text.slice(start, offset), this.origin);
+      turn = offset > start ? 0 : 2 * turn + 16;
+      DOT_AT_LINE_END.lastIndex = offset + turn;
+      const end = DOT_AT_LINE_END.test(text) ? DOT_AT_LINE_END.lastIndex : text.length;
+      this.feed(text.slice(offset, end));
+      offset = end;
+    }
   }
 
   private feed(chunk: string | undefined): void {
@@ -116,6 +141,7 @@ export class TurtleReader implements ChunkReader {
     this.endLine = this.lexer._line;
     this.token = token;
     const { type } = token;
+    this.isBetweenStatements = type === '.' && this.depth === 0;
     if (type === ']' || type === ')') this.depth--;
     if ((type === '[' || type === '(') && ++this.depth > this.limits.maxNesting)
       throw tooDeep(this.limits.maxNesting, this.here());

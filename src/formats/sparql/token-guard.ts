@@ -21,7 +21,7 @@ const CLAUSES = new Set(['{', '&&', 'FILTER', 'AS', 'COUNT', 'FUNC_AGGREGATE', '
 // Sizes that are allowed for each atom of limits.maxQueryAtoms.
 const CLAUSES_PER_ATOM = 3;
 const VARIABLES_PER_ATOM = 5;
-const TOKENS_PER_ATOM = 250;
+const TOKENS_PER_ATOM = 100;
 
 export function unsupported(what: string, advice: string, place: Place): BeringError {
   return badInput(`${what} is not supported in SPARQL queries. ${advice}`.trimEnd(), place);
