@@ -27,6 +27,7 @@ import type { Reading } from './reading.js';
 import { openRuleStorage, type RuleStorage } from './rule-file.js';
 import { Rulebook, type RuleChange, type RuleEntry } from './rulebook.js';
 import { refuseNewViolations } from './violations.js';
+import { isVisible } from './visible-theory.js';
 
 /** An atom in both lists ends up stated. */
 export interface AtomChange {
@@ -102,6 +103,16 @@ export class KnowledgeBase extends Enquiry {
     const { rules, constraints } = this.lenses.of(visible).theory;
     const inForce = new Set([...rules, ...constraints]);
     return this.lenses.rulebook.entries.filter(({ clause }) => inForce.has(clause));
+  }
+
+  /** Whether the query's text names no predicate that is hidden. */
+  mayShow(query: string, visible?: Visibility): boolean {
+    try {
+      return !visible || this.questions.compile(query, undefined).atoms.every((atom) => isVisible(atom, visible));
+    } catch {
+      // What cannot be read may name anything.
+      return false;
+    }
   }
 
   async addAtoms(input: AtomsInput, deadline?: Deadline): Promise<WriteCounts> {

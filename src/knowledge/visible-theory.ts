@@ -2,9 +2,14 @@ import { TRIPLE, RDF_TYPE, allAtoms, type Atom, type Constraint, type Rule, type
 import { relevantRules } from '../reasoning/index.js';
 import type { Visibility } from './options.js';
 
+/** An atom that ranges over predicates meets only the visible ones. */
+export function isVisible({ predicate }: Atom, visible: Visibility): boolean {
+  return predicate === TRIPLE || predicate === RDF_TYPE || visible(predicate);
+}
+
 /** The rules that a role may use: nothing that it derives, and no proof or plan, then depends on a hidden predicate. */
 export function visibleTheory(theory: Theory, visible: Visibility): Theory {
-  const shows = ({ predicate }: Atom): boolean => predicate === TRIPLE || predicate === RDF_TYPE || visible(predicate);
+  const shows = (atom: Atom): boolean => isVisible(atom, visible);
   const isOpen = (clause: Rule | Constraint): boolean =>
     allAtoms(clause.body).every(shows) && (clause.kind === 'constraint' || clause.head.every(shows));
   // A negation over atoms that the role derives only in part would conclude what is not so.

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { KnowledgeBase } from '../../knowledge/index.js';
-import { badInput, limitExceeded } from '../../logic/index.js';
+import { BeringError, badInput, limitExceeded } from '../../logic/index.js';
 import type { Metrics } from '../metrics.js';
 import type { createEndpoint } from '../yoga.js';
 import { readBody } from './body.js';
@@ -31,14 +31,20 @@ export function readinessRoute({ federation }: KnowledgeBase): Route {
 }
 
 export function metricsRoute({ registry }: Metrics): Route {
-  return { handle: async (exchange) => exchange.send(200, registry.contentType, await registry.metrics()) };
+  return {
+    async handle(exchange: Exchange): Promise<void> {
+      // The rows that stores give to others tell of hidden predicates.
+      if (exchange.caller.visible) throw new BeringError('FORBIDDEN', 'Metrics need a role that sees every predicate');
+      exchange.send(200, registry.contentType, await registry.metrics());
+    },
+  };
 }
 
 export function graphqlRoute(endpoint: ReturnType<typeof createEndpoint>, { limits }: KnowledgeBase): Route {
   return {
     methods: ['GET', 'POST'],
     async handle(exchange: Exchange): Promise<void> {
-      const { request, response, caller } = exchange;
+      const { request, caller } = exchange;
       if (request.method === 'POST') {
         const isMultipart = /^multipart\//i.test(request.headers['content-type'] ?? '');
         const setting = isMultipart && !caller.refusal ? 'maxUploadBytes' : 'maxBodyBytes';
@@ -47,7 +53,7 @@ export function graphqlRoute(endpoint: ReturnType<typeof createEndpoint>, { limi
           return exchange.refuse(limitExceeded(`limits.${setting}`, `The body is over ${limits[setting]} bytes`), 413);
         if (!isMultipart && !isUtf8(exchange.body)) throw badInput('The body is not valid UTF-8');
       }
-      await endpoint.handle(request, response, { exchange });
+      await endpoint(exchange);
     },
   };
 }

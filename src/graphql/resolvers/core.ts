@@ -55,7 +55,7 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
         version,
         admin: !caller.refusal,
         prefixes: kb.prefixes,
-        dashboard,
+        dashboard: dashboard.filter(({ query }) => kb.mayShow(query, caller.visible)),
       }),
     },
     Subscription: { answers },
