@@ -42,6 +42,12 @@ export function termLabel(term: string | null, prefixes: Prefixes): string {
   return term === null ? '(none)' : parseTerm(shorten(term, prefixes)).value;
 }
 
+/** For where room is short. A long IRI is told from others by its end, so that is what stays. */
+export function briefLabel(term: string | null, prefixes: Prefixes): string {
+  const label = termLabel(term, prefixes);
+  return term?.startsWith('<') && label.length > 28 ? label.replace(/^.*(?=[#/].)/s, '…') : label;
+}
+
 export function numberOf(term: string | null | undefined): number | undefined {
   return term && parseTerm(term).kind === 'number' ? Number(term) : undefined;
 }

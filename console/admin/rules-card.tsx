@@ -6,6 +6,7 @@ import { Editor } from '../editor/editor.js';
 import { useSession } from '../state/session.js';
 import { useAction } from '../state/use-action.js';
 import { useLoad } from '../state/use-load.js';
+import { Code } from '../ui/code.js';
 import { Empty, Loaded, Outcome } from '../ui/states.js';
 import { counted } from '../ui/wording.js';
 
@@ -62,7 +63,7 @@ export function RulesCard({ onChange }: { onChange(): void }): JSX.Element {
             <ul class="statements" tabIndex={0} aria-label="In force">
               {rules.map((rule) => (
                 <li key={rule.id} class={rule.id === editing?.id ? 'row editing' : 'row'}>
-                  <code>{rule.text}</code>
+                  <Code text={rule.text} />
                   {rule.isConstraint && <span class="badge inferred">constraint</span>}
                   {rule.file !== null ? (
                     <span class="badge">{rule.file}</span>

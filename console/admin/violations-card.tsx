@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import type { Violation } from '../api/types.js';
 import { useSession } from '../state/session.js';
 import { useLoad } from '../state/use-load.js';
+import { Code } from '../ui/code.js';
 import { Empty, Loaded } from '../ui/states.js';
 
 const SHOWN = 100;
@@ -31,8 +32,8 @@ export function ViolationsCard({ changes }: { changes: number }): JSX.Element {
             <ul class="statements" tabIndex={0} aria-label="Found">
               {violations.slice(0, SHOWN).map(({ constraint, atoms }) => (
                 <li class="violation">
-                  <code>{atoms.join(', ')}</code>
-                  <code class="muted">{constraint}</code>
+                  <Code text={atoms.join(', ')} />
+                  <Code text={constraint} muted />
                 </li>
               ))}
               {violations.length > SHOWN && <li class="muted">These are the first {SHOWN}; there are more.</li>}

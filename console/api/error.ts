@@ -24,7 +24,7 @@ export function dataOf<T>({ data, errors }: Reply<T>): T {
   if (!error) throw new ApiError('The gateway sent an empty reply.');
   const { code, line, column } = error.extensions ?? {};
   const place = typeof line === 'number' && typeof column === 'number' ? { line, column } : undefined;
-  throw new ApiError(error.message, typeof code === 'string' ? code : undefined, place);
+  throw new ApiError(error.message.replace(/^line /, 'Line '), typeof code === 'string' ? code : undefined, place);
 }
 
 /** A proxy in front of the gateway may answer with a page of its own. */

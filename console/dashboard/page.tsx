@@ -10,7 +10,7 @@ import { Empty, Failure, Notice } from '../ui/states.js';
 import { ShareDialog } from './share-dialog.js';
 import { TileCard, type Arranging } from './tile-card.js';
 import { decodeTiles, encodeTiles, saveDashboard, savedDashboard } from './tiles.js';
-import { useLiveTiles } from './use-live-tiles.js';
+import { useLiveTiles, type TileResult } from './use-live-tiles.js';
 
 export function DashboardPage({ route }: { route: Route }): JSX.Element {
   const { dashboard } = useSession().gateway;
@@ -23,6 +23,7 @@ export function DashboardPage({ route }: { route: Route }): JSX.Element {
   const decoded = useMemo(() => (source === null ? dashboard : decodeTiles(source)), [source, dashboard]);
   const tiles = decoded instanceof ApiError ? [] : decoded;
   const { live, resultOf } = useLiveTiles(tiles);
+  const common = commonWarnings(tiles.map(resultOf));
 
   // The button that was pressed is gone, and the focus with it.
   const undoButton = useRef<HTMLButtonElement>(null);
@@ -101,12 +102,18 @@ export function DashboardPage({ route }: { route: Route }): JSX.Element {
           </div>
         </Notice>
       )}
+      {common.map((warning) => (
+        <Notice tone="warn">{warning}</Notice>
+      ))}
       {decoded instanceof ApiError ? (
         <Failure error={decoded} />
       ) : !tiles.length ? (
         <Empty title="No tiles yet">
           <p>
             <a href="#/query">Run a query</a> and pin it, or list tiles under <code>dashboard</code> in the config.
+          </p>
+          <p>
+            The <a href="#/overview">overview</a> shows what there is to ask about.
           </p>
         </Empty>
       ) : (
@@ -116,6 +123,7 @@ export function DashboardPage({ route }: { route: Route }): JSX.Element {
               key={keyOf(tiles, index)}
               tile={tile}
               result={resultOf(tile)}
+              told={common}
               arranging={shared === null ? arranging(tile, index) : undefined}
             />
           ))}
@@ -124,6 +132,12 @@ export function DashboardPage({ route }: { route: Route }): JSX.Element {
       {sharing && <ShareDialog tiles={tiles} onClose={() => setSharing(false)} />}
     </>
   );
+}
+
+/** Those that several tiles have, such as that the data breaks a constraint. */
+function commonWarnings(results: readonly TileResult[]): string[] {
+  const all = results.flatMap((result) => (result && !(result instanceof ApiError) ? result.warnings : []));
+  return [...new Set(all.filter((warning, i) => all.indexOf(warning) < i))];
 }
 
 /** Follows a tile when it moves, and tells equal tiles apart. */

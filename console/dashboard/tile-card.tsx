@@ -19,15 +19,15 @@ export interface Arranging {
   remove(): void;
 }
 
-export function TileCard({
-  tile,
-  result,
-  arranging,
-}: {
+interface Props {
   tile: Tile;
   result: TileResult;
+  /** Warnings that the page shows once for all tiles. */
+  told: readonly string[];
   arranging?: Arranging;
-}): JSX.Element {
+}
+
+export function TileCard({ tile, result, told, arranging }: Props): JSX.Element {
   const { title, query, view } = tile;
   const link = queryLink(query.trim(), view === 'NUMBER' ? 'TABLE' : view);
   const card = useRef<HTMLElement>(null);
@@ -66,8 +66,8 @@ export function TileCard({
           <Failure error={result} />
         ) : (
           <>
-            <Result query={query} answers={result} view={view} inTile />
-            {view !== 'NUMBER' && result.pageInfo.hasNextPage && (
+            <Result query={query} answers={result} view={view} told={told} inTile />
+            {(view === 'TABLE' || view === 'CHART') && result.pageInfo.hasNextPage && (
               <p class="footnote">
                 From the first {TILE_ROWS} answers only. <a href={link}>Open the query</a> for the rest.
               </p>

@@ -49,7 +49,7 @@ export function Editor(props: Props): JSX.Element {
         lineNumbers(),
         bracketMatching(),
         language,
-        placeholder(props.hint),
+        placeholder(`For example: ${props.hint}`),
         autocompletion({
           icons: false,
           override: [

@@ -1,5 +1,5 @@
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from '@codemirror/language';
-import { tags } from '@lezer/highlight';
+import { highlightCode, tags } from '@lezer/highlight';
 
 /** DLGP and SPARQL share their terms, so one list of tokens colours both. */
 const TOKENS: readonly (readonly [RegExp, string | null])[] = [
@@ -16,24 +16,31 @@ const TOKENS: readonly (readonly [RegExp, string | null])[] = [
   [/^-?\d+(?:\.\d+)?/, 'number'],
 ];
 
-export const language = [
-  StreamLanguage.define({
-    token(stream) {
-      for (const [pattern, style] of TOKENS) if (stream.match(pattern)) return style;
-      stream.next();
-      return null;
-    },
-  }),
-  syntaxHighlighting(
-    HighlightStyle.define([
-      { tag: tags.comment, color: 'var(--muted)' },
-      { tag: [tags.string, tags.number], color: 'var(--code-literal)' },
-      { tag: tags.keyword, color: 'var(--code-keyword)' },
-      { tag: tags.variableName, color: 'var(--code-variable)' },
-      { tag: tags.propertyName, color: 'var(--accent)' },
-    ]),
-  ),
-];
+const grammar = StreamLanguage.define({
+  token(stream) {
+    for (const [pattern, style] of TOKENS) if (stream.match(pattern)) return style;
+    stream.next();
+    return null;
+  },
+});
+
+const colours = HighlightStyle.define([
+  { tag: tags.comment, class: 'muted' },
+  { tag: [tags.string, tags.number], class: 'code-literal' },
+  { tag: tags.keyword, class: 'code-keyword' },
+  { tag: tags.variableName, class: 'code-variable' },
+  { tag: tags.propertyName, class: 'code-predicate' },
+]);
+
+export const language = [grammar, syntaxHighlighting(colours)];
+
+/** The text in pieces, each with the class that the editor would give it. */
+export function coloured(text: string): [text: string, className: string][] {
+  const pieces: [string, string][] = [];
+  const put = (piece: string, className: string): void => void pieces.push([piece, className]);
+  highlightCode(text, grammar.parser.parse(text), colours, put, () => put('\n', ''));
+  return pieces;
+}
 
 export function isSparql(text: string): boolean {
   return /^\s*(?:select|ask|prefix|base)\b(?!\s*\(\s*[A-Z_]\w*\s*[,)])/im.test(text);

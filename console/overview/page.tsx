@@ -77,11 +77,15 @@ function StoreMap({ catalog: { stores, predicates }, filter }: { catalog: Catalo
         )}
       </section>
       <div class="stores">
-        {stores.map(({ name, kind, available, writable, atomCount, problem }) => (
-          <section class="card padded stack store" aria-label={`Store ${name}`} style={{ '--tint': colourOf(name) }}>
+        {stores.map(({ name, kind, available, writable, atomCount, problem }, i) => (
+          <section
+            class="card padded stack store"
+            aria-label={`Store ${name}`}
+            style={{ '--tint': colourOf(name), '--rank': stores.length - i }}
+          >
             <header>
               <div class="row">
-                <h2>{name}</h2>
+                <h2 title={name}>{name}</h2>
                 <span class="badge tinted">{kind}</span>
                 <span class="spacer" />
                 <span class={`status ${available ? 'good' : 'bad'}`}>{available ? 'Available' : 'Unavailable'}</span>

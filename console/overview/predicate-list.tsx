@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Predicate } from '../api/types.js';
 import { queryLink } from '../state/route.js';
 import { useSession } from '../state/session.js';
-import { queryFor, shorten } from '../terms.js';
+import { briefLabel, queryFor } from '../terms.js';
 import { formatNumber } from '../ui/wording.js';
 
 const FIRST_SHOWN = 12;
@@ -19,7 +19,9 @@ export function PredicateList({ predicates, most, none }: Props): JSX.Element {
   const { prefixes } = useSession().gateway;
   const [all, setAll] = useState(false);
   if (!predicates.length) return <p class="muted">{none}</p>;
-  const sorted = predicates.toSorted((a, b) => (b.atomCount ?? 0) - (a.atomCount ?? 0) || a.name.localeCompare(b.name));
+  const sorted = predicates.toSorted(
+    (a, b) => (b.atomCount ?? 0) - (a.atomCount ?? 0) || a.name.localeCompare(b.name, 'en', { numeric: true }),
+  );
   return (
     <ul class={most === undefined ? 'row chips' : 'predicates'}>
       {sorted.slice(0, all ? undefined : FIRST_SHOWN).map(({ name, arity, atomCount, live, stores }) => (
@@ -27,7 +29,7 @@ export function PredicateList({ predicates, most, none }: Props): JSX.Element {
           <a href={queryLink(queryFor(name, arity, prefixes))} title={name}>
             <span class="name">
               <code>
-                {shorten(name, prefixes)}
+                {briefLabel(name, prefixes)}
                 <span class="muted">/{arity}</span>
               </code>
               {live && (
@@ -43,7 +45,7 @@ export function PredicateList({ predicates, most, none }: Props): JSX.Element {
             </span>
             {most !== undefined && (
               <>
-                <span class="meter" style={{ '--share': (atomCount ?? 0) / (most || 1) }} />
+                <span class="meter" style={{ '--share': atomCount ? Math.max(0.03, atomCount / most) : 0 }} />
                 <span class="count">{atomCount === null ? '–' : formatNumber(atomCount)}</span>
               </>
             )}

@@ -41,6 +41,9 @@ export function QueryPage({ route }: { route: Route }): JSX.Element {
     setTab(TABS.find((name) => name === route.params.get('view')?.toUpperCase()) ?? 'TABLE');
     run(query);
   }, [route]);
+  useEffect(() => {
+    if (question) run(text);
+  }, [reasoning, method]);
   // The address always holds the query that was last run, so it can be reloaded and sent on.
   useEffect(() => {
     if (question && location.hash.startsWith('#/query'))
@@ -70,8 +73,10 @@ export function QueryPage({ route }: { route: Route }): JSX.Element {
             <kbd>{/Mac|iP/.test(navigator.platform) ? '⌘' : 'Ctrl'} Enter</kbd> runs, <kbd>Ctrl Space</kbd> completes
           </span>
           <span class="spacer" />
-          <Choice<string> label="Reasoning" options={REASONINGS} value={reasoning} onChange={setReasoning} />
-          <Choice<string> label="Join" options={METHODS} value={method} onChange={setMethod} />
+          <div class="row">
+            <Choice<string> label="Reasoning" options={REASONINGS} value={reasoning} onChange={setReasoning} />
+            <Choice<string> label="Join" options={METHODS} value={method} onChange={setMethod} />
+          </div>
         </footer>
       </section>
       {error ? (
@@ -98,6 +103,14 @@ function Suggestions(): JSX.Element {
         title: shorten(name, gateway.prefixes),
         href: queryLink(queryFor(name, arity, gateway.prefixes)),
       }));
+  if (!links.length && catalog.value)
+    return (
+      <Empty title="There is nothing to ask about yet">
+        <p>
+          Add atoms on the <a href="#/admin">admin page</a>, or with <code>bering load</code>.
+        </p>
+      </Empty>
+    );
   return (
     <Empty title={links.length ? 'Write a query, or start from one of these' : 'Write a query'}>
       <div class="row suggestions">

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import type { PlanStep } from '../api/types.js';
 import { useStoreColour } from '../state/session.js';
+import { Code } from '../ui/code.js';
 import { Empty } from '../ui/states.js';
 import { StoreBadge } from '../ui/store-badge.js';
 import { counted, formatNumber, formatTime } from '../ui/wording.js';
@@ -25,7 +26,7 @@ export function Plan({ steps }: { steps: readonly PlanStep[] }): JSX.Element {
                 ))}
                 {calls > 0 && <span class="muted small">{counted(calls, 'call')}</span>}
               </div>
-              {atoms.length > 0 && <code>{atoms.join(', ')}</code>}
+              {atoms.length > 0 && <Code text={atoms.join(', ')} />}
             </div>
             {!isNote && (
               <dl class="meters">

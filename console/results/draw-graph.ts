@@ -1,17 +1,18 @@
 import cytoscape from 'cytoscape';
 import type { Prefixes, Row } from '../api/types.js';
 import { themeColour } from '../state/theme.js';
-import { termLabel } from '../terms.js';
+import { briefLabel } from '../terms.js';
 import { clipped, type Draw } from './drawing.js';
 
 const MARGIN = 36;
+const FONT_SIZE = 11;
 
 /** Each term is a node, and each row a path from its first column to its last. */
 function elementsOf(rows: readonly Row[], prefixes: Prefixes): cytoscape.ElementDefinition[] {
   const nodes = new Map<string, cytoscape.ElementDefinition>();
   const edges = new Map<string, cytoscape.ElementDefinition>();
   function nodeOf(term: string): string {
-    const node = nodes.get(term) ?? { data: { id: `n${nodes.size}`, label: clipped(termLabel(term, prefixes), 28) } };
+    const node = nodes.get(term) ?? { data: { id: `n${nodes.size}`, label: clipped(briefLabel(term, prefixes), 28) } };
     nodes.set(term, node);
     return node.data.id ?? '';
   }
@@ -38,7 +39,7 @@ function styles(font: string): cytoscape.StylesheetJson {
         color: themeColour('text'),
         'background-color': accent,
         'font-family': font,
-        'font-size': 11,
+        'font-size': (node: cytoscape.NodeSingular): number => FONT_SIZE / Math.max(1, node.cy().zoom()),
         'text-valign': 'bottom',
         'text-margin-y': 3,
         'text-outline-color': themeColour('surface'),
@@ -46,6 +47,8 @@ function styles(font: string): cytoscape.StylesheetJson {
       },
     },
     { selector: 'node[[indegree = 0]]', style: { 'background-color': themeColour('muted') } },
+    { selector: 'node.crowded', style: { 'text-opacity': 0 } },
+    { selector: 'node.pointed', style: { 'text-opacity': 1, 'z-index': 1, 'text-outline-width': 4 } },
     {
       selector: 'edge',
       style: {
@@ -72,6 +75,24 @@ function fill(graph: cytoscape.Core): void {
   const [x, y] = [scale('x', graph.width(), 1.5 * MARGIN), scale('y', graph.height() - 10, MARGIN / 2)];
   graph.nodes().positions((node) => ({ x: x(node.position('x')), y: y(node.position('y')) }));
   graph.viewport({ zoom: 1, pan: { x: 0, y: 0 } });
+  thinLabels(graph);
+}
+
+/** Hides each label that would cover that of a busier node. Pointing at its node, or zooming in, shows it. */
+function thinLabels(graph: cytoscape.Core): void {
+  const shown: { x: number; y: number; reach: number }[] = [];
+  graph.batch(() => {
+    for (const node of graph.nodes().sort((a, b) => b.degree(true) - a.degree(true))) {
+      const { x, y } = node.renderedPosition();
+      const reach = 0.28 * FONT_SIZE * (node.data('label') as string).length;
+      const isCrowded = shown.some(
+        (other) => Math.abs(other.x - x) < other.reach + reach && Math.abs(other.y - y) < 1.2 * FONT_SIZE,
+      );
+      if (!isCrowded) shown.push({ x, y, reach });
+      node.toggleClass('crowded', isCrowded);
+    }
+  });
+  graph.style().update();
 }
 
 export function drawGraph(
@@ -94,7 +115,12 @@ export function drawGraph(
     });
     graph.layout({ name: 'cose', animate: false, fit: false, nodeDimensionsIncludeLabels: true, numIter: 400 }).run();
     fill(graph);
-    graph.on('resize', () => fill(graph));
+    // Cytoscape reports a resize late, and so maybe after the graph has left the page.
+    graph.on('resize', () => graph.destroyed() || fill(graph));
+    graph.on('zoom dragfree', () => thinLabels(graph));
+    graph.on('mouseover mouseout', 'node', ({ target, type }) =>
+      (target as cytoscape.NodeSingular).toggleClass('pointed', type === 'mouseover'),
+    );
     if (!onRow) return () => graph.destroy();
     graph.on('tap', 'edge', ({ target }) =>
       onRow(rows[(target as cytoscape.EdgeSingular).data('row') as number] ?? []),

@@ -4,6 +4,7 @@ import type { ProofStep, Row } from '../api/types.js';
 import { useSession } from '../state/session.js';
 import { useLoad } from '../state/use-load.js';
 import { atomText } from '../terms.js';
+import { Code } from '../ui/code.js';
 import { Dialog } from '../ui/dialog.js';
 import { Icon } from '../ui/icon.js';
 import { Empty, Loaded } from '../ui/states.js';
@@ -56,7 +57,7 @@ function Step({
   const [open, setOpen] = useState(depth < OPEN_LEVELS);
   const step = steps[index];
   if (!step) return null;
-  const atom = <code>{atomText(step.predicate, step.terms, prefixes)}</code>;
+  const atom = <Code text={atomText(step.predicate, step.terms, prefixes)} />;
   if (step.rule === null)
     return (
       <li>
@@ -76,7 +77,7 @@ function Step({
       {open && (
         <ul>
           <li class="by-rule">
-            <code>{step.rule}</code>
+            <Code text={step.rule} muted />
           </li>
           {step.premises.map((premise) => (
             <Step steps={steps} index={premise} depth={depth + 1} />

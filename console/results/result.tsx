@@ -5,7 +5,7 @@ import { isSparql } from '../editor/language.js';
 import { useSession } from '../state/session.js';
 import { numberOf } from '../terms.js';
 import { Empty, Notice } from '../ui/states.js';
-import { counted, formatNumber, groupDigits } from '../ui/wording.js';
+import { counted, figureOf, formatNumber } from '../ui/wording.js';
 import { Drawing } from './drawing.js';
 import { ProofDialog } from './proof.js';
 import { barsOf } from './series.js';
@@ -13,24 +13,27 @@ import { Table } from './table.js';
 
 /** Past these a drawing cannot be read, and laying out a graph takes time in the square of its nodes. */
 const MOST_BARS = { tile: 15, page: 25, ordinal: 200 };
-const MOST_GRAPH_TERMS = 300;
+const MOST_GRAPH_TERMS = { tile: 100, page: 300 };
 
 interface Props {
   query: string;
   answers: Answers;
   view: View;
   inTile?: boolean;
+  /** Warnings that the page shows elsewhere. */
+  told?: readonly string[];
 }
 
-export function Result({ query, answers, view, inTile = false }: Props): JSX.Element {
+export function Result({ query, answers, view, inTile = false, told = [] }: Props): JSX.Element {
+  const warnings = answers.warnings.filter((warning) => !told.includes(warning));
   const [row, setRow] = useState<Row>();
   return (
     <>
-      {(!answers.complete || answers.warnings.length > 0) && (
+      {(!answers.complete || warnings.length > 0) && (
         <Notice tone="warn">
           <div>
             {!answers.complete && <strong>Some answers may be missing</strong>}
-            {answers.warnings.map((warning) => (
+            {warnings.map((warning) => (
               <p>{warning}</p>
             ))}
           </div>
@@ -47,7 +50,7 @@ function aggregates(query: string): boolean {
   return isSparql(query) && /\bgroup\s+by\b|\b(?:count|sum|avg|min|max|sample|group_concat)\s*\(/i.test(query);
 }
 
-interface BodyProps extends Required<Omit<Props, 'query'>> {
+interface BodyProps extends Required<Omit<Props, 'query' | 'told'>> {
   onRow?(row: Row): void;
 }
 
@@ -82,8 +85,8 @@ function Figure({ answers: { columns, rows, count, pageInfo, complete }, inTile 
   const atLeast = !complete || (count === undefined && pageInfo.hasNextPage);
   return (
     <div class="figure">
-      <output>
-        {isValue ? groupDigits(only ?? '') : `${formatNumber(count ?? rows.length)}${atLeast ? '+' : ''}`}
+      <output title={isValue ? (only ?? '') : undefined}>
+        {isValue ? figureOf(only ?? '') : `${formatNumber(count ?? rows.length)}${atLeast ? '+' : ''}`}
       </output>
       {!inTile && (
         <span class="muted">{isValue ? columns[0] : (count ?? rows.length) === 1 ? 'answer' : 'answers'}</span>
@@ -94,7 +97,7 @@ function Figure({ answers: { columns, rows, count, pageInfo, complete }, inTile 
 
 function Graph({ answers, inTile, onRow }: BodyProps): JSX.Element {
   const { prefixes } = useSession().gateway;
-  const rows = answers.rows.slice(0, Math.ceil(MOST_GRAPH_TERMS / answers.columns.length));
+  const rows = answers.rows.slice(0, Math.ceil(MOST_GRAPH_TERMS[inTile ? 'tile' : 'page'] / answers.columns.length));
   return (
     <>
       <Drawing

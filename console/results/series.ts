@@ -1,5 +1,5 @@
 import type { Answers, Prefixes } from '../api/types.js';
-import { numberOf, termLabel } from '../terms.js';
+import { briefLabel, numberOf } from '../terms.js';
 
 export interface Bars {
   readonly labels: readonly string[];
@@ -26,7 +26,7 @@ export function barsOf(answers: Pick<Answers, 'columns' | 'rows'>, prefixes: Pre
   if (ordinal) bars.sort((a, b) => Number(a.key) - Number(b.key));
   const names = measures.length ? measures.map((i) => answers.columns[i] ?? '') : ['answers'];
   return {
-    labels: bars.map(({ key }) => termLabel(key, prefixes)),
+    labels: bars.map(({ key }) => briefLabel(key, prefixes)),
     series: names.map((name, i) => ({ name, values: bars.map(({ values }) => values[i] ?? null) })),
     ordinal,
   };

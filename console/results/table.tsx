@@ -89,7 +89,7 @@ function Cell({ term, prefixes }: { term: string | null; prefixes: Prefixes }): 
     );
   const { kind, value, suffix } = parseTerm(shorten(term, prefixes));
   return (
-    <span class={`term ${kind}`} title={term}>
+    <span class={`term ${kind} ${value.length > 24 ? 'long' : ''}`} title={term}>
       {value || <span class="muted">""</span>}
       {suffix && <small>{suffix.startsWith('^^') ? shorten(suffix.slice(2), prefixes) : suffix}</small>}
     </span>

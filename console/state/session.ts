@@ -27,6 +27,8 @@ export function useStoreColour(): (store: string | undefined) => string {
   const stores = useSession().catalog.value?.stores ?? [];
   return (store) => {
     const index = stores.findIndex(({ name }) => name === store);
-    return index < 0 ? 'var(--muted)' : `var(--store-${index % STORE_COLOURS})`;
+    if (index >= 0) return `var(--store-${index % STORE_COLOURS})`;
+    // A plan names what rules infer as if it were a store.
+    return store === 'rules' ? 'var(--accent)' : 'var(--muted)';
   };
 }

@@ -15,7 +15,7 @@ export function PageHead(props: {
         <h1>{props.title}</h1>
         <p class="muted">{props.about}</p>
       </div>
-      <div class="row">{props.children}</div>
+      {props.children && <div class="row">{props.children}</div>}
     </header>
   );
 }

@@ -2,9 +2,14 @@ export function formatNumber(value: number): string {
   return value.toLocaleString('en', { maximumFractionDigits: 0 });
 }
 
-/** Works on the digits, since a number term may be too long for a float. Years are left as they are. */
-export function groupDigits(number: string): string {
-  return number.replace(/(?<=^-?)\d{5,}/, (whole) => BigInt(whole).toLocaleString('en'));
+/** A number term for large type. A whole one keeps every digit, and a year gets no comma. */
+export function figureOf(term: string): string {
+  if (/^-?\d+$/.test(term)) return term.length > 4 ? BigInt(term).toLocaleString('en') : term;
+  const value = Number(term);
+  return value.toLocaleString(
+    'en',
+    Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 },
+  );
 }
 
 export function counted(count: number, noun: string): string {
@@ -13,6 +18,7 @@ export function counted(count: number, noun: string): string {
 
 export function formatTime(milliseconds: number): string {
   if (milliseconds >= 1000) return `${(milliseconds / 1000).toFixed(1)} s`;
+  if (milliseconds < 0.1) return '< 0.1 ms';
   return `${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`;
 }
 

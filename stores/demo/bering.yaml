@@ -44,12 +44,12 @@ dashboard:
     view: table
     query: |
       ?(Author, Year, Title) :-
-        about(P, ontologies),
+        label(S, "Ontologies"), about(P, S),
         wrote(A, P),
         name(A, Author), year(P, Year), title(P, Title).
   - title: Most cited
     view: table
     query: |
-      SELECT ?title ?year (COUNT(?citing) AS ?citations)
-      WHERE { ?citing <cites> ?paper . ?paper <title> ?title ; <year> ?year }
-      GROUP BY ?title ?year ORDER BY DESC(?citations) ?year LIMIT 6
+      SELECT ?Title ?Year (COUNT(?citing) AS ?Citations)
+      WHERE { ?citing <cites> ?paper . ?paper <title> ?Title ; <year> ?Year }
+      GROUP BY ?Title ?Year ORDER BY DESC(?Citations) ?Year LIMIT 7

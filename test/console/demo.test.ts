@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { after, afterEach, before, beforeEach, describe, it } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import type { Browser, Locator, Page } from 'playwright-core';
+import { encodeTiles } from '../../console/dashboard/tiles.js';
 import { eventually, subscribe } from '../live/clients.js';
 import { spawnServer } from '../support/cli.js';
 import { ADMIN_TOKEN, post } from '../support/gateway.js';
@@ -12,7 +13,8 @@ import { scratch } from '../support/scratch.js';
 import { launchChromium, reasonToSkip } from './browser.js';
 
 const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-const THREE_STORES = '?(Author, Title) :- about(P, ontologies), wrote(A, P), name(A, Author), title(P, Title).';
+const THREE_STORES =
+  '?(Author, Title) :- label(S, "Ontologies"), about(P, S), wrote(A, P), name(A, Author), title(P, Title).';
 const HTML = '<img src=x onerror=document.title=1><b>bold</b>';
 
 let demo: Awaited<ReturnType<typeof spawnServer>>;
@@ -164,7 +166,7 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
     await eventually(() => tileRows(stranger), rows.length + 1);
   });
 
-  it('shows HTML in a term, a title or an error as text', async () => {
+  it('shows HTML in a term, a title or a warning as text', async () => {
     await add(`remark(codd70, "${HTML}").`);
     const asText = async (within: Locator) => {
       await shows(HTML, within);
@@ -186,10 +188,62 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
     await tab('Table');
     await pin(HTML);
     await asText(region(HTML).locator('tbody'));
-    await run(`?(X) :- paper(X) "${HTML}".`);
-    await shows('<img', page.getByRole('alert'));
-    assert.equal(await page.locator('main img').count(), 0);
+    await run('?(X) :- <b/>(X).');
+    await shows('<b/>', region('Result').locator('.notice'));
     assert.equal(await page.title(), 'Query · Bering');
+  });
+
+  it('can be used by keyboard alone', async () => {
+    const focused = () => page.evaluate('document.activeElement.ariaLabel ?? document.activeElement.textContent');
+    const press = async (...keys: string[]) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    await page.goto(`${demo.url}/#/query`);
+    await eventually(focused, 'Query');
+    await page.keyboard.insertText('SELECT ?p WHERE { ?p <about> <chase> } ORDER BY ?p');
+    await press('ControlOrMeta+Enter');
+    await button('Why?').first().waitFor();
+    for (let stops = 0; (await focused()) !== 'Why?'; stops++) {
+      assert.ok(stops < 12);
+      await press('Tab');
+    }
+    await press('ArrowDown', 'Enter');
+    const second = await page.locator('tbody tr:nth-child(2) .term').innerText();
+    await shows(`about(${second}, chase)`, page.getByRole('dialog'));
+    await press('Escape');
+    await eventually(focused, 'Why?');
+
+    await page.getByRole('link', { name: 'Dashboard' }).press('Enter');
+    const titles = async () => (await page.locator('.tile h2').allInnerTexts()).slice(0, 3);
+    await button('Move later', region('Papers')).press('Enter');
+    await eventually(titles, ['Authors', 'Papers', 'Citations']);
+    await eventually(focused, 'Move later');
+    await press('Tab', 'Enter');
+    await eventually(focused, 'Undo');
+    assert.ok(!(await titles()).includes('Papers'));
+    await press('Enter');
+    await eventually(titles, ['Authors', 'Papers', 'Citations']);
+  });
+
+  it('keeps the other tiles live when one fails, and catches up after a lost connection', async () => {
+    const tiles = [
+      { title: 'Broken', query: '?(', view: 'TABLE' },
+      { title: 'Pings', query: '?(X) :- ping(X).', view: 'NUMBER' },
+    ] as const;
+    const pings = () => region('Pings').locator('output').innerText();
+    await add('ping(a).');
+    let isCut = true;
+    await page.route('**/graphql', (route) =>
+      isCut && route.request().postData()!.includes('ping') ? route.abort() : route.fallback(),
+    );
+    await page.goto(`${demo.url}/#/dashboard?tiles=${encodeTiles(tiles)}`);
+    await shows('Not live');
+    await shows('The gateway does not answer', region('Pings'));
+    isCut = false;
+    await page.getByText('Live', { exact: true }).waitFor();
+    await shows('Line 1, column 3', region('Broken'));
+    await add('ping(b).');
+    await eventually(pings, '2');
   });
 
   it('completes predicates, marks an error in place, and saves CSV', async () => {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from 'graphql-sse';
 
-const PATIENCE_MS = Number(process.env['P'] ?? 60_000);
+const PATIENCE_MS = 60_000;
 
 function bearer(token?: string): Record<string, string> {
   return token ? { authorization: `Bearer ${token}` } : {};

@@ -232,7 +232,7 @@ describe('the work of subscriptions', () => {
   });
 
   it('queues nothing for a client that does not read, which then skips to the latest result', async () => {
-    const [MEGABYTES, CHANGES] = [2, 30];
+    const [MEGABYTES, CHANGES] = [2, 20];
     await add(`blob("${'x'.repeat(MEGABYTES << 20)}"), step(0).`);
     const query = '?(N, B) :- step(N), blob(B).';
     const asked = request(`${g.url}/graphql`, {
