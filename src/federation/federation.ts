@@ -53,10 +53,7 @@ export class Federation {
   ) {
     this.remembered = new RememberedHoldings(options.dataDir);
     const observe = (call: StoreCall): void => void this.events.emit('call', call);
-    const claims = new Set(options.members.flatMap((member) => member.claims));
-    const members = options.members.map(
-      (member) => new Member(member, this.remembered.of(member.store.name), observe, claims),
-    );
+    const members = options.members.map((member) => new Member(member, this.remembered.of(member.store.name), observe));
     const fallback = members.find((member) =>
       options.defaultStore === undefined ? member.store.writable : member.name === options.defaultStore,
     );
@@ -118,6 +115,10 @@ export class Federation {
     this.remember();
     await this.journal.open(this.writer);
     await this.writer.retry();
+    // Only now, since a snapshot or a pending change may still need the atoms that a store has just lost.
+    const claimed = new Set(this.members.flatMap(({ claims }) => [...claims]));
+    if (!this.writer.pending) for (const member of this.members) member.cede(claimed);
+    this.remember();
     let watches = 0;
     this.watch = setInterval(() => this.look(++watches % WATCHES_PER_REFRESH === 0), WATCH_MS).unref();
   }

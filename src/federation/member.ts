@@ -55,14 +55,13 @@ export class Member implements Reader {
   /** Whether other replicas may have given it predicates since it was last reached. */
   mayHoldMore: boolean = false;
   private isClosed: boolean = false;
+  private readonly ceded: Set<string> = new Set();
   private probing: Promise<void> | undefined;
 
   constructor(
     { store, claims, viewNames }: MemberOptions,
     remembered: readonly Holding[] | undefined,
     private readonly observe: (call: StoreCall) => void,
-    /** The predicate names that the config gives to any store. */
-    private readonly allClaims: ReadonlySet<Term> = new Set(),
   ) {
     this.name = store.name;
     this.store = store;
@@ -98,6 +97,14 @@ export class Member implements Reader {
     this.hold([...this.held.values(), ...added]);
   }
 
+  /** Stops holding what was moved away: its empty predicates whose names the config gives only to other stores. */
+  cede(claimed: ReadonlySet<Term>): void {
+    if (!this.held) return;
+    for (const [key, { name, source, atomCount }] of this.held)
+      if (source === 'managed' && atomCount === 0 && claimed.has(name) && !this.claims.has(name)) this.ceded.add(key);
+    this.hold([...this.held.values()]);
+  }
+
   private async connect(): Promise<void> {
     if (this.isClosed) return;
     try {
@@ -115,17 +122,12 @@ export class Member implements Reader {
   private hold(holdings: readonly Holding[]): void {
     const held = new Map<string, Holding>();
     // A store may hold one predicate both ways. It then counts as the view, which can change at any time.
-    for (const holding of holdings)
-      if (held.get(predicateKey(holding))?.source !== 'view' && !this.hasCeded(holding))
-        held.set(predicateKey(holding), holding);
+    for (const holding of holdings) {
+      const key = predicateKey(holding);
+      if (holding.atomCount !== 0) this.ceded.delete(key);
+      if (held.get(key)?.source !== 'view' && !this.ceded.has(key)) held.set(key, holding);
+    }
     this.held = held;
-  }
-
-  /** A predicate that was moved to another store. One that is emptied while we run stays, as older snapshots read it. */
-  private hasCeded(holding: Holding): boolean {
-    const { name, source, atomCount } = holding;
-    if (source !== 'managed' || atomCount !== 0 || this.claims.has(name) || !this.allClaims.has(name)) return false;
-    return this.held?.get(predicateKey(holding))?.atomCount === undefined;
   }
 
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {

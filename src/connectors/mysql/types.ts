@@ -33,6 +33,12 @@ const UNSEARCHABLE: readonly (number | undefined)[] = [Types.FLOAT, Types.JSON, 
 /** Zero dates, and times that are spans: they stay text. */
 const ODD_TIME = /^(?:\d{4}-\d\d-\d\d(?: [\d:.]+)?|-?\d{2,3}:\d\d:[\d.]+)$/;
 
+/** How MariaDB marks JSON, UUID and the like, which it sends as text. The driver's types leave these out. */
+interface MariadbField {
+  readonly extendedFormat?: string;
+  readonly extendedTypeName?: string;
+}
+
 export function kindOf({ columnType, characterSet }: FieldPacket): Kind {
   const isBinary = characterSet === BINARY_CHARSET && !UNSEARCHABLE.includes(columnType);
   return KINDS.get(columnType) ?? (isBinary ? 'bytes' : 'text');
@@ -50,7 +56,7 @@ export function parserOf(field: FieldPacket): ((value: unknown) => SourceValue) 
 }
 
 /** A text column's type is named by its collation. */
-export function columnType(field: FieldPacket, collation: string): ColumnType {
+export function columnType(field: FieldPacket & MariadbField, collation: string): ColumnType {
   const kind = kindOf(field);
   // A bare parameter has no type until it has a value.
   if (field.columnType === Types.NULL)
