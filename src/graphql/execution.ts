@@ -5,7 +5,8 @@ import { requestError } from './errors.js';
 
 /** Executes an operation once. A subscription gives its present result. The caller closes the context. */
 export async function executeIn(context: RequestContext, args: ExecutionArgs): Promise<ExecutionResult> {
-  const { schema, document, variableValues, operationName } = args;
+  const { schema, document, operationName } = args;
+  const variableValues = withoutPrototypes(args.variableValues) as ExecutionArgs['variableValues'];
   // A replica that is behind would answer from what it has cached.
   const behind = await context.kb.federation.catchUp()?.catch((error: Error) => error);
   if (behind) return { data: null, errors: [locatedError(behind, undefined)] };
@@ -14,6 +15,15 @@ export async function executeIn(context: RequestContext, args: ExecutionArgs): P
   for (const { path, value } of context.inserts) replaceAt(result, path, value);
   const { warnings } = context;
   return warnings.length ? { ...result, extensions: { warnings } } : result;
+}
+
+/** graphql-js would take an inherited `constructor` or `toString` for the input field of that name. */
+function withoutPrototypes(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutPrototypes);
+  if (!value || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const bare = Object.create(null) as Record<string, unknown>;
+  for (const [key, inner] of Object.entries(value)) bare[key] = withoutPrototypes(inner);
+  return bare;
 }
 
 /** Puts a value at a path of the result's data, unless an error has cut that branch off. Gives the value that was there. */

@@ -6,10 +6,11 @@ import {
   type DocumentNode,
   type ExecutionArgs,
   type ExecutionResult,
+  type GraphQLError,
   type GraphQLSchema,
   type Source,
 } from 'graphql';
-import { createYoga, isAsyncIterable, type Plugin, type YogaServerInstance } from 'graphql-yoga';
+import { createYoga, isAsyncIterable, type Plugin } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
 import type { KnowledgeBase } from '../knowledge/index.js';
 import { BeringError, type Limits } from '../logic/index.js';
@@ -17,12 +18,15 @@ import { RequestContext } from './context.js';
 import { parseWithinLimits, requireShallow } from './document-limits.js';
 import { presentError, requestError } from './errors.js';
 import { executeIn, planOf } from './execution.js';
+import { plainRequest } from './http/direct.js';
 import type { Exchange } from './http/exchange.js';
 import type { Subscriptions } from './live/index.js';
 import { logSlowQuery } from './log.js';
 
 interface ServerContext {
   exchange: Exchange;
+  /** If the operation has run already. */
+  result?: ExecutionResult | undefined;
 }
 
 type GatewayPlugin = Plugin<ServerContext, ServerContext>;
@@ -37,8 +41,10 @@ export function createEndpoint(
   kb: KnowledgeBase,
   subscriptions: Subscriptions,
   slowQueryMs: number,
-): YogaServerInstance<ServerContext, object> {
-  return createYoga<ServerContext, object>({
+): (exchange: Exchange) => Promise<void> {
+  const documents = useDocuments(kb.limits);
+  const execution = useExecution(kb, subscriptions, slowQueryMs);
+  const yoga = createYoga<ServerContext, object>({
     schema,
     cors: false,
     graphiql: false,
@@ -46,8 +52,20 @@ export function createEndpoint(
     logging: false,
     maskedErrors: false,
     parserAndValidationCache: false,
-    plugins: [useReadBody(), useDocuments(kb.limits), useExecution(kb, subscriptions, slowQueryMs), useErrorCodes()],
+    plugins: [useReadBody(), documents.plugin, execution.plugin, useErrorCodes()],
   });
+  // Yoga's way in and out costs as much as a lookup, so a known query that succeeds is answered without it.
+  return async (exchange: Exchange): Promise<void> => {
+    const plain = plainRequest(exchange);
+    const document = plain && documents.known(plain.query);
+    let result: ExecutionResult | undefined;
+    if (document && getOperationAST(document, plain.operationName)?.operation === 'query') {
+      const args = { schema, document, variableValues: plain.variableValues, operationName: plain.operationName };
+      result = await execution.run(args, exchange, false).catch((error: GraphQLError) => ({ errors: [error] }));
+      if (!result.errors) return exchange.send(200, plain.type, JSON.stringify(result));
+    }
+    await yoga.handle(exchange.request, exchange.response, { exchange, result });
+  };
 }
 
 /** The server has read the body, under its limit. Yoga's own parsers take it from there. */
@@ -67,7 +85,7 @@ function useReadBody(): GatewayPlugin {
 }
 
 /** Parses and validates each distinct document once. */
-function useDocuments(limits: Limits): GatewayPlugin {
+function useDocuments(limits: Limits): { plugin: GatewayPlugin; known(text: string): DocumentNode | undefined } {
   const documents = new LRUCache<string, DocumentNode>({
     max: 2000,
     maxSize: CACHED_CHARACTERS,
@@ -81,7 +99,11 @@ function useDocuments(limits: Limits): GatewayPlugin {
     if (!document) documents.set(text, (document = refusing(() => parseWithinLimits(text, limits))));
     return document;
   };
-  return {
+  const known = (text: string): DocumentNode | undefined => {
+    const document = documents.get(text);
+    return document && valid.has(document) ? document : undefined;
+  };
+  const plugin: GatewayPlugin = {
     onParse: ({ setParseFn }): void => setParseFn(parse),
     onValidate({ params: { schema, documentAST }, setResult }): void {
       const errors = valid.has(documentAST) ? [] : validate(schema, documentAST, RULES);
@@ -89,19 +111,25 @@ function useDocuments(limits: Limits): GatewayPlugin {
       setResult([...errors]);
     },
   };
+  return { plugin, known };
 }
 
-function useExecution(kb: KnowledgeBase, subscriptions: Subscriptions, slowQueryMs: number): GatewayPlugin {
-  const begin = (args: ExecutionArgs): { exchange: Exchange; wantsPlan: boolean } => {
-    const { exchange, params } = args.contextValue as ServerContext & { params: { extensions?: { plan?: unknown } } };
+function useExecution(
+  kb: KnowledgeBase,
+  subscriptions: Subscriptions,
+  slowQueryMs: number,
+): {
+  plugin: GatewayPlugin;
+  run(args: ExecutionArgs, exchange: Exchange, wantsPlan: boolean): Promise<ExecutionResult>;
+} {
+  const begin = (args: ExecutionArgs, exchange: Exchange): void => {
     const operation = getOperationAST(args.document, args.operationName);
     exchange.operation = operation?.operation ?? 'invalid';
     exchange.operationName = operation?.name?.value;
     refusing(() => requireShallow(args.variableValues, kb.limits));
-    return { exchange, wantsPlan: params.extensions?.plan === true };
   };
-  const execute = async (args: ExecutionArgs): Promise<ExecutionResult> => {
-    const { exchange, wantsPlan } = begin(args);
+  const run = async (args: ExecutionArgs, exchange: Exchange, wantsPlan: boolean): Promise<ExecutionResult> => {
+    begin(args, exchange);
     const context = new RequestContext(kb, exchange.caller);
     const onLeave = (): void => context.deadline.cancel();
     exchange.response.on('close', onLeave);
@@ -115,14 +143,22 @@ function useExecution(kb: KnowledgeBase, subscriptions: Subscriptions, slowQuery
       context.close();
     }
   };
+  const execute = async (args: ExecutionArgs): Promise<ExecutionResult> => {
+    const { exchange, result, params } = args.contextValue as ServerContext & {
+      params: { extensions?: { plan?: unknown } };
+    };
+    return result ?? run(args, exchange, params.extensions?.plan === true);
+  };
   const subscribe = (args: ExecutionArgs): AsyncIterable<ExecutionResult> => {
-    const { exchange } = begin(args);
+    const { exchange } = args.contextValue as ServerContext;
+    begin(args, exchange);
     return refusing(() => subscriptions.subscribe(args, exchange));
   };
-  return {
+  const plugin: GatewayPlugin = {
     onExecute: ({ setExecuteFn }): void => setExecuteFn(execute),
     onSubscribe: ({ setSubscribeFn }): void => setSubscribeFn(subscribe),
   };
+  return { plugin, run };
 }
 
 function useErrorCodes(): GatewayPlugin {

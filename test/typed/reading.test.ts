@@ -225,6 +225,37 @@ describe('documents', () => {
     assert.deepEqual((await data(query, { s: true })).person.things, [{ id: 'cup' }, { id: 'pot' }]);
   });
 
+  test('a document that is known already gets the same reply as a new one', async () => {
+    const accepts = [
+      '*/*',
+      'application/json',
+      'application/graphql-response+json, application/json',
+      'text/event-stream',
+      'text/plain',
+    ];
+    const extras = [
+      {},
+      { variables: { id: 'text' } },
+      { variables: { id: [] } },
+      { variables: 1 },
+      { operationName: 'None' },
+      { other: 1 },
+    ];
+    let count = 0;
+    for (const accept of accepts)
+      for (const extra of extras) {
+        const query = `query ($id: ID = "two") { odd(id: $id) { size } } # ${count++}`;
+        const send = async (body: object) => {
+          const headers = { accept, 'content-type': 'application/json' };
+          const reply = await fetch(`${gateway.url}/graphql`, { method: 'POST', headers, body: JSON.stringify(body) });
+          return [reply.status, reply.headers.get('content-type'), await reply.text()];
+        };
+        const first = await send({ query, ...extra });
+        await send({ query });
+        assert.deepEqual(await send({ query, ...extra }), first);
+      }
+  });
+
   test('bad arguments are refused with their cause', async () => {
     const { thingList } = await data('{ thingList(first: 1) { pageInfo { endCursor } } }');
     for (const [args, message] of [

@@ -38,6 +38,7 @@ export function queryResolvers(type: ClassType, compiler: Compiler, windows: Win
   return {
     [lookup]: async (_, { id }, context, info): Promise<unknown> => {
       const plan = objectPlan(info);
+      if (isAlone(info)) return present((await lookUp(context, plan, [id as string], compiler))[0]!, context, info);
       const readAll = (ids: readonly string[]): Promise<(TypedObject | null)[]> => lookUp(context, plan, ids, compiler);
       const loader = context.perReading(plan, () => new DataLoader(readAll, { cache: false }));
       return present(await loader.load(id as string), context, info);
@@ -45,6 +46,11 @@ export function queryResolvers(type: ClassType, compiler: Compiler, windows: Win
     [list]: (_, args, context, info) => pagePlan(info)(context, args),
     [aggregate]: async (_, { where }, context, info) => (await aggregatePlan(info)(context, where))[0],
   };
+}
+
+/** Whether the operation has no other root field that could share a batch. */
+function isAlone({ operation: { selectionSet }, fieldNodes }: GraphQLResolveInfo): boolean {
+  return selectionSet.selections.length === 1 && selectionSet.selections[0] === fieldNodes[0];
 }
 
 /** The resolvers of a type and of those generated for it. None waits for anything. */

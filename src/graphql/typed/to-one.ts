@@ -107,7 +107,7 @@ export class Join {
     });
     const empty = (): (Term | null)[][] => fields.map(() => new Array<Term | null>(objects.ids.length).fill(null));
     const columns = empty();
-    for await (const batch of reading.rows(algebra, { keys: objects.keys(SELF) })) {
+    for await (const batch of reading.rows(algebra, { keys: objects.keys(SELF), method: 'NATIVE' })) {
       const rows = columnOf(batch, SELF).map((id) => objects.rowOf(id!));
       for (const [i, field] of fields.entries()) {
         const [column, terms, scalar] = [columns[i]!, columnOf(batch, `Value${i + 1}`), scalarOf(field)];
