@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import neo4j, {
   type BookmarkManager,
   type Driver,
@@ -32,6 +33,8 @@ const ALL_ROWS = -1;
 const LOGIN_PAUSE_MS = 10_000;
 /** The server's own time limit only backs up ours, so it comes later. */
 const GRACE_MS = 1000;
+const MAX_TRIES = 5;
+const RETRY_MS = 100;
 
 /** Runs statements within their time, and turns the driver's errors into ours. Reads go to a cluster's readers. */
 export class Connection {
@@ -88,7 +91,7 @@ export class Connection {
     if (rows.length) yield rows;
   }
 
-  /** One transaction. `work` runs a second time if the first try surely changed nothing. */
+  /** One transaction. `work` runs again if a try surely changed nothing. */
   write<T>(work: (run: Run) => Promise<T>): Promise<T> {
     return this.inSession('WRITE', async (session) => {
       const transaction = await this.timed(session.beginTransaction());
@@ -106,15 +109,17 @@ export class Connection {
   }
 
   private async inSession<T>(mode: 'READ' | 'WRITE', work: (session: Session) => Promise<T>): Promise<T> {
-    for (let isFirstTry = true; ; isFirstTry = false) {
+    for (let tries = 1; ; tries++) {
       const session = this.session(mode, ALL_ROWS);
       try {
         return await work(session);
       } catch (error) {
-        if (!isFirstTry || !isPassing(error)) throw this.fault(error);
+        if (tries === MAX_TRIES || !isPassing(error)) throw this.fault(error);
       } finally {
         release(session);
       }
+      // The pause is random, so that the two sides of a deadlock do not meet again.
+      await sleep(Math.random() * RETRY_MS * (2 ** (tries - 1) - 1));
     }
   }
 

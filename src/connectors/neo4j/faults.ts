@@ -36,6 +36,12 @@ export function explainFault(error: unknown, store: string, { url, user = 'neo4j
     const cause = password === undefined ? 'asks for a password' : `refused the password of the user "${user}"`;
     return storeUnavailable(store, `Neo4j ${cause} (settings: stores.${store}.user and password)`);
   }
+  const distrust = /certificate is not trusted.*responded with: (.*)/.exec(reason)?.[1];
+  if (distrust)
+    return storeUnavailable(
+      store,
+      `the TLS certificate of ${url} is not trusted: ${distrust} (setting: stores.${store}.caFile)`,
+    );
   if (/Memory/.test(status))
     return limitExceeded("Neo4j's dbms.memory.transaction.total.max", `Store "${store}": ${reason}`);
   if (/^Neo\.ClientError\.(?:Statement|Procedure)\./.test(status)) return new StatementRefused(store, status, reason);

@@ -44,7 +44,7 @@ export function connectionTests({ server, cypher, open }: TestedServer, tls: Ret
       await open({}, { url: at('bolt+ssc') }).connect();
       await open({}, { url: at('neo4j+s'), caFile: tls!.caFile }).connect();
       for (const url of [at('bolt+s'), at('neo4j+s')])
-        await assert.rejects(open({}, { url }).connect(), unavailable(/self.signed certificate/));
+        await assert.rejects(open({}, { url }).connect(), unavailable(/not trusted: \w*SELF_SIGNED.*caFile/));
       await assert.rejects(open({}, { caFile: 'missing.pem' }).connect(), unavailable(/missing\.pem/));
     });
 
@@ -97,8 +97,7 @@ export function connectionTests({ server, cypher, open }: TestedServer, tls: Ret
         await assert.rejects(lookUp(store, link), unavailable(/cannot be reached/));
       }
       await server.start();
-      for (const store of stores)
-        assert.deepEqual(await lookUp(store, link, [1], [['crash']]), [['crash', 'before']]);
+      for (const store of stores) assert.deepEqual(await lookUp(store, link, [1], [['crash']]), [['crash', 'before']]);
     });
   });
 }

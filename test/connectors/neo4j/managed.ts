@@ -62,10 +62,13 @@ export function managedTests({ cypher, open }: TestedServer) {
       ];
       await store.write(adding('<http://example.org/score>', ...rows));
       await store.write(adding('between', ['ada', 'bob', 'eve']));
-      assert.deepEqual(await cypher('MATCH (a)-[:`http://example.org/score`]->(b) RETURN a.term, b.value ORDER BY a.term'), [
-        ['ada', 9007199254740993n],
-        ['bob', 2.5],
-      ]);
+      assert.deepEqual(
+        await cypher('MATCH (a)-[:`http://example.org/score`]->(b) RETURN a.term, b.value ORDER BY a.term'),
+        [
+          ['ada', 9007199254740993n],
+          ['bob', 2.5],
+        ],
+      );
       const left = async () =>
         (await cypher("MATCH (n:BeringTerm) WHERE n.term IN ['ada', '2.5', 'eve'] RETURN n.term")).flat().sort();
       await store.write(removing('<http://example.org/score>', ...rows));
@@ -89,7 +92,8 @@ export function managedTests({ cypher, open }: TestedServer) {
     it('refuses a format that it does not know, for reading and for writing', async () => {
       const writer = open();
       await writer.connect();
-      const setFormat = (format: bigint) => cypher("MATCH (s:BeringCatalog {key: 'store'}) SET s.format = $format", { format });
+      const setFormat = (format: bigint) =>
+        cypher("MATCH (s:BeringCatalog {key: 'store'}) SET s.format = $format", { format });
       await setFormat(2n);
       try {
         await assert.rejects(open().connect(), { code: 'DATA_DAMAGED', message: /format 2/ });

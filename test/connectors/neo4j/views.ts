@@ -3,7 +3,7 @@ import { before, describe, it, mock } from 'node:test';
 import fc from 'fast-check';
 import { Connection } from '../../../src/connectors/neo4j/connection.js';
 import { XSD, atomText, typedTerm, variablesOf, type Atom } from '../../../src/logic/index.js';
-import { Deadline, tuplesOf, type Store, type ViewDefinition } from '../../../src/store/index.js';
+import { Deadline, JoinWithdrawn, tuplesOf, type Store, type ViewDefinition } from '../../../src/store/index.js';
 import { batchOf, collect, homomorphisms, lookUp, sorted } from '../conformance.js';
 import type { TestedServer } from './tested-server.js';
 
@@ -42,7 +42,11 @@ const VIEWS: ViewDefinition[] = [
     query: `MATCH (p:Person) WHERE p.name <> 'UNION RETURN' RETURN 'person' AS kind, p.name AS text
       UNION MATCH (m:Movie) WITH m WHERE m.year > 1000 RETURN 'movie' AS kind, m.title AS text`,
   },
-  { name: 'idAsNumber', query: 'MATCH (p:Person) RETURN p.name AS name, p.id AS id', terms: ['{name}', '{id}^^xsd:integer'] },
+  {
+    name: 'idAsNumber',
+    query: 'MATCH (p:Person) RETURN p.name AS name, p.id AS id',
+    terms: ['{name}', '{id}^^xsd:integer'],
+  },
   { name: 'odd', query: 'MATCH (n:Odd) RETURN n.v AS v' },
   { name: 'upTo', query: 'UNWIND range(1, $top) AS i RETURN $top AS top, i', requires: ['top'] },
   { name: 'label', query: 'CALL db.labels()' },
@@ -82,7 +86,16 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
         for (const position of [0, 1]) {
           const keys = [...new Set([...all.map((row) => row[position]!), ...strangers.filter((t) => t !== '"[x"')])];
           const expected = sorted(all.map((row) => [row[position]!, row[1 - position]!]));
-          assert.deepEqual(await lookUp(store, binary(name), [position], keys.map((key) => [key])), expected, name);
+          assert.deepEqual(
+            await lookUp(
+              store,
+              binary(name),
+              [position],
+              keys.map((key) => [key]),
+            ),
+            expected,
+            name,
+          );
         }
         const asked = [...all, ...strangers.map((term) => [term, term])];
         const isThere = (row: readonly string[]) => all.some((other) => other.join() === row.join());
@@ -106,7 +119,8 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
         }).map(([lexical, type]) => typedTerm(lexical, XSD + type)),
       ].map((term) => [term]);
       assert.deepEqual(await lookUp(store, odd), sorted(expected));
-      for (const row of expected) assert.deepEqual(await store.check(batchOf(odd, [row]), new Deadline()), [true], row[0]);
+      for (const row of expected)
+        assert.deepEqual(await store.check(batchOf(odd, [row]), new Deadline()), [true], row[0]);
       const absent = [['9007199254740992'], [typedTerm('2023-02-29', `${XSD}date`)], ['"0"']];
       assert.deepEqual(await store.check(batchOf(odd, absent), new Deadline()), [false, false, false]);
     });
@@ -140,8 +154,13 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
       ] as const;
       for (const [name, operator, value, term] of cases) {
         const arity = name === 'odd' ? 1 : 2;
-        const found = await lookUp(store, { name, arity }, [], [[]], { filters: [{ position: arity - 1, operator, value }] });
-        assert.ok(found.some((row) => row.at(-1) === term), `${name} ${operator} ${value}`);
+        const found = await lookUp(store, { name, arity }, [], [[]], {
+          filters: [{ position: arity - 1, operator, value }],
+        });
+        assert.ok(
+          found.some((row) => row.at(-1) === term),
+          `${name} ${operator} ${value}`,
+        );
         if (name === 'movie') assert.equal(found.length, 1);
       }
     });
@@ -155,7 +174,10 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
     });
 
     it('reads the schema through procedures and SHOW', async () => {
-      assert.deepEqual(await store.check(batchOf({ name: 'label', arity: 1 }, [['"Movie"'], ['"x"']]), new Deadline()), [true, false]);
+      assert.deepEqual(
+        await store.check(batchOf({ name: 'label', arity: 1 }, [['"Movie"'], ['"x"']]), new Deadline()),
+        [true, false],
+      );
       assert.deepEqual(await lookUp(store, binary('unique')), [['"[\\"Person\\"]"', '"[\\"id\\"]"']]);
     });
 
@@ -183,7 +205,8 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
         for (const terms of await lookUp(store, binary(predicate))) facts.push({ predicate, terms });
       const term = fc.constantFrom('X', 'Y', 'Z', 'X', 'Y', person(2));
       const atom = fc.record({ predicate: fc.constantFrom('knows', 'knows', 'name'), terms: fc.tuple(term, term) });
-      const pair = (predicate: string, first: string[], second: string[]) => [first, second].map((terms) => ({ predicate, terms }));
+      const pair = (predicate: string, first: string[], second: string[]) =>
+        [first, second].map((terms) => ({ predicate, terms }));
       const bodies = [
         pair('knows', ['X', 'Y'], ['Y', 'Z']),
         pair('knows', ['X', 'Y'], ['Z', 'Y']),
@@ -212,7 +235,7 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
         store.join!({ atoms, bound: [], keys: tuplesOf([[]], 0), outputs: ['X'] }, new Deadline());
       assert.equal(join({ predicate: 'name', terms: ['A', 'X'] }, { predicate: 'name', terms: ['B', 'X'] }), undefined);
       const onOddValues = join({ predicate: 'odd', terms: ['X'] }, { predicate: 'knowsId', terms: ['X', 'Y'] });
-      await assert.rejects(collect(onOddValues!), Error);
+      await assert.rejects(collect(onOddValues!), JoinWithdrawn);
     });
 
     it('sees changes at once', async () => {

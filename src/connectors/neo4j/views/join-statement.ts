@@ -53,10 +53,12 @@ function sameValue(value: string): string {
     OR ${value} IS :: INTEGER | FLOAT AND abs(toFloatOrNull(${value})) < 9e15 THEN [${value}]`;
 }
 
-/** In a template, the number 7 and the text "7" give the same term. */
+/** In a template, the numbers 7 and 7.0 and the text "7" give the same term. */
 function sameSpelling(value: string, ambiguous: string): string {
   const text = `toStringOrNull(${value})`;
-  return `WHEN ${value} IS :: INTEGER AND abs(toFloatOrNull(${value})) < 9e15 THEN [${value}, ${text}]
+  const float = `toFloatOrNull(${value})`;
+  return `WHEN ${value} IS :: INTEGER | FLOAT AND abs(${float}) < 9e15 AND ${float} % 1 = 0
+      THEN [${value}, toString(toIntegerOrNull(${value}))]
     WHEN ${value} IS :: STRING AND ${text} =~ '-?[0-9]{1,15}' THEN [${value}, toIntegerOrNull(${text})]
     WHEN ${value} IS :: STRING AND NOT ${text} =~ ${ambiguous} THEN [${value}]`;
 }

@@ -1,6 +1,13 @@
 import type { Record as Row } from 'neo4j-driver';
 import { isVariable, type Term } from '../../../logic/index.js';
-import { rowKey, tuplesOf, type Deadline, type JoinRequest, type Matches } from '../../../store/index.js';
+import {
+  JoinWithdrawn,
+  rowKey,
+  tuplesOf,
+  type Deadline,
+  type JoinRequest,
+  type Matches,
+} from '../../../store/index.js';
 import type { Connection } from '../connection.js';
 import { StatementRefused } from '../faults.js';
 import { givenPositions, planJoin, type Stage, type ViewAtom } from './join-plan.js';
@@ -9,7 +16,6 @@ import { fieldOf, joinStatement } from './join-statement.js';
 /** The result is read whole before any of it is given, so that the join can still be withdrawn. */
 const MAX_ROWS = 50_000;
 const ROWS_AT_ONCE = 2048;
-class JoinWithdrawn extends Error {}
 
 /** A join of views as one query. Cypher narrows the rows, and term equality then decides, as it does for one view. */
 export function joinViews(
