@@ -1,7 +1,11 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { appendFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
+import { setImmediate } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { Engine } from '../../src/connectors/oxigraph/engine.js';
 import { connector } from '../../src/connectors/oxigraph/index.js';
 import { Deadline, NO_KEYS, tuplesOf } from '../../src/store/index.js';
 import { scratch } from '../support/scratch.js';
@@ -42,6 +46,54 @@ describe('embedded oxigraph', () => {
       writeFileSync(log, damaged, 'latin1');
       await assert.rejects(store.connect(), { code: 'DATA_DAMAGED' });
     }
+  });
+
+  it(
+    'refuses a write that the disk has no room for, and keeps all else',
+    { skip: process.platform === 'win32' },
+    async () => {
+      const path = scratch();
+      const script = fileURLToPath(new URL('oxigraph-full-disk.ts', import.meta.url));
+      const node = [process.execPath, '--import', new URL('../support/register.js', import.meta.url).href];
+      // The limit on a file's size stands in for the disk's: a write stops part of the way, with an error.
+      const output = execFileSync('sh', ['-c', 'ulimit -f 2000; exec "$@"', 'sh', ...node, script, path], {
+        encoding: 'utf8',
+      });
+      const { refusal, rows } = JSON.parse(output);
+      assert.match(refusal, /^STORE_UNAVAILABLE.*"tested".*too large/);
+      assert.deepEqual(rows, [['before', 'it']]);
+      const store = at(path);
+      assert.deepEqual(await lookUp(store, p), [
+        ['after', 'it'],
+        ['before', 'it'],
+      ]);
+      await store.close();
+    },
+  );
+
+  it('works in small calls, and answers lookups between those of a scan, a heavy key and a write', async (context) => {
+    const store = at(scratch());
+    const rows = rowsOf(20_000, (i) => [`n${i}`, 'hub']);
+    await store.write(adding(rows.slice(0, 1)));
+    const [select, load] = [
+      context.mock.method(Engine.prototype, 'select'),
+      context.mock.method(Engine.prototype, 'load'),
+    ];
+    for (const heavy of [
+      () => store.write(adding(rows)),
+      () => lookUp(store, p),
+      () => lookUp(store, p, [1], [['hub']]),
+    ]) {
+      let [isRunning, answered] = [true, 0];
+      const work = heavy().finally(() => (isRunning = false));
+      for (await setImmediate(); isRunning; await setImmediate())
+        answered += (await lookUp(store, p, [0], [['n0']])).length;
+      await work;
+      assert.ok(answered > 0);
+    }
+    assert.ok(select.mock.calls.every(({ result }) => result!.size <= 3000));
+    assert.ok(load.mock.calls.every(({ arguments: [text] }) => text.split('\n').length <= 1000));
+    await store.close();
   });
 
   it('frees removed atoms in a snapshot, under a reader and after a snapshot that a crash cut short', async () => {
