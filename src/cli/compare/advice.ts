@@ -5,7 +5,7 @@ import { shortName } from '../move/placement.js';
 import { counterpartOf, newStoreFor, type Candidate, type Share } from './candidates.js';
 import { duration, type Advice } from './comparison.js';
 import { hasRun, type Cell } from './measure.js';
-import { recommend, totalOf, type Duel, type Timing } from './recommend.js';
+import { beats, recommend, totalOf, type Duel, type Timing } from './recommend.js';
 
 export interface Findings {
   readonly config: Config;
@@ -68,7 +68,7 @@ export async function advise(findings: Findings, duel: Duel<Candidate>): Promise
         : `With these moves the queries took ${duration(totalOf(after))} in all, against ${duration(totalOf(before))} now.`,
     ...[...newStores].map(([{ label }, [name]]) => `The store "${name}" (${label}) is new to the config.`),
     ...timings
-      .filter((one) => !isAtHand(one) && !one[1].includes(Infinity) && totalOf(one[1]) < totalOf(after))
+      .filter((one) => !isAtHand(one) && [after, ...evidence.whole.values()].every((other) => beats(one[1], other)))
       .map(
         ([{ label, config }]) =>
           `${label} was faster. To have it recommended, add a ${config.kind} store to the config.`,

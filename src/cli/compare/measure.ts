@@ -23,7 +23,7 @@ export function hasRun(cell: Cell | undefined): cell is Sample {
 
 /**
  * Times one query for each entrant. A first run warms the caches, and its answers must be those of the first entrant
- * that has any. The timed runs go round the entrants, so that a busy moment on the machine hits them alike.
+ * that has any. The timed runs go round the entrants, each round from another, so that disturbances hit them alike.
  */
 export async function measure(query: NamedQuery, entrants: readonly Entrant[], runs: number): Promise<Cell[]> {
   const firsts: (Sample | string)[] = [];
@@ -32,7 +32,9 @@ export async function measure(query: NamedQuery, entrants: readonly Entrant[], r
   const failures = firsts.map((first) => (typeof first === 'string' ? first : disagreement(first, reference!)));
   const samples = entrants.map((): Sample[] => []);
   for (let run = 0; run < runs; run++) {
-    for (const [i, { trial, method }] of entrants.entries()) {
+    for (let turn = 0; turn < entrants.length; turn++) {
+      const i = (turn + run) % entrants.length;
+      const { trial, method } = entrants[i]!;
       if (failures[i] || samples[i]!.reduce((sum, { milliseconds }) => sum + milliseconds, 0) > ENOUGH_MS) continue;
       const sample = await trial.run(query, method, false);
       if (typeof sample === 'string') failures[i] = sample;

@@ -62,7 +62,7 @@ function compare(a: Timing, b: Timing): number {
 }
 
 /** A placement may not lose a query that the other answers, and wins by answering one more. */
-function beats(challenger: Timing, holder: Timing): boolean {
+export function beats(challenger: Timing, holder: Timing): boolean {
   if (challenger.some((time, query) => time === Infinity && holder[query] !== Infinity)) return false;
   const saved = totalOf(holder) - totalOf(challenger);
   return failuresIn(challenger) < failuresIn(holder) || saved >= Math.max(MIN_MS, MIN_SHARE * totalOf(holder));
