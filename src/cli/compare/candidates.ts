@@ -42,8 +42,8 @@ export class Candidate {
   async requireEmpty(): Promise<void> {
     await this.store.connect();
     for (const predicate of this.store.holdings())
-      for await (const _ of storedAtoms(this.store, predicate, 1, new Deadline()))
-        throw badInput(`The scratch store "${this.label}" has atoms of ${predicate.name}. It must be empty.`);
+      for await (const batch of storedAtoms(this.store, predicate, 1, new Deadline()))
+        throw badInput(`The scratch store "${this.label}" has atoms of ${batch.predicate.name}. It must be empty.`);
   }
 
   /** Only the writes count as loading, not the reading of the atoms from where they are. */

@@ -7,6 +7,7 @@ import {
   readNumber,
   readTemporal,
   type Bind,
+  type ColumnOrder,
   type ColumnType,
   type Kind,
 } from '../sql/index.js';
@@ -60,7 +61,7 @@ export function columnType(field: FieldPacket & MariadbField, collation: string)
   const kind = kindOf(field);
   // A bare parameter has no type until it has a value.
   if (field.columnType === Types.NULL)
-    return { name: '', family: undefined, spellingFamily: undefined, accepts: () => true };
+    return { name: '', family: undefined, spellingFamily: undefined, accepts: (): boolean => true };
   const isRounded = kind === 'float' && field.decimals < 31;
   const unsearchable = isRounded || UNSEARCHABLE.includes(field.columnType) || field.extendedFormat === 'json';
   const special = unsearchable || !!field.extendedTypeName || !!(Number(field.flags) & ENUM_OR_SET_FLAGS);
@@ -73,6 +74,10 @@ export function columnType(field: FieldPacket & MariadbField, collation: string)
     family,
     spellingFamily: family,
     unsearchable,
+    order: family ? orderOf(kind) : undefined,
+    // The sum drops the padding of ZEROFILL.
+    spellingOrder:
+      family && kind === 'integer' ? { by: (c, down) => sorted(`CAST(${c} + 0 AS BINARY)`, down) } : undefined,
     accepts: (value) =>
       isOfKind(kind, value) || (typeof value === 'string' && /date|time|instant/.test(kind) && ODD_TIME.test(value)),
     filter(column, filter, bind): string | undefined {
@@ -81,6 +86,29 @@ export function columnType(field: FieldPacket & MariadbField, collation: string)
       return isExact || kind === 'float' ? numberFilter(kind, column, filter) : undefined;
     },
   };
+}
+
+function orderOf(kind: Kind): ColumnOrder | undefined {
+  if (kind === 'integer' || kind === 'decimal' || kind === 'float') return { by: sorted };
+  if (kind === 'date' || kind === 'timestamp' || kind === 'instant')
+    return {
+      by: sorted,
+      strays: (c) => `YEAR(${c}) = 0 OR DAY(${c}) NOT BETWEEN 1 AND COALESCE(DAY(LAST_DAY(${c})), 0)`,
+    };
+  if (kind !== 'text') return undefined;
+  return {
+    by: (column, descending) => sorted(utf8Bytes(column), descending),
+    // A sort looks only at the start of a long value.
+    strays: (column) => `LENGTH(${utf8Bytes(column)}) + 8 > @@max_sort_length`,
+  };
+}
+
+function sorted(expression: string, descending: boolean): string {
+  return descending ? `${expression} DESC` : expression;
+}
+
+function utf8Bytes(column: string): string {
+  return `CAST(CONVERT(${column} USING utf8mb4) AS BINARY)`;
 }
 
 /** It is an error to compare a column with text that its character set lacks, unless that text is converted first. */
@@ -93,7 +121,7 @@ export function inCollation({ name }: ColumnType, value: SourceValue, bind: Bind
 function textFilter(column: string, filter: ColumnFilter, bind: Bind): string | undefined {
   if (typeof filter.value !== 'string') return undefined;
   const pattern = likePattern(filter);
-  const bytes = `CAST(CONVERT(${column} USING utf8mb4) AS BINARY)`;
+  const bytes = utf8Bytes(column);
   return pattern === undefined
     ? `${bytes} ${filter.operator} ${bind(Buffer.from(filter.value))}`
     : `${bytes} LIKE ${bind(Buffer.from(pattern))} ESCAPE '!'`;

@@ -64,7 +64,8 @@ export class ViewJoin {
       fields,
       equalities,
       uniqueColumns: keys.includes(undefined) ? undefined : (keys as string[][]).flat(),
-      expectedRows: (known) => (known.length ? 1 : Math.max(...parts.map((part) => part.statistics.expectedRows([])))),
+      expectedRows: (known): number =>
+        known.length ? 1 : Math.max(...parts.map((part) => part.statistics.expectedRows([]))),
     });
     const templates = occurrences.map(({ template }) => template);
     const name = parts.map(({ atom }) => atom.predicate).join(' and ');

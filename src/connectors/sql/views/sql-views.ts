@@ -5,6 +5,8 @@ import {
   type AtomBatch,
   type Bid,
   type EnumerateRequest,
+  type FirstMembers,
+  type FirstMembersRequest,
   type Holding,
   type JoinRequest,
   type Matches,
@@ -12,6 +14,7 @@ import {
 } from '../../../store/index.js';
 import { badView, boundColumns, checkView, enumerateView } from '../../../store/view/index.js';
 import { QueryRefused, type Table, type ViewDatabase } from './database.js';
+import { readFirstMembers } from './first-members.js';
 import { holdsByDefinition } from './guarantees.js';
 import { ViewJoin } from './join.js';
 import { SelectionSource } from './selection.js';
@@ -110,6 +113,16 @@ export class SqlViews {
     return this.joinOf(atoms)?.notes ?? [];
   }
 
+  async firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
+    const { members, by } = request;
+    if (!this.has(members) || (by && !this.has(by))) return undefined;
+    try {
+      return await readFirstMembers(this.database, this.get(members).view, by && this.get(by).view, request, deadline);
+    } catch (error) {
+      throw this.explain(error, by ? [members.name, by.name] : [members.name]);
+    }
+  }
+
   guarantees(rule: Rule): boolean {
     return holdsByDefinition(rule, (atom) => (this.has(atom) ? { atom, ...this.get(atom) } : undefined));
   }
@@ -144,7 +157,7 @@ export class SqlViews {
       fields: new Map(view.view.columns.map((name) => [name, { ...view.columns.get(name)!, read: 0 }])),
       equalities: [],
       uniqueColumns: usableKeys(view)[0],
-      expectedRows: (known) => statistics.expectedRows(known),
+      expectedRows: (known): number => statistics.expectedRows(known),
     });
     return { view, statistics, source };
   }
