@@ -13,6 +13,7 @@ import {
   type Variable,
 } from '../logic/index.js';
 import { isInstant } from './expressions/index.js';
+import { splitOnEquality } from './operators/equality-join.js';
 
 /** An equal tree that reads less: filters go down into the matches, and joined matches become one that the planner orders. */
 export function simplify(tree: Algebra): Algebra {
@@ -27,16 +28,18 @@ export function simplify(tree: Algebra): Algebra {
         ...visibleVariables(node.input),
         ...(node.condition === undefined ? [] : expressionVariables(node.condition)),
       ];
-      return node.test.kind === 'match' ? { ...node, test: narrowed(node.test, used) } : node;
+      return { ...node, test: narrowed(node.test, used) };
     }
     default:
       return node;
   }
 }
 
-function narrowed(match: Match, used: readonly Variable[]): Match {
+function narrowed(test: Algebra, used: readonly Variable[]): Algebra {
+  if (test.kind === 'union') return mapChildren(test, (branch) => narrowed(branch, used));
+  if (test.kind !== 'match') return test;
   // A variable that becomes local may be an unknown that rules invent, which is what "there is one" asks.
-  return { ...match, variables: match.variables.filter((variable) => used.includes(variable)) };
+  return { ...test, variables: test.variables.filter((variable) => used.includes(variable)) };
 }
 
 function conjunctsOf(condition: Expression): Expression[] {
@@ -59,7 +62,12 @@ function pushCondition(node: Algebra, condition: Expression): Algebra {
   if (binds(node)) {
     switch (node.kind) {
       case 'match':
-        return { ...node, body: { ...node.body, conditions: [...node.body.conditions, condition] } };
+        return (
+          splitOnEquality(node, condition) ?? {
+            ...node,
+            body: { ...node.body, conditions: [...node.body.conditions, condition] },
+          }
+        );
       case 'union':
         return { ...node, inputs: node.inputs.map((input) => pushCondition(input, condition)) };
       case 'join':

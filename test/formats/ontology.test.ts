@@ -86,6 +86,8 @@ test('an ontology under "rules" infers, and guards changes', async (t) => {
   // Ada's child is invented: it counts where it is not shown and duplicates do not matter.
   assert.deepEqual(await answers('SELECT DISTINCT ?x { ?x <child> [] }'), ['ada', 'bob']);
   assert.deepEqual(await answers('SELECT ?x { ?x <child> [] }'), ['bob']);
+  const either = 'SELECT ?x { ?x a <parent> FILTER EXISTS { { ?x <child> ?c } UNION { ?x <age> ?a } } }';
+  assert.deepEqual(await answers(either), ['ada', 'bob']);
   assert.deepEqual(await answers('SELECT ?c { <ada> a ?c }'), ['mother', 'parent']);
   await assert.rejects(kb.addAtoms({ text: 'minor(bob).' }), fault(/adult disjointWith minor/, 'CONSTRAINT_VIOLATED'));
 });

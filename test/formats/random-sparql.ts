@@ -159,7 +159,22 @@ const aggregate = fc.oneof(
   q`STRLEN(GROUP_CONCAT(${distinct} COALESCE(${text}, "z"); SEPARATOR="--"))`,
 );
 
+/** Two patterns that only a filter joins. Two of the dates are equal without being the same term. */
+const equalities = among(':p :number :text :date').chain((name) => {
+  const [left, right] = [`?a ${name} ?x .`, `?b ${name} ?y .`];
+  return q`FILTER (${among('?x=?y ?y=?x sameTerm(?x,?y)')} ${maybe(among('&&?a!=?b &&?a=?b ||?a=?b'))})`.chain(
+    (filter) =>
+      fc.constantFrom(
+        `${left} ${right} ${filter}`,
+        `${left} OPTIONAL { ${right} ${filter} }`,
+        `${left} FILTER NOT EXISTS { ${right} ${filter} }`,
+        `?a :q ?c OPTIONAL { ${left} } OPTIONAL { ${right} ${filter} }`,
+      ),
+  );
+});
+
 export const queries = {
+  equalities: q`SELECT ${distinct} ?a ?b { ${equalities} }`,
   patterns: q`SELECT ${distinct} ${fc.oneof(among('*'), q`?a ${among('?b ?m ?s')}`)} ${group} ${seldom(values)}`,
   functions: q`SELECT ?a (${fc.oneof(grammar.number, grammar.words, grammar.test)} AS ?x) {
     ?a :number ?m ; :text ?s ; :p ?b OPTIONAL { ?b :number ?n ; :text ?t } OPTIONAL { ?a :label ?l }
@@ -167,7 +182,7 @@ export const queries = {
   groups: fc.oneof(
     q`SELECT (${aggregate} AS ?x) ${group}`,
     q`SELECT ?a (${aggregate} AS ?x) ${group} GROUP BY ?a ${seldom(among('?m ?b'))} ${seldom(q`HAVING (COUNT(*) > 1)`)}`,
-    q`SELECT ?y (${aggregate} AS ?x) ${group} GROUP BY (ABS(${grammar.number}) AS ?y)`,
+    q`SELECT ?y (${aggregate} AS ?x) ${group} GROUP BY (xsd:integer(${grammar.number}) AS ?y)`,
   ),
   // Every column is a key, so one order alone is right.
   order: q`SELECT ${distinct} ?a ?m ?s ${group} ORDER BY ${key('?m')} ${key('?s')} ${key('?a')}

@@ -58,6 +58,24 @@ test('aggregates pass over unbound values, and give one row for no input', async
   assert.deepEqual(await rows(`SELECT ${columns} { ?p <age> ?a FILTER (false) }`), ['0 0 0  ""']);
 });
 
+test('a filter that equates two variables is a join, and dates are equal by their instant', async () => {
+  const facts = Array.from({ length: 300 }, (_, i) => `left(l${i}, ${i}), right(r${i}, ${i + 299}).`).join('\n');
+  const at = (time: string) => `"2020-01-01T${time}"^^xsd:dateTime`;
+  await kb.addAtoms({ text: `${facts} left(l, ${at('12:00:00Z')}), right(r, ${at('13:00:00+01:00')}).` });
+  const { rows: found, plan } = await kb.ask(
+    'SELECT ?a ?b { ?a <left> ?x . ?b <right> ?y FILTER (?x = ?y) } ORDER BY ?a',
+  );
+  assert.deepEqual(found, [
+    ['l', 'r'],
+    ['l299', 'r0'],
+  ]);
+  assert.ok(plan.steps.every((step) => step.rows < 1000));
+  assert.deepEqual(
+    await rows('SELECT ?a { ?a <left> ?x FILTER EXISTS { ?b <right> ?y FILTER (?x = ?y) } } ORDER BY ?a'),
+    ['l', 'l299'],
+  );
+});
+
 test('numbers are exact, and kept by value', async () => {
   for (const [expression, expected] of [
     ['0.1 + 0.2', '0.3'],

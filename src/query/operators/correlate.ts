@@ -4,6 +4,7 @@ import { pairUp } from '../backtrack/index.js';
 import { KeyIndex, columnOf, project, takeRows, type Batch } from '../batch.js';
 import { tester } from '../expressions/index.js';
 import type { Operator, Run } from '../run.js';
+import { equatedPairs, valueKeys } from './equality-join.js';
 
 /** An operator with the variables that it can be keyed by. */
 export interface Operand {
@@ -25,14 +26,23 @@ export async function* correlate(
   wanted: number | undefined,
   run: Run,
 ): AsyncIterable<Merged> {
+  // Rows also pair by the values that the condition equates, which spares their product.
+  const equated = equatedPairs(condition)
+    .flatMap(([a, b]) => [[a, b] as const, [b, a] as const])
+    .filter(([a, b]) => right.certain.includes(b) && left.variables.includes(a) && !columnOf(left, a).includes(null));
   for (const { keyVariables, rows } of byBoundKeys(
     left,
     right.certain.filter((variable) => left.variables.includes(variable)),
   )) {
     const keys = takeRows(project(left, keyVariables), rows);
-    const index = new KeyIndex(keys.columns, keys.size);
-    for await (const found of right.operator(takeRows(keys, index.heads), wanted)) {
-      const keyColumns = project(found, keyVariables).columns;
+    const distinct = new KeyIndex(keys.columns, keys.size);
+    const values = equated.map(([variable]) => gather(valueKeys(left, variable), rows));
+    const index = values.length ? new KeyIndex([...keys.columns, ...values], keys.size) : distinct;
+    for await (const found of right.operator(takeRows(keys, distinct.heads), wanted)) {
+      const keyColumns = [
+        ...project(found, keyVariables).columns,
+        ...equated.map(([, variable]) => valueKeys(found, variable)),
+      ];
       for (const { outer, inner } of pairUp(found.size, (row) => index.find(rowKey(keyColumns, row)), index.next)) {
         const leftRows = gather(rows, inner);
         yield merge(takeRows(left, leftRows), takeRows(found, outer), leftRows, keyVariables, condition);
