@@ -14,6 +14,8 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
+  FirstMembers,
+  FirstMembersRequest,
   Holding,
   JoinRequest,
   Matches,
@@ -146,6 +148,15 @@ export class Member implements Reader {
 
   joinNotes(atoms: readonly Atom[]): readonly string[] {
     return this.store.joinNotes?.(atoms) ?? [];
+  }
+
+  async firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
+    if (!this.store.firstMembers || this.held?.get(predicateKey(request.members))?.source !== 'view') return undefined;
+    return this.call(
+      'enumerate',
+      () => this.store.firstMembers!(request, deadline),
+      (found) => found?.members.length ?? 0,
+    );
   }
 
   check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {

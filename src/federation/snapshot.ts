@@ -5,6 +5,8 @@ import {
   type Bid,
   type Deadline,
   type EnumerateRequest,
+  type FirstMembers,
+  type FirstMembersRequest,
   type JoinRequest,
   type Matches,
   type Reader,
@@ -96,6 +98,11 @@ class PastReader implements Reader {
 
   joinNotes(atoms: readonly Atom[]): readonly string[] {
     return this.store.joinNotes?.(atoms) ?? [];
+  }
+
+  /** No change touches a view, so there is nothing to undo. */
+  async firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
+    return this.store.firstMembers?.(request, deadline);
   }
 
   private async *shielded(predicates: readonly string[], matches: AsyncIterable<Matches>): AsyncIterable<Matches> {

@@ -40,6 +40,23 @@ export interface Matches extends Tuples {
   readonly keyRows: readonly number[];
 }
 
+export interface FirstMembersRequest {
+  /** A unary predicate. */
+  readonly members: Predicate;
+  /** A binary predicate whose values give the order, with no value least and ties by ascending member. By default the members do. */
+  readonly by: Predicate | undefined;
+  readonly descending: boolean;
+  readonly count: number;
+  /** Whether to count all the members too. */
+  readonly counted: boolean;
+}
+
+export interface FirstMembers {
+  /** In any order. */
+  readonly members: readonly Term[];
+  readonly total: number | undefined;
+}
+
 /** What a store expects of a call. Costs are in microseconds. */
 export interface Bid {
   /** Atoms found for one key. With every position bound, the chance that the atom is there. */
@@ -70,6 +87,8 @@ export interface Reader {
   join?(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined;
   /** Optional: what a native join of these atoms saves, as lines for the plan. */
   joinNotes?(atoms: readonly Atom[]): readonly string[];
+  /** Optional, for views: the members that come first in the order of terms. Undefined when it cannot sort just so. */
+  firstMembers?(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined>;
 }
 
 export interface Holding extends Predicate {

@@ -12,6 +12,7 @@ import type { Server } from '../../stores/server.js';
 import { bering } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { realServer } from '../support/servers.js';
+import { largeTable, sortsInTheDatabase } from './init-large-table.js';
 import { initAndServe, sqliteFile, type Project } from './init-project.js';
 
 const [postgres, mariadb, graph, endpoint] = await Promise.all([
@@ -49,6 +50,8 @@ function servesTheShop(project: () => Project, variable: string) {
     const everything = [project().stdout, project().stderr, project().read('bering.yaml')].join('');
     assert.doesNotMatch(everything, /w(?:#|%23)rd/);
   });
+
+  sortsInTheDatabase(project);
 
   it('keeps values exact', async () => {
     assert.deepEqual(await project().nodes('orderDetails', 'x price day photo'), [
@@ -89,6 +92,7 @@ describe('init on PostgreSQL, as a user who may only read', { skip: postgres.ski
       CREATE TABLE old.person (id uuid PRIMARY KEY, mood mood, doc json, tags int[], fine boolean) PARTITION BY HASH (id);
       CREATE TABLE old.part PARTITION OF old.person FOR VALUES WITH (MODULUS 1, REMAINDER 0);
       INSERT INTO old.person VALUES (gen_random_uuid(), 'glad', '{"a":1}', '{1}', true);
+      ${largeTable('timestamp', 'numeric', '1', "'-Infinity'")}
       CREATE USER reader PASSWORD '${PASSWORD}'; GRANT USAGE ON SCHEMA old TO reader;
       GRANT SELECT ON ALL TABLES IN SCHEMA public, old TO reader;
       CREATE TABLE hidden (id int);`);
@@ -125,6 +129,7 @@ describe('init on MariaDB', { skip: mariadb.skip }, () => {
       INSERT INTO label VALUES (1, 'A', 1);
       CREATE TABLE stray (id int PRIMARY KEY, person_id int, FOREIGN KEY (person_id) REFERENCES person (id));
       SET foreign_key_checks = 0; INSERT INTO stray VALUES (1, 99);
+      ${largeTable('datetime(6)', 'date', "'2024-01-01'", "'0000-00-00'")}
       SET PASSWORD = PASSWORD('${PASSWORD}');`);
     await connection.end();
     project = await initAndServe([withLogin(server, server.user, PASSWORD)], { BERING_PASSWORD: PASSWORD });

@@ -11,6 +11,7 @@ import { init } from '../../src/cli/init/index.js';
 import { CLI, bering } from '../support/cli.js';
 import { startGateway } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';
+import { largeTable, sortsInTheDatabase } from './init-large-table.js';
 import { digest, inOrder, initAndServe, sqliteFile, type Project } from './init-project.js';
 
 const SHOP = `
@@ -71,7 +72,7 @@ const BOOKS = `<http://example.com/b> <http://www.w3.org/1999/02/22-rdf-syntax-n
   <http://example.com/b> <http://example.com/books/written-by> <http://example.com/people#ann> .\n`;
 
 describe('init on SQLite and RDF files', () => {
-  const shop = sqliteFile('shop.db', SHOP);
+  const shop = sqliteFile('shop.db', SHOP + largeTable('text COLLATE NOCASE', 'real', '1', '-9e999'));
   const original = digest(shop);
   let project: Project;
   before(async () => {
@@ -84,6 +85,8 @@ describe('init on SQLite and RDF files', () => {
     ]);
   });
   after(() => project.gateway.close());
+
+  sortsInTheDatabase(() => project);
 
   it('follows a self-reference both ways, and keeps a column called id', async () => {
     assert.deepEqual(

@@ -6,6 +6,7 @@ import {
   readNumber,
   readTemporal,
   type Bind,
+  type ColumnOrder,
   type ColumnType,
   type Kind,
 } from '../sql/index.js';
@@ -71,12 +72,28 @@ export function columnType(id: number, collation: string): ColumnType {
     name,
     family,
     spellingFamily: family,
+    order: orderOf(name, kind),
+    spellingOrder:
+      kind === 'integer' || name === 'uuid' ? { by: (c, down) => sorted(`${c}::text COLLATE "C"`, down) } : undefined,
     accepts: (value) => accepts(name, kind, value),
     filter(column, filter, bind): string | undefined {
       if (name === 'text') return textFilter(column, filter, bind);
       return family === 'number' || name === 'float8' ? numberFilter(kind, column, filter) : undefined;
     },
   };
+}
+
+function orderOf(name: string, kind: Kind): ColumnOrder | undefined {
+  if (name === 'text') return { by: (column, descending) => sorted(`convert_to(${column}, 'UTF8')`, descending) };
+  if (kind === 'integer' || kind === 'boolean' || name === 'uuid') return { by: sorted };
+  if (kind === 'decimal' || kind === 'float')
+    return { by: sorted, strays: (column) => `${column}::text IN ('NaN', 'Infinity', '-Infinity')` };
+  if (!['date', 'timestamp', 'instant'].includes(kind)) return undefined;
+  return { by: sorted, strays: (column) => `${column} < '0001-01-02' OR ${column} > '9999-12-30'` };
+}
+
+function sorted(expression: string, descending: boolean): string {
+  return `${expression} ${descending ? 'DESC NULLS LAST' : 'NULLS FIRST'}`;
 }
 
 function accepts(name: string, kind: Kind, value: SourceValue): boolean {

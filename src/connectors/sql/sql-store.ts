@@ -4,6 +4,8 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
+  FirstMembers,
+  FirstMembersRequest,
   Holding,
   JoinRequest,
   Matches,
@@ -81,6 +83,10 @@ export class SqlStore implements Store {
 
   joinNotes(atoms: readonly Atom[]): readonly string[] {
     return atoms.every((atom) => this.views.has(atom)) ? this.views.joinNotes(atoms) : [];
+  }
+
+  firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
+    return this.views.firstMembers(request, deadline);
   }
 
   guarantees(rule: Rule): boolean {

@@ -2,11 +2,10 @@ import type { Reading } from '../../knowledge/index.js';
 import { atomText, predicateOf, type Algebra, type Atom, type Variable } from '../../logic/index.js';
 import { relevantRules } from '../../reasoning/index.js';
 import type { FirstMembers } from '../../store/index.js';
-import { readLists, type Listing } from './listing.js';
+import { readLists, type Listing, type Stretch } from './listing.js';
 import { SELF, VALUE } from './model.js';
 import { Parents } from './parents.js';
 import type { Rank } from './ranking.js';
-import type { Stretch } from './windows.js';
 
 /** A class up to this size is read whole in about the time that its store takes to sort it. */
 const SMALL_CLASS = 4096;

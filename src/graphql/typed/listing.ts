@@ -30,6 +30,15 @@ export interface Listing {
   readonly scalar?: Scalar;
 }
 
+/** Some rows of a list, in order. */
+export interface Stretch {
+  readonly ranks: readonly Rank[];
+  /** Whether rows follow them. */
+  readonly hasMore: boolean;
+  /** The rows of the whole list. */
+  readonly total: number;
+}
+
 export function firstOf(args: Input): number {
   const first = (args.first as number | null | undefined) ?? Infinity;
   if (first < 0) throw badInput(`"first" cannot be negative, but it is ${first}`);

@@ -2,15 +2,16 @@ import type { Reading } from '../../knowledge/index.js';
 import type { RequestContext } from '../context.js';
 import type { Compiler } from './compiler.js';
 import { readCursor, writeCursor } from './cursor.js';
+import { readSize, readStart } from './first-members.js';
 import { withTextKeys } from './languages.js';
 import { readLeaders } from './leaders.js';
 import type { TypedObject } from './level.js';
-import { itemOf, listingOf, readLists, type Listing } from './listing.js';
+import { itemOf, listingOf, readLists, type Listing, type Stretch } from './listing.js';
 import type { ClassType, Input } from './model.js';
 import { ObjectPlan } from './objects.js';
 import type { Rank } from './ranking.js';
 import type { Selected } from './selection.js';
-import type { Stretch, Windows } from './windows.js';
+import type { Windows } from './windows.js';
 
 export interface Page {
   readonly totalCount: number;
@@ -34,6 +35,8 @@ export function planPage(
   async function rows(context: RequestContext, listing: Listing, where: unknown, after?: Rank): Promise<Stretch> {
     const { reading, caller, isLive } = context;
     if (after && !isLive) return windows.read(reading, listing, JSON.stringify([caller.view, where]), after);
+    const start = after ? undefined : await readStart(reading, listing, { counted: counts > 0 });
+    if (start) return start;
     const leaders = after || where || counts ? undefined : await readLeaders(reading, listing);
     // Finding the first rows of an order passes over every match, so the count comes at no cost.
     const { lists, total } = leaders ? { lists: [leaders], total: NaN } : await readLists(reading, listing, { after });
@@ -58,8 +61,10 @@ export function planPage(
   };
 }
 
-async function count(reading: Reading, { algebra }: Listing): Promise<number> {
+async function count(reading: Reading, listing: Listing): Promise<number> {
+  const size = await readSize(reading, listing);
+  if (size !== undefined) return size;
   let total = 0;
-  for await (const batch of reading.rows(algebra)) total += batch.size;
+  for await (const batch of reading.rows(listing.algebra)) total += batch.size;
   return total;
 }

@@ -1,17 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { Reading } from '../../knowledge/index.js';
-import { itemOf, readLists, type Listing } from './listing.js';
+import { readStart } from './first-members.js';
+import { itemOf, readLists, type Listing, type Stretch } from './listing.js';
 import { Parents } from './parents.js';
 import type { Rank } from './ranking.js';
-
-/** Some rows of a list, in order. */
-export interface Stretch {
-  readonly ranks: readonly Rank[];
-  /** Whether rows follow them. */
-  readonly hasMore: boolean;
-  /** The rows of the whole list. */
-  readonly total: number;
-}
 
 interface Window extends Stretch {
   readonly after: Rank;
@@ -44,13 +36,21 @@ export class Windows {
     const page = old?.lens.deref() === reading.lens ? pageOf(old, listing, after) : undefined;
     if (page && (await stillHolds(reading, listing, page))) return page;
     const first = Math.max(listing.first, Math.min(listing.first * PAGES_AHEAD, MOST_ROWS, listing.maxRows));
-    const { lists, total } = await readLists(reading, { ...listing, first }, { after });
-    const { ranks, offered } = lists[0]!;
-    const window = { ranks, hasMore: offered > ranks.length, total, after, lens: new WeakRef(reading.lens) };
+    const ahead = { ...listing, first };
+    const stretch =
+      (await readStart(reading, ahead, { counted: true, after, least: listing.first })) ??
+      (await readAfter(reading, ahead, after));
+    const window = { ...stretch, after, lens: new WeakRef(reading.lens) };
     // A page from the window would lack the warnings.
-    if (total >= LONG_LIST && reading.complete && !reading.warnings.size) this.kept.set(key, window);
+    if (window.total >= LONG_LIST && reading.complete && !reading.warnings.size) this.kept.set(key, window);
     return pageOf(window, listing, after)!;
   }
+}
+
+async function readAfter(reading: Reading, listing: Listing, after: Rank): Promise<Stretch> {
+  const { lists, total } = await readLists(reading, listing, { after });
+  const { ranks, offered } = lists[0]!;
+  return { ranks, hasMore: offered > ranks.length, total };
 }
 
 function pageOf(window: Window, { compare, first }: Listing, after: Rank): Stretch | undefined {

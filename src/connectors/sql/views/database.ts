@@ -3,6 +3,14 @@ import type { ColumnFilter, SourceRow, SourceValue } from '../../../store/view/i
 import type { Bind, Sql } from '../database.js';
 import type { Lexicon } from './tokens.js';
 
+/** How SQL sorts a column as terms are sorted. */
+export interface ColumnOrder {
+  /** An item of ORDER BY, with NULL least. */
+  by(column: string, descending: boolean): string;
+  /** A condition that finds the values which it would put in the wrong place, if there can be any. */
+  strays?(column: string): string;
+}
+
 /** What is known of the values in a column. */
 export interface ColumnType {
   /** The database's name for the type, for the dialect's own use. */
@@ -13,6 +21,9 @@ export interface ColumnType {
   readonly spellingFamily: string | undefined;
   /** True if the database cannot find a value again from what it printed. */
   readonly unsearchable?: boolean;
+  /** For its values as literals, and for their spelling at the end of an IRI. Absent if SQL cannot sort them so. */
+  readonly order?: ColumnOrder | undefined;
+  readonly spellingOrder?: ColumnOrder | undefined;
   /** Whether the column can hold the value. Only such values are looked up. */
   accepts(value: SourceValue): boolean;
   /** A condition that keeps at least the rows that pass the filter, if there is one. */

@@ -1,5 +1,5 @@
 import type { ColumnFilter, SourceValue } from '../../../store/view/index.js';
-import type { Bind, ColumnType } from '../../sql/index.js';
+import type { Bind, ColumnOrder, ColumnType } from '../../sql/index.js';
 
 /** What a column does to the values put into it. A `rowid` holds only integers; `any` changes nothing. */
 export type Affinity = 'rowid' | 'number' | 'text' | 'blob' | 'any';
@@ -20,10 +20,24 @@ export function columnType(affinity: Affinity, isUtf8: boolean): ColumnType {
     name: affinity,
     family: 'any',
     spellingFamily: affinity === 'any' ? undefined : affinity === 'rowid' ? 'number' : affinity,
+    order: isUtf8 || affinity === 'rowid' ? orderOf(affinity) : undefined,
+    spellingOrder: affinity === 'rowid' ? { by: (column, down) => sorted(`CAST(${column} AS TEXT)`, down) } : undefined,
     accepts: (value) => accepts(affinity, value),
     filter: (column, filter, bind) =>
       typeof filter.value === 'string' && !isUtf8 ? undefined : condition(affinity, column, filter, bind),
   };
+}
+
+/** SQLite puts numbers before text and text before blobs, as terms go. But an infinity is no number among terms. */
+function orderOf(affinity: Affinity): ColumnOrder {
+  const by = (column: string, descending: boolean): string => sorted(`${column} COLLATE BINARY`, descending);
+  return affinity === 'rowid' || affinity === 'text'
+    ? { by }
+    : { by, strays: (column) => `${column} IN (9e999, -9e999)` };
+}
+
+function sorted(expression: string, descending: boolean): string {
+  return descending ? `${expression} DESC` : expression;
 }
 
 function accepts(affinity: Affinity, value: SourceValue): boolean {
