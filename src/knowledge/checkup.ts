@@ -91,10 +91,12 @@ async function* checkDependencies(
   reading: Reading,
 ): AsyncIterable<Finding> {
   let holds = true;
-  for await (const { name, count, examples } of dependencies.breaches(reading.run, federation)) {
+  for await (const { name, count, examples, failure } of dependencies.breaches(reading.run, federation)) {
     holds = false;
     const times = count === 1 ? 'once' : `${count} times`;
-    yield { level: 'error', text: `The data breaks the dependency ${name} ${times}, as for ${examples.join('; ')}.` };
+    if (failure) yield { level: 'error', text: `Could not test the dependency ${name}: ${failure}` };
+    else
+      yield { level: 'error', text: `The data breaks the dependency ${name} ${times}, as for ${examples.join('; ')}.` };
   }
   if (dependencies.size && holds)
     yield { level: 'ok', text: `The data satisfies all ${dependencies.size} dependencies.` };

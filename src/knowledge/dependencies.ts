@@ -1,6 +1,7 @@
 import { sourcesAfter, type Change, type Federation } from '../federation/index.js';
 import {
   BeringError,
+  hasCode,
   predicateKey,
   predicateOf,
   spellingOf,
@@ -16,6 +17,8 @@ export interface Breach {
   readonly name: string;
   readonly count: number;
   readonly examples: readonly string[];
+  /** Why it could not be tested. */
+  readonly failure?: string;
 }
 
 const EXAMPLES = 3;
@@ -37,9 +40,16 @@ export class Dependencies {
       if (isGuaranteed(statement, federation)) continue;
       let count = 0;
       const examples: string[] = [];
-      for await (const batch of evaluate(algebra, run)) {
-        count += batch.size;
-        for (let row = 0; row < batch.size && examples.length < EXAMPLES; row++) examples.push(describe(batch, row));
+      try {
+        for await (const batch of evaluate(algebra, run)) {
+          count += batch.size;
+          for (let row = 0; row < batch.size && examples.length < EXAMPLES; row++) examples.push(describe(batch, row));
+        }
+      } catch (error) {
+        // One view that cannot be read says nothing of the other dependencies. An outage would only repeat itself.
+        if (!hasCode(error, 'BAD_INPUT')) throw error;
+        yield { name, count, examples, failure: error.message };
+        continue;
       }
       if (count) yield { name, count, examples };
     }

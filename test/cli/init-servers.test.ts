@@ -89,9 +89,9 @@ describe('init on PostgreSQL, as a user who may only read', { skip: postgres.ski
       CREATE TABLE stray (id int PRIMARY KEY, person_id int); INSERT INTO stray VALUES (1, 99);
       ALTER TABLE stray ADD FOREIGN KEY (person_id) REFERENCES person NOT VALID;
       CREATE SCHEMA old; CREATE TYPE mood AS ENUM ('glad');
-      CREATE TABLE old.person (id uuid PRIMARY KEY, mood mood, doc json, tags int[], fine boolean) PARTITION BY HASH (id);
+      CREATE TABLE old.person (id uuid PRIMARY KEY, mood mood, doc json, tags int[], fine boolean, until date) PARTITION BY HASH (id);
       CREATE TABLE old.part PARTITION OF old.person FOR VALUES WITH (MODULUS 1, REMAINDER 0);
-      INSERT INTO old.person VALUES (gen_random_uuid(), 'glad', '{"a":1}', '{1}', true);
+      INSERT INTO old.person VALUES (gen_random_uuid(), 'glad', '{"a":1}', '{1}', true, 'infinity');
       ${largeTable('timestamp', 'numeric', '1', "'-Infinity'")}
       CREATE USER reader PASSWORD '${PASSWORD}'; GRANT USAGE ON SCHEMA old TO reader;
       GRANT SELECT ON ALL TABLES IN SCHEMA public, old TO reader;
@@ -104,7 +104,9 @@ describe('init on PostgreSQL, as a user who may only read', { skip: postgres.ski
   servesTheShop(() => project, 'POSTGRES_PASSWORD');
 
   it('reads every schema, and passes over partitions and what may not be read', async () => {
-    assert.deepEqual(await project.nodes('oldPerson', 'mood doc fine'), [{ mood: 'glad', doc: '{"a":1}', fine: true }]);
+    assert.deepEqual(await project.nodes('oldPerson', 'mood doc tags fine until'), [
+      { mood: 'glad', doc: '{"a":1}', tags: '{1}', fine: true, until: 'infinity' },
+    ]);
     assert.doesNotMatch(project.read('schema.graphql'), /Hidden|Part/);
   });
 
@@ -128,6 +130,9 @@ describe('init on MariaDB', { skip: mariadb.skip }, () => {
       CREATE TABLE label (id int PRIMARY KEY, room varchar(9), place int, FOREIGN KEY (room, place) REFERENCES shelf (room, place));
       INSERT INTO label VALUES (1, 'A', 1);
       CREATE TABLE stray (id int PRIMARY KEY, person_id int, FOREIGN KEY (person_id) REFERENCES person (id));
+      CREATE TABLE gauge (reading float PRIMARY KEY, ok boolean, level tinyint(1), lit bit(1), day date NOT NULL);
+      INSERT INTO gauge VALUES (1234567.1, 1, 0, 1, '2024-02-29'), (1234567.3, 0, 5, 0, '0000-00-00');
+      CREATE TABLE gone (a int); CREATE VIEW broken AS SELECT a FROM gone; DROP TABLE gone;
       SET foreign_key_checks = 0; INSERT INTO stray VALUES (1, 99);
       ${largeTable('datetime(6)', 'date', "'2024-01-01'", "'0000-00-00'")}
       SET PASSWORD = PASSWORD('${PASSWORD}');`);
@@ -137,6 +142,14 @@ describe('init on MariaDB', { skip: mariadb.skip }, () => {
   after(() => project?.gateway.close());
 
   servesTheShop(() => project, 'BERING_PASSWORD');
+
+  it('types columns by their values, and keeps apart keys that print alike', async () => {
+    assert.deepEqual(await project.nodes('gauge', 'ok level lit day'), [
+      { ok: false, level: 5, lit: false, day: '0000-00-00' },
+      { ok: true, level: 0, lit: true, day: '2024-02-29' },
+    ]);
+    assert.match(project.stderr, /broken is left out/);
+  });
 
   it('follows a foreign key that differs in case from its target', async () => {
     assert.deepEqual(await project.nodes('label', 'room shelf { room }'), [{ room: 'A', shelf: { room: 'a' } }]);

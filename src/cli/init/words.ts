@@ -30,8 +30,9 @@ export function decapitalise(name: string): string {
   return name.charAt(0).toLowerCase() + name.slice(1);
 }
 
-/** By the regular rules of English. A name that looks plural stays as it is. */
+/** By the rules of English, roughly. A name that looks plural stays as it is. */
 export function plural(name: string): string {
+  if (/[cC]hild$/.test(name)) return `${name}ren`;
   if (/(?:ss|us|x|z|ch|sh)$/.test(name)) return `${name}es`;
   if (/[^aeiou]y$/.test(name)) return `${name.slice(0, -1)}ies`;
   if (/[ae]lf$/.test(name)) return `${name.slice(0, -1)}ves`;

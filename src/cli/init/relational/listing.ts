@@ -29,7 +29,9 @@ export function tablesOf(
       kind: kindOf(type!),
       required: notNull === '1',
     }));
-    const isRequired = (part: Row): boolean => columns.some((column) => column.name === part[4] && column.required);
+    // Two floats may print alike.
+    const isCertain = (part: Row): boolean =>
+      columns.some(({ name, required, kind }) => name === part[4] && required && kind !== 'float');
     const isReadable = (part: Row): boolean => columns.some((column) => column.name === part[4]);
     return {
       name: name!,
@@ -42,7 +44,7 @@ export function tablesOf(
         .map((parts) => ({
           columns: parts.map((part) => part[4]!),
           primary: parts[0]![5] === '1',
-          certain: parts.every(isRequired),
+          certain: parts.every(isCertain),
         })),
       foreignKeys: constraints(foreignKeys.get(sql)).map((parts) => ({
         columns: parts.map((part) => part[4]!),

@@ -1,6 +1,7 @@
 import { ask } from '../catalog.js';
 import type { ValueKind } from '../mapping.js';
 import { tablesOf } from './listing.js';
+import { widenForMisfits, type Misfits } from './misfits.js';
 import { doubleQuoted, type Catalog } from './table.js';
 
 // information_schema hides constraints from a user who may only read, and leaves out materialised views.
@@ -8,7 +9,7 @@ const RELATIONS = `pg_class t JOIN pg_namespace s ON s.oid = t.relnamespace`;
 const OWNER = `s.nspname::text AS "schema", t.relname::text AS "table"`;
 const COLUMNS = `SELECT ${OWNER}, coalesce(s.nspname = current_schema(), false)::int AS is_default,
     (t.relkind IN ('v', 'm'))::int AS is_view, a.attnum::int AS place, a.attname::text AS "column",
-    CASE WHEN y.typtype = 'e' THEN 'text' ELSE coalesce(b.typname, y.typname)::text END AS type,
+    CASE WHEN b.typtype = 'd' THEN '' ELSE coalesce(b.typname, y.typname)::text END AS type,
     (a.attnotnull AND t.relkind <> 'f')::int AS required
   FROM ${RELATIONS} JOIN pg_attribute a ON a.attrelid = t.oid
     JOIN pg_type y ON y.oid = a.atttypid LEFT JOIN pg_type b ON b.oid = y.typbasetype
@@ -42,8 +43,19 @@ const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
   [/^bool$/, 'boolean'],
   [/^date$/, 'date'],
   [/^timestamp(?:tz)?$/, 'dateTime'],
-  [/^(?:text|varchar|bpchar|name|citext|uuid|jsonb?|xml)$/, 'text'],
+  // The empty name is a domain over a domain, of which the catalog query does not find the base.
+  [/^(?:bytea|time|)$/, 'any'],
 ];
+
+const NOT_FINITE = {
+  test: (column: string): string => `${column}::text IN ('NaN', 'Infinity', '-Infinity')`,
+  instead: 'any',
+} as const;
+const FAR_DATE = {
+  test: (column: string): string => `${column} < '0001-01-01' OR ${column} >= '10000-01-01'`,
+  instead: 'any',
+} as const;
+const MISFITS: Misfits = { float: NOT_FINITE, decimal: NOT_FINITE, date: FAR_DATE, dateTime: FAR_DATE };
 
 export const postgres: Catalog = {
   quote: doubleQuoted,
@@ -52,7 +64,9 @@ export const postgres: Catalog = {
   concat: (parts) => parts.join(' || '),
   async read(source) {
     const [columns = [], keys = [], foreignKeys = []] = await ask(source, [COLUMNS, KEYS, FOREIGN_KEYS]);
-    const kindOf = (type: string): ValueKind => KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'any';
-    return tablesOf({ columns, keys, foreignKeys }, doubleQuoted, kindOf);
+    // A value of any other type, such as an array or an address, is the text that it prints as.
+    const kindOf = (type: string): ValueKind => KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'text';
+    const tables = tablesOf({ columns, keys, foreignKeys }, doubleQuoted, kindOf);
+    return widenForMisfits(tables, source, doubleQuoted, MISFITS);
   },
 };

@@ -6,7 +6,7 @@ import { camelCase, capitalise, decapitalise, plural, wordsOf } from '../words.j
 import { columnWishes, inverseWishes, roleOf } from './field-names.js';
 import type { Identity } from './identity.js';
 import { describeReference, type Reference } from './references.js';
-import type { Catalog, Table } from './table.js';
+import type { Catalog, Key, Table } from './table.js';
 import { ViewWriter } from './views.js';
 
 interface Draft {
@@ -70,8 +70,13 @@ export class TableMapper {
       this.views.push(this.writer.view(predicate, table, ['row', column]));
       type.fields.push({ name, predicate, value: column.kind, count: column.required ? 'one' : 'optional' });
     }
+    // The database tells apart floats that it prints alike, and that are one term here.
+    const spellsItsRow = ({ columns }: Key): boolean =>
+      !table.columns.some(({ name, kind }) => kind === 'float' && columns.includes(name));
     const lines = [
-      ...table.keys.map(({ columns }) => declare.key(columns.map((column) => properties.get(column)!))),
+      ...table.keys
+        .filter(spellsItsRow)
+        .map(({ columns }) => declare.key(columns.map((column) => properties.get(column)!))),
       ...[...properties.values()].flatMap((p) => [declare.functional(p), declare.domain(p, type.predicate)]),
       ...references.flatMap((reference) => this.addLink(reference, names.get(reference)!)),
     ];
