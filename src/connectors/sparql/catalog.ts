@@ -1,4 +1,14 @@
-import { RDF_TYPE, RESERVED_SPACE, iriOf, isLiteral, isName, predicateKey, type Predicate } from '../../logic/index.js';
+import {
+  BeringError,
+  RDF_TYPE,
+  RESERVED_SPACE,
+  hasCode,
+  iriOf,
+  isLiteral,
+  isName,
+  predicateKey,
+  type Predicate,
+} from '../../logic/index.js';
 import { Deadline, type AtomBatch, type Holding } from '../../store/index.js';
 import { Layout, asSubject, inGraph, predicateOfArgument } from '../rdf/index.js';
 import { integerIn, termOfForeignCell } from './cells.js';
@@ -34,7 +44,12 @@ export class Catalog {
   /** The quickest of the recent round trips. */
   latencyMs: number = Infinity;
 
-  constructor(private readonly graph: Graph) {}
+  constructor(private readonly graph: Graph) {
+    const { listed } = graph.options;
+    if (listed) this.nextSurveyAt = Infinity;
+    for (const predicate of listed ?? [])
+      this.entries.set(predicateKey(predicate), { predicate, atomCount: undefined, fanout: GUESSED_FANOUT });
+  }
 
   /** Makes sure that the endpoint answers. Only the first survey, or a quick one, is waited for. */
   async refresh(): Promise<void> {
@@ -139,7 +154,11 @@ export class Catalog {
   /** The solutions for each `?p`. An endpoint that will not count them may still list them. */
   private async sizes(pattern: string): Promise<Map<string, number | undefined>> {
     const rows = await this.rows(['?p', '?n'], `{ SELECT ?p (COUNT(*) AS ?n) { ${pattern} } GROUP BY ?p }`).catch(() =>
-      this.rows(['?p'], pattern),
+      this.rows(['?p'], pattern).catch((error: unknown) => {
+        if (!hasCode(error, 'STORE_UNAVAILABLE')) throw error;
+        const advice = 'If it is too large to list its predicates, name them under "classes" and "properties".';
+        throw new BeringError(error.code, `${error.message}. ${advice}`, error.details);
+      }),
     );
     return new Map(rows.flatMap(([, cell, size]) => (cell ? [[cell, size ? integerIn(size) : undefined]] : [])));
   }

@@ -20,7 +20,7 @@ export async function locate(graph: Graph, atoms: AtomBatch, deadline: Deadline)
   const triples = Array.from({ length: size }, (): Triple[] => []);
   if (layout.isPlain) {
     const all = [...columns.keys()];
-    for await (const found of graph.lookUp(predicate, all, atoms, all, deadline))
+    for await (const found of graph.lookUp({ predicate, bound: all, keys: atoms }, all, deadline))
       for (const { key, cells } of found) triples[key]!.push(...layout.pattern(cells, ''));
     return triples;
   }

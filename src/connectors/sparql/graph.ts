@@ -1,5 +1,5 @@
 import type { Predicate, Term } from '../../logic/index.js';
-import { rowAt, type Deadline, type Tuples } from '../../store/index.js';
+import { rowAt, type Deadline, type EnumerateRequest } from '../../store/index.js';
 import { Layout, inGraph, positionVariables, triplesText } from '../rdf/index.js';
 import { BlankNodes } from './blank-nodes.js';
 import { integerIn, isBlank, termOfForeignCell } from './cells.js';
@@ -7,11 +7,13 @@ import type { Endpoint } from './endpoint.js';
 import { KeyGroup } from './key-group.js';
 import type { Row } from './results.js';
 import { Solutions, type Question } from './solutions.js';
-import { searchFor, type Search } from './spellings.js';
+import { searchFor, testFor, type Search } from './spellings.js';
 
 export interface DataOptions {
   /** As SPARQL writes it. By default the endpoint's default graph. */
   readonly graph: string | undefined;
+  /** All that is to be read, for an endpoint that is too large to survey. */
+  readonly listed: readonly Predicate[] | undefined;
   readonly skipsBlanks: boolean;
   /** Whether every literal is spelled as Bering would write it. */
   readonly canonicalLiterals: boolean;
@@ -67,9 +69,7 @@ export class Graph {
 
   /** The triples that fit the keys, with the terms at the positions `outputs`. Keys may repeat. */
   async *lookUp(
-    predicate: Predicate,
-    bound: readonly number[],
-    keys: Tuples,
+    { predicate, bound, keys, filters = [] }: EnumerateRequest,
     outputs: readonly number[],
     deadline: Deadline,
   ): AsyncIterable<Found[]> {
@@ -90,10 +90,12 @@ export class Graph {
     const triples = layout.pattern(variables, '?atom');
     const order = [...bound, ...[...triples.keys()].filter((position) => !bound.includes(position))];
     const text = triplesText(layout.isPlain ? triples : order.map((position) => triples[position]!));
+    const tests = filters.flatMap((filter) => testFor(filter, variables[filter.position]!) ?? []);
+    const hints = tests.map((test) => `FILTER(${test})`).join(' ');
     for (const group of groups.values()) {
       const fetched = [...outputs, ...group.tested.filter((position) => !outputs.includes(position))];
       const question: Question = {
-        pattern: `${this.pattern(text, variables)} ${layout.filter(variables)} ${group.filters()}`,
+        pattern: `${this.pattern(text, variables)} ${layout.filter(variables)} ${group.filters()} ${hints}`,
         bound: bound.filter((position) => !group.tested.includes(position)).map((position) => variables[position]!),
         keys: group.values,
         outputs: fetched.map((position) => variables[position]!),

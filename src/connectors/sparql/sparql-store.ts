@@ -58,9 +58,10 @@ export class SparqlStore implements Store {
     };
   }
 
-  enumerate({ predicate, bound, keys, wanted }: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+  enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    const { predicate, bound, wanted } = request;
     const free = Array.from({ length: predicate.arity }, (_, i) => i).filter((i) => !bound.includes(i));
-    return matchesOf(this.graph.lookUp(predicate, bound, keys, free, deadline), free.length, deadline, wanted);
+    return matchesOf(this.graph.lookUp(request, free, deadline), free.length, deadline, wanted);
   }
 
   async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {

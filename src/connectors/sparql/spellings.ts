@@ -9,6 +9,7 @@ import {
   literalOf,
   type Term,
 } from '../../logic/index.js';
+import type { PositionFilter } from '../../store/index.js';
 import { asObject, asSubject } from '../rdf/index.js';
 
 /**
@@ -44,10 +45,27 @@ function isOddIri(term: Term): boolean {
   return isName(term) && /^[A-Za-z][A-Za-z\d+.-]*:|^<</.test(iriOf(term)) && !iriOf(term).startsWith(RESERVED_SPACE);
 }
 
+/** A SPARQL test that drops only terms which surely fail the filter. */
+export function testFor({ operator, value }: PositionFilter, variable: string): string | undefined {
+  if (operator === 'strstarts' || operator === 'contains') {
+    if (!isText(value) || asObject(value) !== value) return undefined;
+    return `!isLiteral(${variable}) || COALESCE(${operator.toUpperCase()}(${variable}, ${value}), true)`;
+  }
+  const range = isNumber(value) && rangeAround(Number(value));
+  if (!range) return undefined;
+  return `!isNumeric(${variable}) || ${variable} ${operator[0]}= ${operator[0] === '>' ? range.low : range.high}`;
+}
+
 function aboutEqualTo(value: number): Search {
-  if (Math.abs(value) > 1e18) return ANYTHING;
-  const [low, high] = [-1, 1].map((side) => (value + side * SLACK * (1 + Math.abs(value))).toExponential());
-  return (variable) => `(${variable} >= ${low} && ${variable} <= ${high})`;
+  const range = rangeAround(value);
+  return range ? (variable) => `(${variable} >= ${range.low} && ${variable} <= ${range.high})` : ANYTHING;
+}
+
+/** Undefined for a number that servers may be unable to compare. */
+function rangeAround(value: number): { low: string; high: string } | undefined {
+  if (Math.abs(value) > 1e18) return undefined;
+  const slack = SLACK * (1 + Math.abs(value));
+  return { low: (value - slack).toExponential(), high: (value + slack).toExponential() };
 }
 
 /** As in `zh-Hant-TW`. */

@@ -79,6 +79,16 @@ export function existingDataTests(server: SparqlServer) {
       );
     });
 
+    it('lets the endpoint drop what fails a filter', async () => {
+      const passing = async (operator: '>' | 'contains', bar: string) =>
+        (await lookUp(store, value, [], [[]], { filters: [{ position: 1, operator, value: bar }] })).map(
+          ([, term]) => term,
+        );
+      const [large, coloured] = [await passing('>', '1.5'), await passing('contains', '"lou"')];
+      assert.ok(large.includes('5') && !large.includes('0.1'));
+      assert.ok(coloured.includes('"colour"@en-gb') && !coloured.includes('"5"'));
+    });
+
     it('adds no second spelling of a value, and removes every spelling', async () => {
       const five = [batchOf(value, [[ex('a'), '5']])];
       assert.deepEqual(await store.write({ add: five, remove: [] }), { added: 0, removed: 0 });

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { describe, it } from 'node:test';
 import { connector } from '../../../src/connectors/sparql/index.js';
+import { predicateKey } from '../../../src/logic/index.js';
 import { Deadline, NO_KEYS } from '../../../src/store/index.js';
 import type { SparqlServer } from '../../../stores/sparql-server.js';
 import { batchOf, collect, lookUp } from '../conformance.js';
@@ -47,6 +48,19 @@ export function faultTests(server: SparqlServer) {
         Array(7).fill(undefined),
       );
       assert.ok(store.bid(link, [0])!.rows < store.bid(link, [])!.rows);
+    });
+
+    it('takes the predicates from the config where they cannot be listed', async () => {
+      const huge: Quirks = {
+        intercept: (_, response, query) => query.includes('?s ') && response.writeHead(504).end(),
+      };
+      await assert.rejects((await behind(huge)).connect(), unavailable(/504.*"classes" and "properties"/));
+      const prefixes = { ex: 'http://example.org/' };
+      const store = await behind(huge, { classes: [ex('Town')], properties: ['ex:near'] }, { prefixes });
+      await store.connect();
+      assert.deepEqual(store.holdings().map(predicateKey), [`${ex('Town')}/1`, `${ex('near')}/2`]);
+      assert.equal((await lookUp(store, near)).length, 1);
+      assert.throws(() => open({ properties: ['foaf:knows'] }), /"foaf:knows".*declared prefix/);
     });
 
     it('sends its credentials, and shows none', async () => {
