@@ -5,6 +5,8 @@ import type { Report } from '../query/index.js';
 import { Deadline, type WriteCounts } from '../store/index.js';
 import type { Caller } from './access.js';
 
+const VALUE_BYTES = 48;
+
 export type Path = GraphQLResolveInfo['path'];
 
 /** What the resolvers of one request, or of one subscription event, share. */
@@ -51,11 +53,12 @@ export class RequestContext {
     return kept.get(key) as T;
   }
 
-  /** Counts values of the reply. */
-  spend(values: number): void {
+  /** Counts values of the reply, and the memory of the objects that will hold them. */
+  spend(values: number, bytesEach: number = VALUE_BYTES): void {
     const { maxCost } = this.kb.limits;
     if ((this.spent += values) > maxCost)
       throw limitExceeded('limits.maxCost', `The reply would hold more than ${maxCost} values`);
+    if (bytesEach) this.reading.memory.charge(values * bytesEach);
   }
 
   change(prepare: (reading: Reading) => Promise<AtomChange>): Promise<WriteCounts> {

@@ -1,22 +1,23 @@
-import { Kind, Lexer, Source, TokenKind, parse, type DocumentNode, type SelectionSetNode } from 'graphql';
+import { Kind, parse, type DocumentNode, type SelectionSetNode, type ValueNode } from 'graphql';
 import { limitExceeded, type Limits } from '../logic/index.js';
+import type { MemoryBudget } from '../query/index.js';
+import { sizeOfDocument } from './text-size.js';
 
 /** Validation compares every two selections that merge, so these bound its time. Both follow `maxAliases`. */
 const SELECTIONS_PER_ALIAS = 20;
 const ALIASES_PER_REPEAT = 5;
-const OPENING: readonly TokenKind[] = [TokenKind.BRACE_L, TokenKind.BRACKET_L];
-const CLOSING: readonly TokenKind[] = [TokenKind.BRACE_R, TokenKind.BRACKET_R];
+const TOKEN_BYTES = 250;
+const FREE_TOKENS = 2000;
+/** Finding an error's line scans the text, so a longer document is parsed without places. */
+const MOST_PLACED_TOKENS = 50_000;
 
-/** Parses a document that is within the limits. */
-export function parseWithinLimits(text: string, limits: Limits): DocumentNode {
-  const source = new Source(text);
-  // The parser recurses, so nesting is measured on the tokens first.
-  const lexer = new Lexer(source);
-  for (let depth = 0, token = lexer.advance(); token.kind !== TokenKind.EOF; token = lexer.advance()) {
-    if (CLOSING.includes(token.kind)) depth--;
-    else if (OPENING.includes(token.kind) && ++depth > limits.maxDepth + limits.maxNesting) throw tooDeep(limits);
-  }
-  const document = parse(source);
+/** Parses a document that is within the limits, and charges the memory that it takes. */
+export function parseWithinLimits(text: string, limits: Limits, memory: MemoryBudget): DocumentNode {
+  const { tokens, nesting } = sizeOfDocument(text, limits.maxTokens);
+  if (nesting > limits.maxDepth + limits.maxNesting) throw tooDeep(limits);
+  if (tokens > limits.maxTokens) throw tooLong(limits);
+  if (tokens > FREE_TOKENS) memory.charge(tokens * TOKEN_BYTES);
+  const document = parse(text, { noLocation: tokens > MOST_PLACED_TOKENS });
   measure(document, limits);
   return document;
 }
@@ -52,6 +53,7 @@ function measure(document: DocumentNode, limits: Limits): void {
   const open = new Set<SelectionSetNode>();
   let selections = 0;
   let aliases = 0;
+  let values = 0;
 
   function walk(set: SelectionSetNode, at: Merged, depth: number): void {
     // Validation reports a cycle of fragments.
@@ -73,6 +75,9 @@ function measure(document: DocumentNode, limits: Limits): void {
       const merged = at.below.get(key) ?? { count: 0, below: new Map() };
       at.below.set(key, merged);
       if (++merged.count > mostRepeats) throw tooWide(`selects "${key}" more than ${mostRepeats} times in one place`);
+      // Validation compares the arguments of each repeat with those of all earlier ones.
+      for (const { value } of selection.arguments ?? []) values += merged.count * valuesIn(value);
+      if (values > limits.maxTokens) throw tooLong(limits);
       // Tools must be able to introspect however low the limit is, and validation bounds that part.
       if (selection.selectionSet)
         walk(selection.selectionSet, merged, selection.name.value.startsWith('__') ? -Infinity : depth + 1);
@@ -84,6 +89,15 @@ function measure(document: DocumentNode, limits: Limits): void {
     for (const node of document.definitions)
       if (node.kind === kind && 'selectionSet' in node && !walked.has(node.selectionSet))
         walk(node.selectionSet, { count: 0, below: new Map() }, 1);
+}
+
+function valuesIn(node: ValueNode): number {
+  if (node.kind === Kind.LIST) return node.values.reduce((sum, value) => sum + valuesIn(value), 1);
+  return node.kind === Kind.OBJECT ? node.fields.reduce((sum, { value }) => sum + valuesIn(value), 1) : 1;
+}
+
+function tooLong({ maxTokens }: Limits): Error {
+  return limitExceeded('limits.maxTokens', `The document has more than ${maxTokens} tokens, counting what it repeats`);
 }
 
 function tooDeep({ maxDepth }: Limits): Error {

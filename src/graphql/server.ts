@@ -102,7 +102,7 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
   const server = createServer(
     { keepAliveTimeout: KEEP_ALIVE_MS },
     (request: IncomingMessage, response: ServerResponse) => {
-      const exchange = new Exchange(request, response, log);
+      const exchange = new Exchange(request, response, log, kb.newBudget());
       const route = routes.get(exchange.path.replace(/\/$/, ''));
       response.on('close', () => {
         if (!route?.isProbe) record(exchange);

@@ -93,10 +93,10 @@ function useDocuments(limits: Limits): { plugin: GatewayPlugin; known(text: stri
     sizeCalculation: (_, text): number => text.length + 1,
   });
   const valid = new WeakSet<DocumentNode>();
-  const parse = (source: string | Source): DocumentNode => {
+  const parse = (source: string | Source, { memory }: Exchange): DocumentNode => {
     const text = typeof source === 'string' ? source : source.body;
     let document = documents.get(text);
-    if (!document) documents.set(text, (document = refusing(() => parseWithinLimits(text, limits))));
+    if (!document) documents.set(text, (document = refusing(() => parseWithinLimits(text, limits, memory))));
     return document;
   };
   const known = (text: string): DocumentNode | undefined => {
@@ -104,7 +104,8 @@ function useDocuments(limits: Limits): { plugin: GatewayPlugin; known(text: stri
     return document && valid.has(document) ? document : undefined;
   };
   const plugin: GatewayPlugin = {
-    onParse: ({ setParseFn }): void => setParseFn(parse),
+    onParse: ({ setParseFn, context }): void =>
+      setParseFn((source: string | Source) => parse(source, context.exchange)),
     onValidate({ params: { schema, documentAST }, setResult }): void {
       const errors = valid.has(documentAST) ? [] : validate(schema, documentAST, RULES);
       if (!errors.length) valid.add(documentAST);

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { Federation, sizeOf } from '../federation/index.js';
 import { parsePredicate, readFile, type ReadOptions } from '../formats/index.js';
 import { atomText, type Atom, type Limits, type Prefixes } from '../logic/index.js';
-import { bytesOf } from '../query/index.js';
+import { bytesOf, type MemoryBudget } from '../query/index.js';
 import { Deadline, batchAtoms, type WriteCounts } from '../store/index.js';
 import { freshScope, readAtoms, type AtomsInput } from './atom-input.js';
 import {
@@ -19,7 +19,7 @@ import { Enquiry } from './enquiry.js';
 import { exportAtoms, type ExportFormat } from './export.js';
 import { listPredicates, listStores, type PredicateInfo, type StoreInfo } from './inventory.js';
 import { Leftovers } from './leftovers.js';
-import { Lenses, type ReadingOptions } from './lenses.js';
+import { Lenses, PROCESS_MEMORY, type ReadingOptions } from './lenses.js';
 import { loadFiles, type LoadOptions, type LoadReport } from './load.js';
 import type { KnowledgeOptions, Visibility } from './options.js';
 import { Questions, within } from './questions.js';
@@ -84,6 +84,11 @@ export class KnowledgeBase extends Enquiry {
   /** One consistent view, which must be closed. */
   read(options?: ReadingOptions): Reading {
     return this.lenses.read(options);
+  }
+
+  /** An account for memory that a request holds outside a reading. It must be closed. */
+  newBudget(): MemoryBudget {
+    return PROCESS_MEMORY.child(this.limits.maxMemoryMb);
   }
 
   /** For asking several things of one reading. */

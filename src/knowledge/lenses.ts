@@ -15,7 +15,7 @@ export interface ReadingOptions {
 
 /** Each lens may hold derived atoms, so only this many roles keep theirs. */
 const MAX_ROLES = 32;
-const PROCESS_MEMORY = MemoryBudget.ofProcess();
+export const PROCESS_MEMORY = MemoryBudget.ofProcess();
 
 /** One rulebook, with a lens for each role that has read under it. */
 export class Lenses {

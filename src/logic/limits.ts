@@ -12,6 +12,8 @@ export const DEFAULT_LIMITS = {
   maxBodyBytes: 10 * 1024 * 1024,
   /** The body of an admin's upload. */
   maxUploadBytes: 64 * 1024 * 1024,
+  /** Tokens of a GraphQL document, and values of a JSON body. */
+  maxTokens: 1_000_000,
   /** Nesting of a GraphQL document. */
   maxDepth: 32,
   maxAliases: 1000,

@@ -84,6 +84,17 @@ test('maxRows, maxQueryAtoms and maxCost', async (t) => {
   over(await gateway.request(`{ thing(id: "t0") { ${nested} } }`), 'maxCost');
 });
 
+test('maxTokens, in which a string is one token whatever it holds', async (t) => {
+  const { request, data } = await gatewayWith(t, { maxTokens: 100 });
+  const noise = '{ [ # , '.repeat(200);
+  await data(`{ check(predicate: "p", terms: ["\\"${noise}\\"", """ "${noise}" """]) } # ${noise}`);
+  over(await request(`{ check(predicate: "p", terms: [${list(100, String)}]) }`), 'maxTokens');
+  const check = (terms: string[]) =>
+    request('query ($terms: [KbTerm!]!) { check(predicate: "p", terms: $terms) }', { terms });
+  dataOf(await check([`"${noise}"`]));
+  over(await check(Array(100).fill('a')), 'maxTokens');
+});
+
 test('maxMemoryMb', async (t) => {
   const gateway = await gatewayWith(
     t,

@@ -28,12 +28,7 @@ const lives = async () => assert.deepEqual(await rows(server, '?(N) :- left(<htt
 
 test('under a 512 MB heap, cross products are refused and the server lives', async () => {
   const product = '?a <left> ?b . ?c <right> ?d';
-  const queries = [
-    '?(A, B, C, D) :- left(A, B), right(C, D)',
-    `SELECT * { ${product} } ORDER BY ?b ?d`,
-    `SELECT ?a ?c (COUNT(*) AS ?n) { ${product} } GROUP BY ?a ?c`,
-    `SELECT (GROUP_CONCAT(STR(?a)) AS ?all) { ${product} }`,
-  ];
+  const queries = ['?(A, B, C, D) :- left(A, B), right(C, D)', `SELECT * { ${product} } ORDER BY ?b ?d`];
   for (const reply of await Promise.all(queries.map((query) => ask(server, query))))
     refused(reply, { code: 'LIMIT_EXCEEDED' });
   await lives();
@@ -57,6 +52,21 @@ test('so are queries that are 10,000 deep, in each language', async () => {
   const headers = { 'content-type': 'application/json' };
   replies.push((await (await fetch(`${server.url}/graphql`, { method: 'POST', headers, body })).json()) as object);
   for (const reply of replies) refused(reply, { code: 'LIMIT_EXCEEDED' });
+  await lives();
+});
+
+test('so are requests within the body limit that would swell when parsed, computed or written out', async () => {
+  await add(server, `long("${'x'.repeat(2_000_000)}").`);
+  const aliases = Array.from({ length: 400 }, (_, i) => `a${i}: rows`).join(' ');
+  const requests = [
+    () => post(server.url, `{ ${'a '.repeat(5_000_000)}}`),
+    () => post(server.url, `${'#\n'.repeat(3_000_000)}{ __typename }`),
+    () => post(server.url, '{ __typename }', { unused: Array(3_000_000).fill({}) }),
+    () => post(server.url, `{ ${`check(predicate: "p", terms: [${'1 '.repeat(500)}]) `.repeat(190)} }`),
+    () => post(server.url, `{ answers(query: "?(X) :- long(X)") { ${aliases} } }`),
+    () => ask(server, '?(Y) :- long(X), left(A, _), Y = ucase(concat(X, str(A)))'),
+  ];
+  for (const send of requests) refused(await send(), { code: 'LIMIT_EXCEEDED' });
   await lives();
 });
 

@@ -1,4 +1,33 @@
 import type { IncomingMessage } from 'node:http';
+import { limitExceeded, type Limits } from '../../logic/index.js';
+import { countJsonValues } from '../text-size.js';
+import type { Exchange } from './exchange.js';
+
+/** A parsed value, with the copies that execution makes of it. */
+const VALUE_BYTES = 200;
+
+/** Small requests are let in even while others hold all the memory. */
+const FREE_BYTES = 16 * 1024;
+
+/** Charges the memory that the body will take once it is parsed. If there is none, refuses the request and gives false. */
+export function fitsInMemory(exchange: Exchange, isMultipart: boolean, { maxTokens }: Limits): boolean {
+  const { caller, request } = exchange;
+  const body = exchange.body!;
+  // An admin's file stays off the heap.
+  if (body.length <= Math.min(FREE_BYTES, maxTokens) || (isMultipart && !caller.refusal)) return true;
+  // A form may hold JSON in an encoding of its own, so it is taken at its worst.
+  const isForm = isMultipart || /urlencoded/i.test(request.headers['content-type'] ?? '');
+  const values = isForm ? body.length / 2 : countJsonValues(body);
+  try {
+    if (values > maxTokens) throw limitExceeded('limits.maxTokens', `The body holds more than ${maxTokens} values`);
+    exchange.memory.charge(3 * body.length + values * VALUE_BYTES);
+    return true;
+  } catch (error) {
+    if (isMultipart) exchange.refuse(caller.refusal);
+    else exchange.refuse(error, 413);
+    return false;
+  }
+}
 
 /** The request's body; undefined as soon as it is known to be larger than `most` bytes. The rest is then thrown away as it comes. */
 export function readBody(request: IncomingMessage, most: number): Promise<Buffer | undefined> {

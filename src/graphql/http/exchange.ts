@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import { BeringError, type ErrorCode } from '../../logic/index.js';
+import type { MemoryBudget } from '../../query/index.js';
 import type { Caller } from '../access.js';
 import { presentError } from '../errors.js';
 import { causeForLog } from '../log.js';
@@ -32,10 +33,13 @@ export class Exchange {
     readonly request: IncomingMessage,
     readonly response: ServerResponse,
     readonly log: Logger,
+    /** For what the request itself takes, until the reply has gone. */
+    readonly memory: MemoryBudget,
   ) {
     const given = request.headers['x-request-id'];
     this.id = typeof given === 'string' && /^[\w.:-]{1,128}$/.test(given) ? given : randomUUID();
     this.path = request.url!.split('?', 1)[0]!;
+    response.on('close', () => memory.close());
     response.setHeader('X-Request-Id', this.id);
     response.setHeader('X-Content-Type-Options', 'nosniff');
   }

@@ -3,7 +3,7 @@ import type { KnowledgeBase } from '../../knowledge/index.js';
 import { BeringError, badInput, limitExceeded } from '../../logic/index.js';
 import type { Metrics } from '../metrics.js';
 import type { createEndpoint } from '../yoga.js';
-import { readBody } from './body.js';
+import { fitsInMemory, readBody } from './body.js';
 import type { Exchange } from './exchange.js';
 
 export interface Route {
@@ -52,6 +52,7 @@ export function graphqlRoute(endpoint: ReturnType<typeof createEndpoint>, { limi
         if (!exchange.body)
           return exchange.refuse(limitExceeded(`limits.${setting}`, `The body is over ${limits[setting]} bytes`), 413);
         if (!isMultipart && !isUtf8(exchange.body)) throw badInput('The body is not valid UTF-8');
+        if (!fitsInMemory(exchange, isMultipart, limits)) return;
       }
       await endpoint(exchange);
     },

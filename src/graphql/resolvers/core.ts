@@ -70,7 +70,7 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
     },
     KbAnswers: {
       rows({ rows, columns }: Answers, _, context, { path }: GraphQLResolveInfo): unknown {
-        context.spend(rows.length * columns.length);
+        context.spend(rows.length * columns.length, 0);
         if (rows.length < MANY_ROWS) return rows;
         context.inserts.push({ path, value: rows });
         return [];

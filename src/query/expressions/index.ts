@@ -1,9 +1,11 @@
+import { getHeapStatistics } from 'node:v8';
 import {
   FALSE,
   TRUE,
   booleanTerm,
   isInvented,
   isVariable,
+  limitExceeded,
   type Call,
   type Expression,
   type Term,
@@ -16,13 +18,22 @@ export { add, divide } from './arithmetic.js';
 export { str } from './casts.js';
 export { isInstant } from './functions.js';
 
+/** One batch's column is made before any budget hears of it. */
+const MAX_COLUMN_CHARACTERS = getHeapStatistics().heap_size_limit / 10;
+
 /** The expression's value at a row of one batch; null where it has none. */
 type Evaluator = (row: number) => Term | null;
 
 export function valuesOf(expression: Expression, batch: Batch): Column {
   if (typeof expression === 'string' && isVariable(expression)) return columnOf(batch, expression);
   const evaluate = evaluator(expression, batch);
-  return Array.from({ length: batch.size }, (_, row) => evaluate(row));
+  let characters = 0;
+  return Array.from({ length: batch.size }, (_, row) => {
+    const value = evaluate(row);
+    if ((characters += value?.length ?? 0) > MAX_COLUMN_CHARACTERS)
+      throw limitExceeded('limits.maxMemoryMb', 'The texts that the query computes need more than a tenth of the heap');
+    return value;
+  });
 }
 
 /** Tells for a row of the batch whether the condition is true. */

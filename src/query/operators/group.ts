@@ -6,7 +6,7 @@ import { ENTRY_BYTES } from '../memory.js';
 import type { Operator, Run } from '../run.js';
 import { accumulatorFor, type Accumulator } from './aggregates.js';
 
-const ACCUMULATOR_BYTES = 250;
+const ACCUMULATOR_BYTES = 350;
 
 interface Bucket {
   readonly key: readonly (Term | null)[];
@@ -19,7 +19,7 @@ export function groupOperator({ keys: keyVariables, aggregates }: Group, input: 
     const memory = run.memory.child();
     const buckets = new Map<string, Bucket>();
     const open = (id: string, key: readonly (Term | null)[]): Bucket => {
-      memory.charge(id.length + 2 * ENTRY_BYTES + aggregates.length * ACCUMULATOR_BYTES);
+      memory.charge(id.length + 4 * ENTRY_BYTES + aggregates.length * ACCUMULATOR_BYTES);
       const bucket = { key, accumulators: aggregates.map((aggregate) => accumulatorFor(aggregate, memory)) };
       buckets.set(id, bucket);
       return bucket;
