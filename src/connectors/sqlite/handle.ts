@@ -79,7 +79,9 @@ export class Handle {
     const statement = this.prepared(text, () => {
       const names = Array.from({ length: width }, (_, column) => `r${column}`);
       const lists = names.map((name) => `json_group_array(${name})`);
-      return `WITH result(${names.join(', ')}) AS (${text}) SELECT ${lists.join(', ')} FROM result`;
+      // With a bare parameter for its limit, SQLite would plan the statement again at each run.
+      const query = text.replace(/ LIMIT \?$/, ' LIMIT ? + 0');
+      return `WITH result(${names.join(', ')}) AS (${query}) SELECT ${lists.join(', ')} FROM result`;
     });
     return (statement.get(values) as string[]).map((list) => JSON.parse(list) as unknown[]);
   }
