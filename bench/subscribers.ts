@@ -18,7 +18,7 @@ import { figure, markdownTable } from './measure.js';
 
 const SUBSCRIBERS = 1000;
 const TEAMS = 20;
-const WRITES_A_SECOND = 20;
+const WRITES_A_SECOND = 10;
 /** A team keeps this many tasks: each write adds one and removes the oldest. */
 const TASKS = 10;
 const ROUNDS = 3;
@@ -134,10 +134,10 @@ async function round(server: ChildProcess, url: string, tasks: Tasks, seconds: n
   const idle = await usageOf(server);
 
   const start = performance.now();
-  const writes = seconds * WRITES_A_SECOND;
-  for (let i = 0; i < writes; i++) {
-    await sleep(Math.max(0, start + (1000 * i) / WRITES_A_SECOND - performance.now()));
+  let writes = 0;
+  while (performance.now() < start + 1000 * seconds) {
     await tasks.writeOne();
+    await sleep(Math.max(0, start + (1000 * ++writes) / WRITES_A_SECOND - performance.now()));
   }
   const elapsed = performance.now() - start;
   const right = Array.from({ length: TEAMS }, (_, team) => tasks.of(team));

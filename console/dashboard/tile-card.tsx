@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError } from '../api/error.js';
 import type { Tile } from '../api/types.js';
 import { Result } from '../results/result.js';
@@ -30,6 +30,7 @@ interface Props {
 export function TileCard({ tile, result, told, arranging }: Props): JSX.Element {
   const { title, query, view } = tile;
   const link = queryLink(query.trim(), view === 'NUMBER' ? 'TABLE' : view);
+  const [menuOpen, setMenuOpen] = useState(false);
   const card = useRef<HTMLElement>(null);
   const shown = useRef(result);
   useEffect(() => {
@@ -46,6 +47,9 @@ export function TileCard({ tile, result, told, arranging }: Props): JSX.Element 
     <section ref={card} class={`card tile ${view === 'NUMBER' ? 'compact' : ''}`} aria-label={title}>
       <header>
         <h2 title={title}>{title}</h2>
+        <div class={menuOpen ? 'tile-menu open' : 'tile-menu'}>
+          <IconButton icon="more" label="Actions" onClick={() => setMenuOpen(!menuOpen)} />
+        </div>
         <div class="tile-actions">
           <a class="icon-button" href={link} aria-label="Open its query" title="Open its query">
             <Icon name="code" />

@@ -6,6 +6,7 @@ const PATHS = {
   right: 'M6 3.5L10.5 8L6 12.5',
   code: 'M5.5 4.5L2 8l3.5 3.5M10.5 4.5L14 8l-3.5 3.5',
   play: 'M4.5 3v10l8-5z',
+  more: 'M3 8h.5M7.75 8h.5M12.5 8h.5',
   plus: 'M8 3v10M3 8h10',
   pin: 'M5 2h6M6 2v4.5L3.5 10h9L10 6.5V2M8 10v4.5',
   download: 'M8 2v8M4.5 7L8 10.5L11.5 7M3 13.5h10',

@@ -211,6 +211,13 @@ describe('the work of subscriptions', () => {
     assert.deepEqual(await next(streams[1]!), ['one', 'two']);
   });
 
+  it('reaches every query when one change wakes many', async () => {
+    const streams = Array.from({ length: MOST }, (_, i) => watch(`?(X) :- wide(X), X != ${i}.`));
+    await Promise.all(streams.map(next));
+    await add('wide(all).');
+    assert.deepEqual(await Promise.all(streams.map(next)), Array(MOST).fill(['all']));
+  });
+
   it('shows a newcomer its own write, though an older result is at hand', async () => {
     await watch('?(X) :- fresh(X).').next();
     for (let i = 1; i <= 8; i++) {

@@ -4,6 +4,7 @@ import { limitExceeded } from '../../logic/index.js';
 import type { Exchange } from '../http/exchange.js';
 import { LiveQuery, type LiveSetting } from './live-query.js';
 import { Subscriber } from './subscriber.js';
+import { Turns } from './turns.js';
 
 const EXPIRED = JSON.stringify({
   errors: [{ message: 'The bearer token has expired', extensions: { code: 'UNAUTHENTICATED' } }],
@@ -16,6 +17,7 @@ const STALLED_MS = 120_000;
 export class Subscriptions {
   private readonly queries: Map<string, LiveQuery> = new Map();
   private readonly subscribers: Set<Subscriber> = new Set();
+  private readonly turns: Turns = new Turns();
   private readonly printed: WeakMap<DocumentNode, string> = new WeakMap();
   private readonly onCommit: (commit: Commit) => void = (commit): void =>
     this.queries.forEach((query) => query.notice(commit));
@@ -39,7 +41,7 @@ export class Subscriptions {
     const key = JSON.stringify([caller.view, operationName ?? null, variableValues ?? {}, this.printed.get(document)]);
     const query =
       this.queries.get(key) ??
-      new LiveQuery({ schema, document, variableValues, operationName }, { id, caller, log }, this.setting);
+      new LiveQuery({ schema, document, variableValues, operationName }, { id, caller, log }, this.setting, this.turns);
     this.queries.set(key, query);
     const lasts = (caller.expires ?? Infinity) - Date.now();
     const expiry = lasts < 2 ** 31 ? setTimeout(() => subscriber.end({ stringify: () => EXPIRED }), lasts) : undefined;

@@ -9,6 +9,7 @@ import { presentError } from '../errors.js';
 import { executeIn, replaceAt } from '../execution.js';
 import { causeForLog, logSlowQuery } from '../log.js';
 import type { Metrics } from '../metrics.js';
+import type { Turns } from './turns.js';
 
 export interface LiveSetting {
   readonly kb: KnowledgeBase;
@@ -52,6 +53,7 @@ export class LiveQuery {
   private restsUntil: number = 0;
   private stopped: boolean = false;
   private wasSlow: boolean = false;
+  private readonly start: () => void = (): void => void this.run().catch(this.onUnexpected);
   private readonly onUnexpected: (cause: unknown) => void = (cause): void =>
     this.opener.log.error({ id: this.opener.id, cause: causeForLog(cause) }, 'unexpected error');
 
@@ -59,6 +61,7 @@ export class LiveQuery {
     private readonly args: ExecutionArgs,
     private readonly opener: Opener,
     private readonly setting: LiveSetting,
+    private readonly turns: Turns,
   ) {}
 
   /** How many runs must have ended for `latest` to show all that has happened up to now. */
@@ -84,7 +87,7 @@ export class LiveQuery {
 
   stop(): void {
     this.stopped = true;
-    clearTimeout(this.timer);
+    this.unschedule();
     this.running?.context.deadline.cancel();
   }
 
@@ -93,9 +96,15 @@ export class LiveQuery {
     return keys.some((key) => reads === 'all' || reads.has(key));
   }
 
-  private runIn(milliseconds: number): void {
+  private unschedule(): void {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => void this.run().catch(this.onUnexpected), Math.max(0, milliseconds));
+    this.turns.delete(this.start);
+  }
+
+  private runIn(milliseconds: number): void {
+    this.unschedule();
+    if (milliseconds > 0) this.timer = setTimeout(() => this.turns.add(this.start), milliseconds);
+    else this.turns.add(this.start);
   }
 
   private async run(): Promise<void> {
@@ -126,9 +135,8 @@ export class LiveQuery {
   /** Executes the operation, and learns what its result depends on. */
   private async evaluate(context: RequestContext): Promise<ExecutionResult> {
     const { ownership } = this.setting.kb.federation;
-    const { reading } = context;
     const result = await executeIn(context, this.args);
-    const reads = reading.dependencies();
+    const reads = context.reading.dependencies();
     this.reads = reads === 'all' ? reads : new Set(reads.map(predicateKey));
     this.polls = (reads === 'all' ? ownership.predicates() : reads).some((predicate) => ownership.isLive(predicate));
     return result;
