@@ -64,6 +64,8 @@ export interface Bid {
   readonly callCost: number;
   readonly keyCost: number;
   readonly rowCost: number;
+  /** How many times dearer a native join is than these costs suggest, as when they are those of a cache. */
+  readonly joinMarkup?: number;
 }
 
 /** Thrown before its first batch by a native join that was offered and then cannot keep the meaning. */

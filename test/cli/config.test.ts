@@ -15,7 +15,7 @@ const MISTAKES: [string, RegExp][] = [
   ['store:\n  main: {}', /:1:1: store: Unknown key. Did you mean "stores"\?/],
   [`${STORE}limits:\n  timeoutMS: 5`, /:4:3: limits.timeoutMS: Unknown key. Did you mean "timeoutMs"\?/],
   [`${STORE}limits: { maxRows: -1 }`, /:3:11: limits.maxRows: Expected a number above 0/],
-  ['stores:\n  main: { kind: sqlight }', /:2:11: stores.main.kind: .* Did you mean "sqlite"\?/],
+  ['stores:\n  main: { kind: sqllite }', /:2:11: stores.main.kind: .* Did you mean "sqlite"\?/],
   ['stores:\n  main: { kind: sqlite, paht: a }', /stores.main.paht: Unknown key. Did you mean "path"\?/],
   ['stores:\n  main: { kind: sqlite, path: a, predicates: ["ex:p"] }', /:2:47: stores.main.predicates\[0\]: .*\bex\b/],
   [

@@ -1,5 +1,5 @@
 import { predicateKey, type Term } from '../../logic/index.js';
-import { NO_KEYS, gatherTuples, rowKey, type AtomBatch, type Deadline } from '../../store/index.js';
+import { NO_KEYS, gatherTuples, rowKey, type AtomBatch, type Deadline, type Matches } from '../../store/index.js';
 import type { Dataset } from './dataset.js';
 import { triplesPerAtom } from './footprint.js';
 import { enumerate, locate } from './lookup.js';
@@ -12,10 +12,11 @@ export interface Change extends AtomBatch {
   readonly kind: 'add' | 'remove';
 }
 
-export async function check(dataset: Dataset, atoms: AtomBatch, deadline: Deadline): Promise<boolean[]> {
+/** For each of `count` atoms, whether the calls found it. */
+export async function presence(calls: Iterable<Matches>, count: number, deadline: Deadline): Promise<boolean[]> {
   deadline.check();
-  const present = new Array<boolean>(atoms.size).fill(false);
-  for (const { keyRows } of locate(dataset, atoms, false)) {
+  const present = new Array<boolean>(count).fill(false);
+  for (const { keyRows } of calls) {
     for (const row of keyRows) present[row] = true;
     await deadline.pause();
   }
@@ -41,7 +42,11 @@ export async function changesFor(
       for (; row < batch.size && rows.length < perChange; row++) {
         if (seen.size < seen.add(rowKey(batch.columns, row)).size) rows.push(row);
       }
-      const present = await check(dataset, { predicate, ...gatherTuples(batch, rows) }, pace);
+      const present = await presence(
+        locate(dataset, { predicate, ...gatherTuples(batch, rows) }, false),
+        rows.length,
+        pace,
+      );
       const changing = rows.filter((_, i) => present[i] === (kind === 'remove'));
       if (changing.length) changes.push({ kind, predicate, ...gatherTuples(batch, changing) });
       await pace.pause();

@@ -1,12 +1,11 @@
 import { isLiteral, predicateKey, type Predicate, type Term } from '../../logic/index.js';
 import { rowAt, type AtomBatch } from '../../store/index.js';
 import { Layout, inGraph, triplesText } from '../rdf/index.js';
-import { Effort, type Side } from './effort.js';
+import { Effort, SEGMENT_TRIPLES, type Side } from './effort.js';
 import { Engine } from './engine.js';
 import { footprint, triplesPerAtom } from './footprint.js';
-
-/** The triples in one segment. A scan reads one segment in each call. */
-export const SEGMENT_TRIPLES = 2048;
+import { readSegment } from './lookup.js';
+import { ReadCache } from './read-cache.js';
 
 /** The atoms of one predicate. */
 export interface Table {
@@ -25,6 +24,7 @@ export class Dataset {
   readonly engine: Engine = new Engine();
   readonly effort: Effort = new Effort();
   readonly tables: Map<string, Table> = new Map();
+  readonly cache: ReadCache = new ReadCache((table, segment) => readSegment(this, table, segment));
   liveBytes: number = 0;
   /** Oxigraph never frees a removed triple. */
   deadBytes: number = 0;
@@ -52,6 +52,7 @@ export class Dataset {
       trig += inGraph(table.segments.at(-1), lines);
     }
     this.engine.load(trig);
+    this.cache.added(table, batch);
     table.hasLiteralSubjects ||= layout.isPlain && batch.columns[0]!.some(isLiteral);
     table.atomCount += batch.size;
     this.liveBytes += footprint([batch]);
@@ -64,6 +65,7 @@ export class Dataset {
       inGraph(segment, triplesText(table.layout.triplesOf(rowAt(batch.columns, row)))),
     );
     this.engine.update(`DELETE DATA { ${quads.join('\n')} }`);
+    this.cache.removed(table, batch);
     table.atomCount -= batch.size;
     const bytes = footprint([batch]);
     this.liveBytes -= bytes;

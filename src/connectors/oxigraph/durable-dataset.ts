@@ -12,12 +12,13 @@ const DRAFT = 'snapshot.log';
 export class DurableDataset {
   private constructor(
     private readonly folder: string,
+    private readonly cacheBytes: number,
     private log: RecordLog,
     /** A snapshot replaces it. Readers that began before go on with the old one. */
     public dataset: Dataset,
   ) {}
 
-  static async open(folder: string): Promise<DurableDataset> {
+  static async open(folder: string, cacheBytes: number): Promise<DurableDataset> {
     rmSync(join(folder, DRAFT), { force: true });
     const records: Buffer[] = [];
     const log = RecordLog.open(join(folder, LOG), FORMAT, (record) => records.push(record));
@@ -25,7 +26,8 @@ export class DurableDataset {
       const dataset = new Dataset();
       const pace = new Deadline();
       for (const record of records) for (const change of changesIn(record)) await apply(dataset, change, pace);
-      return new DurableDataset(folder, log, dataset);
+      dataset.cache.limitTo(cacheBytes);
+      return new DurableDataset(folder, cacheBytes, log, dataset);
     } catch (error) {
       log.close();
       throw error;
@@ -43,6 +45,7 @@ export class DurableDataset {
     const draft = join(this.folder, DRAFT);
     const copy = new DurableDataset(
       this.folder,
+      this.cacheBytes,
       RecordLog.open(draft, FORMAT, () => undefined),
       new Dataset(),
     );
@@ -57,6 +60,7 @@ export class DurableDataset {
       rmSync(draft, { force: true });
       throw error;
     }
+    copy.dataset.cache.limitTo(this.cacheBytes);
     this.close();
     this.log = copy.log;
     this.dataset = copy.dataset;
@@ -64,6 +68,7 @@ export class DurableDataset {
   }
 
   close(): void {
+    this.dataset.cache.limitTo(0);
     this.log.close();
   }
 }

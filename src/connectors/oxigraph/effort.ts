@@ -3,6 +3,8 @@ import { Sketch, hashOf } from './sketch.js';
 
 /** The most work for one call into Oxigraph, counted in rows returned: about 10 ms. */
 export const CALL_EFFORT = 3000;
+/** The triples in one segment. A scan reads one segment in each call. */
+export const SEGMENT_TRIPLES = 2048;
 /** Passing over a triple that does not fit, against returning one. */
 const SKIP_EFFORT = 1 / 12;
 

@@ -1,8 +1,8 @@
 import type { Term } from '../../logic/index.js';
 import { rowAt, type AtomBatch, type EnumerateRequest, type Matches } from '../../store/index.js';
 import { inGraph, positionVariables, valuesClause, type Layout, type Triple } from '../rdf/index.js';
-import { SEGMENT_TRIPLES, type Dataset, type Table } from './dataset.js';
-import { CALL_EFFORT } from './effort.js';
+import type { Dataset, Table } from './dataset.js';
+import { CALL_EFFORT, SEGMENT_TRIPLES } from './effort.js';
 import { triplesPerAtom } from './footprint.js';
 
 /** With more heavy keys than this, reading a whole segment once is cheaper than walking it for each key. */
@@ -46,8 +46,7 @@ export function* enumerate(
   const pattern = (graph: string | undefined): string =>
     orderedPattern(layout, layout.pattern(all, '?atom'), lead, graph) + layout.filter(all);
   if (bound.length === 0) {
-    for (const segment of [...table.segments])
-      yield dataset.engine.select(outputs, `BIND(0 AS ?k) ${pattern(segment)}`);
+    for (const segment of [...table.segments]) yield readSegment(dataset, table, segment);
     return;
   }
   const leadColumn = bound.indexOf(lead);
@@ -66,6 +65,12 @@ export function* enumerate(
     pattern,
   };
   yield* run(dataset, table, lookup, wanted);
+}
+
+export function readSegment({ engine }: Dataset, { layout }: Table, segment: string): Matches {
+  const all = positionVariables(layout.predicate.arity);
+  const pattern = orderedPattern(layout, layout.pattern(all, '?atom'), 0, segment) + layout.filter(all);
+  return engine.select(all, `BIND(0 AS ?k) ${pattern}`);
 }
 
 /** Finds which of the atoms are there. With `withSegments`, the one column says where. */

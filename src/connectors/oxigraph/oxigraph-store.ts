@@ -22,16 +22,16 @@ import {
   type Write,
   type WriteCounts,
 } from '../../store/index.js';
-import { changesFor, check } from './changes.js';
+import { changesFor, presence } from './changes.js';
 import type { Dataset } from './dataset.js';
 import { DurableDataset } from './durable-dataset.js';
 import { footprint, triplesPerAtom } from './footprint.js';
-import { join } from './join.js';
-import { enumerate } from './lookup.js';
+import { readJoin, readMatches, readPresent } from './reads.js';
 
 const MB = 1024 * 1024;
 /** Less waste than this is not worth a snapshot. */
 const TOLERATED_WASTE = 8 * MB;
+const CACHED_COSTS = { callCost: 5, keyCost: 0.1, rowCost: 0.04, joinMarkup: 60 };
 
 /** It runs on the main thread, in calls of bounded work, so a point lookup pays for no hop to a worker. */
 export class OxigraphStore implements Store {
@@ -46,6 +46,7 @@ export class OxigraphStore implements Store {
   constructor(
     private readonly folder: string,
     private readonly maxMemoryMb: number,
+    private readonly cacheMb: number,
     { name, readOnly }: StoreOptions,
   ) {
     this.name = name;
@@ -68,24 +69,24 @@ export class OxigraphStore implements Store {
       (left, position) => left / Math.max(1, Math.min(atomCount, sides[position]?.terms ?? 1)),
       atomCount,
     );
-    return {
-      rows: bound.length === predicate.arity ? Math.min(1, rows) : rows,
-      callCost: 45,
-      keyCost: 4,
-      rowCost: 2.5 * triplesPerAtom(predicate.arity),
-    };
+    const costs =
+      table && this.durable!.dataset.cache.has(table)
+        ? CACHED_COSTS
+        : { callCost: 80, keyCost: 5, rowCost: 3 * triplesPerAtom(predicate.arity) };
+    return { rows: bound.length === predicate.arity ? Math.min(1, rows) : rows, ...costs };
   }
 
   enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
-    return this.paced((dataset) => enumerate(dataset, request), deadline);
+    return this.paced((dataset) => readMatches(dataset, request), deadline);
   }
 
   async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
-    return check((this.durable ?? (await deadline.race(this.opened()))).dataset, atoms, deadline);
+    const { dataset } = this.durable ?? (await deadline.race(this.opened()));
+    return presence(readPresent(dataset, atoms), atoms.size, deadline);
   }
 
   join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
-    const calls = this.durable && join(this.durable.dataset, request);
+    const calls = this.durable && readJoin(this.durable.dataset, request);
     return calls && this.paced(() => calls, deadline);
   }
 
@@ -151,7 +152,7 @@ export class OxigraphStore implements Store {
   private async open(): Promise<DurableDataset> {
     if (!this.writable && !existsSync(this.folder)) throw new Error(`${this.folder} does not exist`);
     this.unlock = lockForProcess(joinPath(this.folder, 'lock'), `Store "${this.name}" (${this.folder})`);
-    return (this.durable = await DurableDataset.open(this.folder));
+    return (this.durable = await DurableDataset.open(this.folder, this.cacheMb * MB));
   }
 
   private release(): void {

@@ -9,7 +9,7 @@ export interface Step {
   /** Called before each search that the step takes part in. */
   start?(): void;
   /** All the ways in which the partial answers go on. `wanted` hints that the caller may stop after that many. */
-  extend(partial: Batch, wanted: number | undefined): AsyncIterable<Batch> | Iterable<Batch>;
+  extend(partial: Batch, wanted: number | undefined, pace: Deadline): AsyncIterable<Batch> | Iterable<Batch>;
 }
 
 /** Extends a batch of partial answers through the remaining steps, depth first. Memory is one batch for each level. */
@@ -22,7 +22,7 @@ export async function* backtrack(
   const [step, ...rest] = steps;
   if (!step) return yield partial;
   let since = performance.now();
-  for await (const extended of step.extend(partial, wanted)) {
+  for await (const extended of step.extend(partial, wanted, deadline)) {
     record(step, extended.size, since);
     await deadline.pause();
     if (extended.size && rest.length) yield* backtrack(rest, extended, wanted, deadline);

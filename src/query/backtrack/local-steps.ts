@@ -2,11 +2,16 @@ import { atomText, expressionText, type Atom, type Expression, type Variable } f
 import { MAX_BATCH, rowKey } from '../../store/index.js';
 import { keepRows, project, takeRows, withColumn, KeyIndex, type Batch } from '../batch.js';
 import { rowsWhere, valuesOf } from '../expressions/index.js';
+import { RowSet } from '../row-set.js';
 import type { Operator, Run } from '../run.js';
 import type { Step } from './backtrack.js';
 
 /** Thinning remembers this many rows at most; the answer's own check removes any repeats that it lets through. */
-const THINNING_MEMORY = 100_000;
+const THINNING_MEMORY = 500_000;
+/** Thinning that keeps nearly all of this many rows lets several times as many pass before it tries again. */
+const THINNING_TRIAL = 10_000;
+const IDLE_SHARE = 0.97;
+const IDLE_SKIP = 8;
 
 export function testStep(condition: Expression, run: Run): Step {
   return {
@@ -51,13 +56,20 @@ export function absentStep(atoms: readonly Atom[], shared: readonly Variable[], 
 
 /** Drops partial answers that have become equal now that a variable is no longer needed, so that they are not extended twice. */
 export function thinningStep(variables: readonly Variable[]): Step {
-  const seen = new Set<string>();
+  let seen: RowSet | undefined;
+  let offered = 0;
+  let skipping = 0;
   return {
-    start: (): void => seen.clear(),
+    start: (): void => void ([seen, offered, skipping] = [undefined, 0, 0]),
     extend(partial: Batch): Batch[] {
-      if (seen.size > THINNING_MEMORY) seen.clear();
-      const kept = project(partial, variables);
-      return [keepRows(kept, (row) => seen.size < seen.add(rowKey(kept.columns, row)).size)];
+      const rows = project(partial, variables);
+      if ((skipping -= rows.size) > 0 || (!seen && rows.size === 1)) return [rows];
+      const kept = (seen ??= new RowSet()).addNew(rows);
+      offered += rows.size;
+      const isIdle = offered > THINNING_TRIAL && seen.size > offered * IDLE_SHARE;
+      if (isIdle) skipping = offered * IDLE_SKIP;
+      if (isIdle || seen.size > THINNING_MEMORY) [seen, offered] = [undefined, 0];
+      return [kept];
     },
   };
 }

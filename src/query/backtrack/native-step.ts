@@ -1,5 +1,5 @@
 import { atomText, predicateOf, variablesOf } from '../../logic/index.js';
-import { JoinWithdrawn } from '../../store/index.js';
+import { JoinWithdrawn, type Deadline } from '../../store/index.js';
 import type { Batch } from '../batch.js';
 import type { NativePlan } from '../planner/index.js';
 import { countingCalls } from '../relation.js';
@@ -24,18 +24,18 @@ export function nativeStep(
   return {
     line,
     start: (): void => steps?.forEach((step) => step.start?.()),
-    async *extend(partial: Batch, wanted: number | undefined): AsyncIterable<Batch> {
+    async *extend(partial: Batch, wanted: number | undefined, pace: Deadline): AsyncIterable<Batch> {
       const probe = new Probe(partial, bound);
       const keys = { size: probe.keyCount, columns: bound.map((variable) => probe.keyColumn(variable)) };
       const sameOwner = atoms.every((atom) => run.sources.owners(predicateOf(atom)).every((other) => other === owner));
-      const matches = sameOwner ? owner.join?.({ atoms, bound, keys, outputs, wanted }, run.deadline) : undefined;
+      const matches = sameOwner ? owner.join?.({ atoms, bound, keys, outputs, wanted }, pace) : undefined;
       try {
         if (matches) return yield* probe.extend(countingCalls(owner, matches, line), outputs, carried);
       } catch (error) {
         if (!(error instanceof JoinWithdrawn)) throw error;
       }
       line.operation = 'native join, declined:';
-      yield* backtrack((steps ??= fallback()), partial, wanted, run.deadline);
+      yield* backtrack((steps ??= fallback()), partial, wanted, pace);
     },
   };
 }

@@ -1,16 +1,16 @@
-import { rowKey } from '../../store/index.js';
-import { keepRows, type Batch } from '../batch.js';
-import { ENTRY_BYTES, bytesOf } from '../memory.js';
+import type { Batch } from '../batch.js';
+import { RowSet } from '../row-set.js';
 import type { Run } from '../run.js';
 
 /** The first of each set of equal rows. The batches all have their columns in one order. */
 export async function* distinctRows(batches: AsyncIterable<Batch>, run: Run): AsyncIterable<Batch> {
-  const seen = new Set<string>();
+  const seen = new RowSet();
   const memory = run.memory.child();
   try {
     for await (const batch of batches) {
-      const fresh = keepRows(batch, (row) => seen.size < seen.add(rowKey(batch.columns, row)).size);
-      memory.charge(bytesOf(fresh) + fresh.size * ENTRY_BYTES);
+      const before = seen.bytes;
+      const fresh = seen.addNew(batch);
+      memory.charge(seen.bytes - before);
       if (fresh.size) yield fresh;
     }
   } finally {

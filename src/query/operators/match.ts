@@ -8,12 +8,14 @@ import {
   type Match,
   type Variable,
 } from '../../logic/index.js';
+import type { Deadline } from '../../store/index.js';
 import {
   AtomStep,
   absentStep,
   assignStep,
   backtrack,
   nativeStep,
+  onTrial,
   testStep,
   thinningStep,
   type Step,
@@ -41,31 +43,41 @@ export function matchOperator(match: Match, run: Run): Operator {
       { body, given: keys.variables, keys: keys.size, method: run.method, partial },
       run.sources,
     );
-    const plan = choice.best;
-    if (!built.has(plan))
-      built.set(
-        plan,
-        buildSteps(plan.steps, {
-          run,
-          incoming: keys.variables,
-          needed: new Set(variables),
-          conditions: body.conditions,
-          mayStopEarly: partial,
-        }),
-      );
-    const steps = built.get(plan)!;
-    for (const step of steps) step.start?.();
-    const batches = projected(backtrack(steps, keys, wanted, run.deadline), variables, run);
+    const context = {
+      run,
+      incoming: keys.variables,
+      needed: new Set(variables),
+      conditions: body.conditions,
+      mayStopEarly: partial,
+    };
+    let plan = choice.best;
+    const search = (pace: Deadline): AsyncIterable<Batch> => {
+      if (!built.has(plan)) built.set(plan, buildSteps(plan.steps, context));
+      for (const step of built.get(plan)!) step.start?.();
+      return backtrack(built.get(plan)!, keys, wanted, pace);
+    };
+    let since = performance.now();
+    const rescue = choice.rescueFor(plan);
+    const instead = (): AsyncIterable<Batch> => {
+      run.report.step(`${plan.method} overran its estimate, so ${rescue!.plan.method} took over`);
+      choice.overran(plan, (performance.now() - since) * 1000);
+      [plan, since] = [rescue!.plan, performance.now()];
+      return search(run.deadline);
+    };
+    const found = rescue
+      ? onTrial(search, instead, { allowedMs: rescue.afterMs, wanted, deadline: run.deadline })
+      : search(run.deadline);
+    const batches = projected(found, variables, run);
     let rows = 0;
     let elapsed = 0;
-    let since = performance.now();
     for await (const batch of hasLocals ? distinctRows(batches, run) : batches) {
       elapsed += performance.now() - since;
       yield batch;
       if (onlyAsks && (rows += batch.size) === keys.size) return;
       since = performance.now();
     }
-    const surprises = steps
+    const surprises = built
+      .get(plan)!
       .flatMap((step) => (step instanceof AtomStep ? [step.surprise()] : []))
       .filter((surprise) => surprise !== undefined);
     if (body.atoms.length > 1)

@@ -16,10 +16,18 @@ export interface PlanRequest {
   readonly partial: boolean;
 }
 
+export interface Rescue {
+  readonly plan: Plan;
+  readonly afterMs: number;
+}
+
 /** A run shorter than this (in microseconds) is not worth a second thought, and is mostly noise. */
 const WORTH_LEARNING = 1000;
 /** A method that has not run yet gets its turn when the best so far took more than this share of its estimate. */
 const OPTIMISM = 0.5;
+const LEAST_ALLOWANCE_MS = 10;
+/** A plan that was given up is taken to need this many times as long as it had. */
+const OVERRUN_PENALTY = 8;
 const MAX_REPLANS = 3;
 const MAX_VARIANTS = 64;
 
@@ -28,6 +36,7 @@ export class PlanChoice {
   private plans: readonly Plan[];
   private readonly observed: Map<string, number> = new Map();
   private readonly measured: Map<Plan, number> = new Map();
+  private finished: Plan | undefined;
   private replans: number = 0;
 
   constructor(
@@ -39,8 +48,24 @@ export class PlanChoice {
 
   get best(): Plan {
     const timed = this.measured.size > 0;
+    // The backtrack is planned first, and is the one method that can stop early.
+    if (this.request.partial && !timed) return this.plans[0]!;
     const cost = (plan: Plan): number => this.measured.get(plan) ?? plan.cost * (timed ? OPTIMISM : 1);
     return this.plans.reduce((best, plan) => (cost(plan) < cost(best) ? plan : best));
+  }
+
+  /** The plan to turn to if this one overruns: the last to finish, or the search, whose cost skew cannot blow up. */
+  rescueFor(plan: Plan): Rescue | undefined {
+    if (plan.method === 'CSP' && !this.finished) return undefined;
+    const other =
+      this.finished && this.finished !== plan ? this.finished : this.plans.find(({ method }) => method === 'CSP');
+    if (!other || other === plan) return undefined;
+    return { plan: other, afterMs: LEAST_ALLOWANCE_MS + (this.measured.get(other) ?? other.cost) / 1000 };
+  }
+
+  /** Takes the time after which a plan was given up. */
+  overran(plan: Plan, microseconds: number): void {
+    this.measured.set(plan, microseconds * OVERRUN_PENALTY);
   }
 
   /** Takes the time of a whole run, and the rows per key of the steps whose estimate proved far off. */
@@ -50,7 +75,9 @@ export class PlanChoice {
       for (const [key, rows] of surprises) this.observed.set(key, rows);
       this.plans = this.plan(sources);
       this.measured.clear();
-    } else if (this.plans.length > 1) {
+      this.finished = undefined;
+    } else if (this.plans.length > 1 && this.plans.includes(plan)) {
+      this.finished = plan;
       // Other requests and cold caches only ever add time. A loser's figure fades, so that it is tried again in the end.
       for (const [other, time] of this.measured) if (other !== plan) this.measured.set(other, time * 0.98);
       this.measured.set(plan, Math.min(microseconds, (this.measured.get(plan) ?? Infinity) * 1.1));
@@ -60,11 +87,11 @@ export class PlanChoice {
   private plan(sources: Sources): Plan[] {
     const { method, body, given, keys, partial } = this.request;
     const plans = plansFor(method, body, startOf(given, keys), marketOf(sources, this.observed));
-    return partial && method === 'AUTO' ? plans.filter((plan) => plan.method === 'BACKTRACK') : plans;
+    return partial && method === 'AUTO' ? plans.filter((plan) => plan.method !== 'NATIVE') : plans;
   }
 }
 
-/** Keeps plans for as long as their query object lives. A plan is made anew when a relation doubles, halves or changes hands. */
+/** Keeps plans for as long as their query object lives. A plan is made anew when a relation doubles, halves, changes hands or changes its price. */
 export class PlanCache {
   private readonly byBody: WeakMap<Body, Map<string, PlanChoice>> = new WeakMap();
 
@@ -96,8 +123,10 @@ function startOf(given: readonly Variable[], keys: number): Progress {
 function standing(atom: Atom, sources: Sources): string {
   const predicate = predicateOf(atom);
   let text = '';
-  for (const owner of sources.owners(predicate))
-    text += `${owner.name}:${Math.clz32(owner.bid(predicate, [])?.rows ?? -1)} `;
+  for (const owner of sources.owners(predicate)) {
+    const bid = owner.bid(predicate, []);
+    text += `${owner.name}:${Math.clz32(bid?.rows ?? -1)}:${Math.clz32((bid?.rowCost ?? 0) * 8) >> 1} `;
+  }
   return text;
 }
 

@@ -64,7 +64,7 @@ function nativeUnit(atoms: readonly Atom[], market: Market): Unit {
         progress.rows * bid.rowCost * Math.max(1, (progress.bound.size - before.bound.size) / 2);
       return {
         step: { kind: 'native', atoms: fallback.map((step) => step.atom), estimatedRows: progress.rows, fallback },
-        after: { ...progress, cost: before.cost + bid.callCost + inside + crossing },
+        after: { ...progress, cost: before.cost + (bid.callCost + inside + crossing) * (bid.joinMarkup ?? 1) },
       };
     },
   };
