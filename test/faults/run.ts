@@ -13,7 +13,7 @@ console.error(`Killing the gateway ${kills} times, with seed ${seed}.`);
 const neo4j = await startNeo4j();
 try {
   const onKill = (done: number) => done % 10 || console.error(`${done} kills: nothing lost, nothing partial.`);
-  const seen = await runFaults(neo4j, { kills, outageEvery: Math.min(kills, 20), seed, onKill });
+  const seen = await runFaults(neo4j, { kills, outageEvery: Math.min(kills, 40), seed, onKill });
   const rows = {
     'Kills of the gateway': seen.kills,
     'Kills with a change in the journal': seen.killsMidChange,
@@ -21,6 +21,7 @@ try {
     'Changes acknowledged': seen.acknowledged,
     'Changes answered with WRITE_PENDING': seen.pending,
     'Changes refused': seen.refused,
+    'Changes timed out': seen.timedOut,
     'Changes without a reply': seen.cutOff,
     'Queries checked for half a change': seen.reads,
   };

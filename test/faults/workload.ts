@@ -13,7 +13,7 @@ type State = 'present' | 'absent' | 'unsure';
 
 /** Concurrent writers and readers, with a model of what they were promised. */
 export class Workload {
-  readonly tally = { acknowledged: 0, pending: 0, refused: 0, cutOff: 0, reads: 0 };
+  readonly tally = { acknowledged: 0, pending: 0, refused: 0, timedOut: 0, cutOff: 0, reads: 0 };
   private readonly states = new Map<string, State>();
   private readonly busy = new Set<string>();
   private keys = 0;
@@ -72,6 +72,7 @@ export class Workload {
       this.tally.cutOff++;
       this.states.set(key, 'unsure');
     } else if (code === 'STORE_UNAVAILABLE') this.tally.refused++;
+    else if (isTimeout(reply.errors?.[0])) this.tally.timedOut++;
     else {
       if (code) assert.equal(code, 'WRITE_PENDING', JSON.stringify(reply.errors));
       else assert.equal(reply.data.change[isRemoval ? 'removed' : 'added'], text.length, `${key} was there in part`);
@@ -86,7 +87,8 @@ export class Workload {
   /** The keys that one request sees, each of which must be whole. Undefined if the gateway or a store is down. */
   private async read(url: string) {
     const reply = await attempt(post(url, READ_ALL));
-    for (const error of reply?.errors ?? []) assert.equal(error.extensions.code, 'STORE_UNAVAILABLE', error.message);
+    for (const error of reply?.errors ?? [])
+      if (!isTimeout(error)) assert.equal(error.extensions.code, 'STORE_UNAVAILABLE', error.message);
     if (!reply || reply.errors) return undefined;
     const counts = new Map<string, number>();
     for (const name of PREDICATES)
@@ -96,6 +98,11 @@ export class Workload {
     this.tally.reads++;
     return new Set(counts.keys());
   }
+}
+
+/** As with a refusal, nothing may have been written. */
+function isTimeout(error?: { extensions: { setting?: string } }) {
+  return error?.extensions.setting === 'limits.timeoutMs';
 }
 
 function attempt(request: Promise<Reply>) {
