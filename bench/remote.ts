@@ -6,6 +6,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Store, type Term } from 'oxigraph';
 import { startOxigraph } from '../stores/oxigraph/server.js';
 import { startGateway } from '../test/support/gateway.js';
 import { scratch } from '../test/support/scratch.js';
@@ -18,7 +19,7 @@ type Rows = readonly (readonly unknown[])[];
 const ATOMS = Number(process.argv[2] ?? 60_000);
 const DELAY_MS = 20;
 /** Comunica is stopped after this long on one query. */
-const PATIENCE_MS = 20_000;
+const PATIENCE_MS = 60_000;
 
 /** The variables, and then the pattern. */
 const QUERIES: Readonly<Record<string, readonly [string, string]>> = {
@@ -38,8 +39,19 @@ const QUERIES: Readonly<Record<string, readonly [string, string]>> = {
 const sparqlOf = (variables: string, pattern: string): string =>
   `PREFIX : <${NAMESPACE}> SELECT DISTINCT ${variables} { ${pattern} }`;
 
+const facts = [...generate(ATOMS)];
+const whole = new Store();
+whole.load(facts.map(tripleOf).join(''), { format: 'application/n-triples' });
+
+/** Throws unless these are the rows that one store with all the triples gives. */
+function verify(who: string, rows: Rows, variables: string, pattern: string): void {
+  const solutions = whole.query(sparqlOf(variables, pattern)) as Map<string, Term>[];
+  const right = solutions.map((solution) => variables.split(' ').map((name) => solution.get(name.slice(1))!.value));
+  if (digestOf(rows) !== digestOf(right))
+    throw new Error(`${who} gives ${digestOf(rows)} in place of ${digestOf(right)} for ${pattern.slice(-200)}`);
+}
+
 async function startEndpoints(): Promise<DelayProxy[]> {
-  const facts = [...generate(ATOMS)];
   return Promise.all(
     Object.values(PARTS).map(async (names: readonly string[]) => {
       const { url } = await startOxigraph();
@@ -110,8 +122,9 @@ async function growth(): Promise<string> {
   const lines: string[][] = [];
   for (const papers of [1, 10, 100, 1000, 3000]) {
     const values = Array.from({ length: papers }, (_, id) => iri('paper', id)).join(' ');
-    const work = (): Promise<Rows> =>
-      bering('?p ?name ?t', `VALUES ?p { ${values} } ?p :creator ?a; :topic ?t . ?a :name ?name`);
+    const query = ['?p ?name ?t', `VALUES ?p { ${values} } ?p :creator ?a; :topic ?t . ?a :name ?name`] as const;
+    const work = (): Promise<Rows> => bering(...query);
+    verify('Bering', await work(), ...query);
     const times: number[] = [];
     for (const delayMs of [0, DELAY_MS]) {
       for (const endpoint of endpoints) endpoint.delayMs = delayMs;
@@ -130,10 +143,10 @@ async function comparison(): Promise<string> {
     await comunica.start();
     const rows = await bering(...query);
     let theirs = await observed(() => comunica.ask(...query));
-    if (theirs.result && digestOf(theirs.result) !== digestOf(rows))
-      throw new Error(`${name}: Bering gives ${digestOf(rows)}, and Comunica ${digestOf(theirs.result)}`);
+    verify('Bering', rows, ...query);
+    if (theirs.result) verify('Comunica', theirs.result, ...query);
     // A second run has warm caches, as Bering's have.
-    if (theirs.ms < PATIENCE_MS / 4) theirs = await observed(() => comunica.ask(...query));
+    if (theirs.ms < PATIENCE_MS / 10) theirs = await observed(() => comunica.ask(...query));
     const ms = await medianTime(() => bering(...query));
     const over = theirs.result ? '' : '> ';
     atLeast ||= over;
@@ -142,7 +155,7 @@ async function comparison(): Promise<string> {
     lines.push([name, ...ours, ...[theirs.ms, theirs.requests, ratios.at(-1)!].map((value) => over + figure(value))]);
   }
   const header = ['query', 'answers', 'Bering ms', 'requests', 'Comunica ms', 'requests', 'times faster'];
-  const note = atLeast && ` With ">", Comunica was stopped, so the answers were not compared.`;
+  const note = atLeast && ` With ">", Comunica was stopped before it had finished.`;
   return `${markdownTable(header, lines)}\n\nGeometric mean: ${atLeast}${figure(geometricMean(ratios))} times faster.${note}`;
 }
 

@@ -101,8 +101,12 @@ export class Graph {
         outputs: fetched.map((position) => variables[position]!),
       };
       const columns = group.tested.map((position) => fetched.indexOf(position));
-      for await (const found of this.solve(question, deadline))
-        yield found.flatMap((one) => group.keysFitting(one.key, one.terms, columns).map((key) => ({ ...one, key })));
+      for await (const found of this.solve(question, deadline)) {
+        const fitting: Found[] = [];
+        for (const { key: number, terms, cells } of found)
+          for (const key of group.keysFitting(number, terms, columns)) fitting.push({ key, terms, cells });
+        yield fitting;
+      }
     }
   }
 

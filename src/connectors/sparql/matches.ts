@@ -18,9 +18,10 @@ export async function* matchesOf(
   let batch = empty();
   let size = Math.max(1, Math.min(wanted, MAX_BATCH));
   for await (const found of solutions) {
-    for (const { key, terms } of found) {
+    for (const { key, terms, cells } of found) {
       const row = terms.length === width ? terms : terms.slice(0, width);
-      if (!seen.add(`${key}\n${row.join('\n')}`)) continue;
+      const hasOneSpelling = row === terms && cells.every((cell, column) => cell === row[column] && isPlain(cell));
+      if (!hasOneSpelling && !seen.add(`${key}\n${row.join('\n')}`)) continue;
       row.forEach((term, column) => batch.columns[column]!.push(term));
       if (batch.keyRows.push(key) < size) continue;
       yield { ...batch, size };
@@ -29,4 +30,9 @@ export async function* matchesOf(
     }
   }
   if (batch.keyRows.length) yield { ...batch, size: batch.keyRows.length };
+}
+
+/** An IRI, or text without escapes. */
+function isPlain(cell: string): boolean {
+  return cell[0] === '<' || (cell.endsWith('"') && !cell.includes('\\'));
 }

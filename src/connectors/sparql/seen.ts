@@ -5,6 +5,10 @@ export const MOST_REMEMBERED = 2 ** 20 + 1;
 export class Seen {
   private readonly rows: Set<string> = new Set();
 
+  get isEmpty(): boolean {
+    return this.rows.size === 0;
+  }
+
   get isFull(): boolean {
     return this.rows.size >= MOST_REMEMBERED;
   }

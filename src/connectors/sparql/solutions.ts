@@ -3,7 +3,7 @@ import { valuesClause } from '../rdf/index.js';
 import { allRows, type Endpoint } from './endpoint.js';
 import { ResultCap } from './result-cap.js';
 import type { Row } from './results.js';
-import { Seen } from './seen.js';
+import { MOST_REMEMBERED, Seen } from './seen.js';
 
 /** A pattern to match for each row of a table of keys. */
 export interface Question {
@@ -37,16 +37,19 @@ export class Solutions {
   private async *complete(question: Question, seen: Seen, deadline: Deadline): AsyncIterable<Row[]> {
     const { keys, outputs } = question;
     let count = 0;
-    const keysMet = new Set<string>();
+    const given: Row[][] = [];
     for await (const rows of this.endpoint.select(['?k', ...outputs], `{ ${patternOf(question)} }`, deadline)) {
+      if (count < MOST_REMEMBERED) given.push(rows);
       count += rows.length;
-      for (const [key] of rows) keysMet.add(key!);
-      yield rows.filter((row) => seen.add(row.join('\t')));
+      yield seen.isEmpty ? rows : rows.filter((row) => !seen.has(row.join('\t')));
     }
     if (!(await this.cap.mayHaveCut(count, deadline))) return;
+    // Hashing rows is a third of the cost of reading them, so it waits until it is needed.
+    for (const rows of given) for (const row of rows) seen.add(row.join('\t'));
     if (seen.isFull) throw this.endpoint.unavailable(`it cut a result short after ${count} rows`);
     if (keys.length === 1) return yield* this.inPages(question, count, seen, deadline);
     // Half as many keys as got into this reply are likely to fit.
+    const keysMet = new Set(given.flat().map(([key]) => key));
     const size = Math.ceil(Math.min(keysMet.size, keys.length) / 2);
     for (let start = 0; start < keys.length; start += size)
       yield* this.complete({ ...question, keys: keys.slice(start, start + size) }, seen, deadline);
