@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { useSession } from '../state/session.js';
 import { useAction } from '../state/use-action.js';
 import { Notice, Outcome } from '../ui/states.js';
-import { counted } from '../ui/wording.js';
+import { counted, formatNumber, formatSize } from '../ui/wording.js';
 
 export function UploadCard({ onChange }: { onChange(): void }): JSX.Element {
   const { client } = useSession();
@@ -19,7 +19,7 @@ export function UploadCard({ onChange }: { onChange(): void }): JSX.Element {
     setWarnings([]);
     const result = await client.upload(file, isTable ? predicate.trim() : null, setSent).finally(onChange);
     setWarnings(result.warnings);
-    return `Read ${counted(result.read, 'atom')} from ${file.name}; ${result.added} new.`;
+    return `Read ${counted(result.read, 'atom')} from ${file.name}; ${formatNumber(result.added)} new.`;
   }
   return (
     <form
@@ -39,7 +39,7 @@ export function UploadCard({ onChange }: { onChange(): void }): JSX.Element {
           onChange={(event) => setFile(event.currentTarget.files?.[0])}
         />
         <strong>{file?.name ?? 'Choose a file, or drop one here'}</strong>
-        {file && <span class="muted small">{counted(file.size, 'byte')}</span>}
+        {file && <span class="muted small">{formatSize(file.size)}</span>}
       </label>
       {isTable && (
         <label class="field">

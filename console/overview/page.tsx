@@ -7,6 +7,7 @@ import { PageHead } from '../ui/page-head.js';
 import { Loaded } from '../ui/states.js';
 import { counted } from '../ui/wording.js';
 import { PredicateList } from './predicate-list.js';
+import { StoreCard } from './store-card.js';
 
 const REFRESH_MS = 15_000;
 
@@ -43,8 +44,8 @@ function StoreMap({ catalog: { stores, predicates }, filter }: { catalog: Catalo
   const found = predicates.filter(({ name }) => `${name} ${shorten(name, prefixes)}`.toLowerCase().includes(filter));
   const most = predicates.reduce((count, { atomCount }) => Math.max(count, atomCount ?? 0), 0);
   const atoms = stores.reduce((count, { atomCount }) => count + (atomCount ?? 0), 0);
+  const isPartial = stores.some(({ atomCount }) => atomCount === null);
   const down = stores.filter(({ available }) => !available).length;
-  const none = (otherwise: string): string => (filter ? 'No predicate fits the search.' : otherwise);
   return (
     <div class="map">
       <section class="card padded stack hub" aria-label="Gateway">
@@ -57,9 +58,8 @@ function StoreMap({ catalog: { stores, predicates }, filter }: { catalog: Catalo
           </span>
         </header>
         <p class="muted">
-          {stores.some(({ atomCount }) => atomCount === null) && 'At least '}
-          {counted(atoms, 'stated atom')} and {counted(predicates.length, 'predicate')} in{' '}
-          {counted(stores.length, 'store')}
+          {counted(predicates.length, 'predicate')} in {counted(stores.length, 'store')}
+          {atoms > 0 && `, with ${isPartial ? 'at least ' : ''}${counted(atoms, 'stated atom')}`}
         </p>
         {atoms > 0 && (
           <div class="shares" aria-hidden="true">
@@ -72,36 +72,18 @@ function StoreMap({ catalog: { stores, predicates }, filter }: { catalog: Catalo
         {predicates.some(({ derived }) => derived) && (
           <>
             <h3>Inferred by rules</h3>
-            <PredicateList predicates={found.filter(({ derived }) => derived)} none={none('')} />
+            <PredicateList predicates={found.filter(({ derived }) => derived)} />
           </>
         )}
       </section>
       <div class="stores">
-        {stores.map(({ name, kind, available, writable, atomCount, problem }, i) => (
-          <section
-            class="card padded stack store"
-            aria-label={`Store ${name}`}
-            style={{ '--tint': colourOf(name), '--rank': stores.length - i }}
-          >
-            <header>
-              <div class="row">
-                <h2 title={name}>{name}</h2>
-                <span class="badge tinted">{kind}</span>
-                <span class="spacer" />
-                <span class={`status ${available ? 'good' : 'bad'}`}>{available ? 'Available' : 'Unavailable'}</span>
-              </div>
-              <p class="muted small">
-                {atomCount === null ? 'Not counted' : counted(atomCount, 'atom')} ·{' '}
-                {writable ? 'writable' : 'read-only'}
-              </p>
-            </header>
-            {problem && <p class="notice bad">{problem}</p>}
-            <PredicateList
-              predicates={found.filter((predicate) => predicate.stores.includes(name))}
-              most={most}
-              none={none(available ? 'It holds no atoms yet.' : 'What it holds is not known.')}
-            />
-          </section>
+        {stores.map((store, i) => (
+          <StoreCard
+            store={store}
+            rank={stores.length - i}
+            held={predicates.filter((predicate) => predicate.stores.includes(store.name))}
+            {...{ found, most }}
+          />
         ))}
       </div>
     </div>

@@ -6,25 +6,25 @@ import { useSession } from '../state/session.js';
 import { briefLabel, queryFor } from '../terms.js';
 import { formatNumber } from '../ui/wording.js';
 
-const FIRST_SHOWN = 12;
+const FIRST_SHOWN = { bars: 12, names: 30 };
 
 interface Props {
   predicates: readonly Predicate[];
   /** The count that fills a bar. Without it, only names are shown. */
   most?: number;
-  none: string;
 }
 
-export function PredicateList({ predicates, most, none }: Props): JSX.Element {
+export function PredicateList({ predicates, most }: Props): JSX.Element {
   const { prefixes } = useSession().gateway;
   const [all, setAll] = useState(false);
-  if (!predicates.length) return <p class="muted">{none}</p>;
+  if (!predicates.length) return <p class="muted">No predicate fits the search.</p>;
+  const first = FIRST_SHOWN[most === undefined ? 'names' : 'bars'];
   const sorted = predicates.toSorted(
     (a, b) => (b.atomCount ?? 0) - (a.atomCount ?? 0) || a.name.localeCompare(b.name, 'en', { numeric: true }),
   );
   return (
     <ul class={most === undefined ? 'row chips' : 'predicates'}>
-      {sorted.slice(0, all ? undefined : FIRST_SHOWN).map(({ name, arity, atomCount, live, stores }) => (
+      {sorted.slice(0, all ? undefined : first).map(({ name, arity, atomCount, live, stores }) => (
         <li>
           <a href={queryLink(queryFor(name, arity, prefixes))} title={name}>
             <span class="name">
@@ -32,7 +32,7 @@ export function PredicateList({ predicates, most, none }: Props): JSX.Element {
                 {briefLabel(name, prefixes)}
                 <span class="muted">/{arity}</span>
               </code>
-              {live && (
+              {live && most !== undefined && (
                 <span class="badge" title="Read in place, from data that others may change">
                   in place
                 </span>
@@ -52,7 +52,7 @@ export function PredicateList({ predicates, most, none }: Props): JSX.Element {
           </a>
         </li>
       ))}
-      {sorted.length > FIRST_SHOWN && (
+      {sorted.length > first && (
         <li>
           <button onClick={() => setAll(!all)}>{all ? 'Show fewer' : `Show all ${formatNumber(sorted.length)}`}</button>
         </li>

@@ -52,4 +52,4 @@ dashboard:
     query: |
       SELECT ?Title ?Year (COUNT(?citing) AS ?Citations)
       WHERE { ?citing <cites> ?paper . ?paper <title> ?Title ; <year> ?Year }
-      GROUP BY ?Title ?Year ORDER BY DESC(?Citations) ?Year LIMIT 7
+      GROUP BY ?Title ?Year ORDER BY DESC(?Citations) ?Year LIMIT 6
