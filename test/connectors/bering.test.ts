@@ -56,14 +56,8 @@ describe('another gateway as a store', () => {
       assert.deepEqual(await rows(a, '?(Y, A) :- knows(ann, Y), knows(Y, Z), age(Z, A).', method), ['bo 7', 'eve 7']);
       assert.deepEqual(await rows(a, '?(A, P) :- age(X, A), lives(X, P).', method), ['7 rome']);
     }
-    const { answers } = await a.data(
-      '{ answers(query: "?(A, P) :- age(X, A), lives(X, P).") { plan { text steps { calls } } } }',
-    );
-    assert.equal(
-      answers.plan.steps.reduce((sum: number, { calls }: any) => sum + calls, 0),
-      1,
-      answers.plan.text,
-    );
+    const { plan } = await a.kb.ask('?(A, P) :- age(X, A), lives(X, P).', { method: 'NATIVE' });
+    assert.match(plan.text, /native join [^\n]* in b: 1 row/);
     assert.deepEqual((await change(a, 'remove', 'knows(ann, eve).')).data.change, { added: 0, removed: 1 });
     assert.deepEqual(await rows(b, '?(X) :- knows(ann, X).'), ['bo']);
   });
