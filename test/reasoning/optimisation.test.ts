@@ -106,6 +106,19 @@ describe('what it changes', () => {
     assert.ok(improve('?(S) :- total(S, T), T <= 0').same);
   });
 
+  test('a web of required foreign keys is followed only as far as the query reaches', () => {
+    const declared = Array.from({ length: 12 * 12 }, (_, i) => {
+      const [from, to] = [`k${Math.floor(i / 12)}`, `k${i % 12}`];
+      const link = `${from}${to}(X, Y)`;
+      return `${link} :- ${from}(X). ${from}(X) :- ${link}. ${to}(Y) :- ${link}.`;
+    });
+    const sale = 'k0(C) :- sale(S, C).';
+    const last = 'city(X, T) :- k2(X).';
+    const query = '?(S) :- sale(S, C), k0k1(C, A), k1k2(A, B), city(B, T)';
+    const rules = [sale, last, ...declared].join('\n');
+    assert.deepEqual(improve(query, { rules, declared: '' }).atoms, ['sale(S, C)']);
+  });
+
   test('rules count too', () => {
     const { atoms } = improve('?(C) :- person(C), vip(C)', { rules: 'person(X) :- vip(X).', declared: '' });
     assert.deepEqual(atoms, ['vip(C)']);

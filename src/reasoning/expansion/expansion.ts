@@ -62,9 +62,11 @@ export class Expansion {
   }
 
   /** One round of the restricted chase: the growth that waits now, while the graph is below the size, and all that follows. */
-  *growRound(maxSize: number = Infinity): Work<void> {
+  *growRound(maxSize: number = Infinity, isWanted?: (trigger: Trigger) => boolean): Work<void> {
     for (let left = this.growth.waiting().length; left > 0 && !this.graph.clash && this.graph.size < maxSize; left--) {
-      yield* this.grow(this.growth.take()!);
+      const trigger = this.growth.take()!;
+      if (isWanted && !isWanted(trigger)) continue;
+      yield* this.grow(trigger);
       yield* this.saturate();
     }
   }

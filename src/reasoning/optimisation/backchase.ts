@@ -89,17 +89,29 @@ export class Backchase {
 
   /** Drops each atom that the others imply, unless an access pattern or the cost needs it. */
   private *minimise(start: Plan): Work<Plan> {
+    this.offer(start);
+    // Pricing takes longer than proving, and half a chain may be dearer than all or none of it. So first try without all.
+    let least = start;
+    for (const atom of start.atoms) least = (yield* this.without(least, atom)) ?? least;
+    if (least === start || this.replaces(start, least)) return least;
     let plan = start;
-    this.offer(plan);
     for (const atom of start.atoms) {
-      if (this.essential.has(atom)) continue;
-      const smaller = yield* this.planOf(plan.atoms.filter((other) => other !== atom));
-      if (!smaller || smaller.cost > plan.cost * TOLERANCE) continue;
-      if (this.best === plan) this.best = smaller;
-      else this.offer(smaller);
-      plan = smaller;
+      const smaller = yield* this.without(plan, atom);
+      if (smaller && this.replaces(plan, smaller)) plan = smaller;
     }
     return plan;
+  }
+
+  private *without(plan: Plan, atom: Fact): Work<Plan | undefined> {
+    return this.essential.has(atom) ? undefined : yield* this.planOf(plan.atoms.filter((other) => other !== atom));
+  }
+
+  /** Takes the smaller plan in place of the other, unless it is far dearer. */
+  private replaces(plan: Plan, smaller: Plan): boolean {
+    if (smaller.cost > plan.cost * TOLERANCE) return false;
+    if (this.best === plan) this.best = smaller;
+    else this.offer(smaller);
+    return true;
   }
 
   private offer(plan: Plan): void {

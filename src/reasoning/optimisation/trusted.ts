@@ -12,13 +12,20 @@ import {
   type Theory,
 } from '../../logic/index.js';
 import { PredicateIndex } from '../analysis/index.js';
-import { Dependencies } from '../expansion/index.js';
+import { Dependencies, type Dependency } from '../expansion/index.js';
 import { isPlain, nameOf, solveEqualities, toDependency } from './statements.js';
 
 /** A constraint with comparisons, which applies only where the query's own comparisons imply them. */
 export interface Bound {
   readonly name: string;
   readonly body: Body;
+}
+
+/** What follows from a dependency's head with no further new node. */
+interface Outlook {
+  readonly predicates: ReadonlySet<Term>;
+  /** Whether a constraint, or a join with another predicate, reads one of them. */
+  readonly interacts: boolean;
 }
 
 /** What is sure to hold among the atoms that queries see: the stored ones, and all that the theory derives from them. */
@@ -32,6 +39,7 @@ export class Trusted {
   private readonly conclusions: Map<Term, number[][]> = new Map();
   /** The predicates that an equality relates to another predicate, so that an invented term may get a value. */
   private readonly equated: Set<Term> = new Set();
+  private readonly outlooks: Map<Dependency, Outlook> = new Map();
   private readonly derived: PredicateIndex<true> = new PredicateIndex();
   private readonly mergesTerms: boolean;
 
@@ -67,6 +75,25 @@ export class Trusted {
     const fits = (loose: readonly number[]): boolean =>
       this.equated.has(predicate) || !loose.some((at) => at < terms.length && isPinned(terms[at]!));
     return this.conclusions.get(predicate)?.some(fits) ?? false;
+  }
+
+  /** Whether the dependency's head may soon give an atom of one of these predicates, a clash, or a part of a join. */
+  mayLeadTo(dependency: Dependency, atoms: readonly Atom[]): boolean {
+    let outlook = this.outlooks.get(dependency);
+    if (!outlook) this.outlooks.set(dependency, (outlook = this.outlookOf(dependency)));
+    return outlook.interacts || atoms.some(({ predicate }) => outlook.predicates.has(predicate));
+  }
+
+  private outlookOf({ head = [] }: Dependency): Outlook {
+    const predicates = new Set(head.map(({ predicate }) => predicate));
+    let interacts = false;
+    for (const predicate of predicates) {
+      for (const { dependency, existentials } of this.dependencies.reading(predicate)) {
+        interacts ||= !!dependency.alternatives || dependency.body.some((atom) => atom.predicate !== predicate);
+        if (existentials.length === 0) for (const atom of dependency.head ?? []) predicates.add(atom.predicate);
+      }
+    }
+    return { predicates, interacts };
   }
 
   /** The constraints with comparisons whose first atom has this predicate. */

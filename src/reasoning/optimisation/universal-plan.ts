@@ -25,6 +25,7 @@ import {
   type Fact,
   type Graph,
   type Reasons,
+  type Trigger,
   type Work,
 } from '../expansion/index.js';
 import { judge } from './comparisons.js';
@@ -80,9 +81,14 @@ export class UniversalPlan {
   *chase(): Work<void> {
     const maxSize = this.graph.size + MAX_NEW_ATOMS;
     yield* this.expansion.saturate();
-    for (let round = 0; round < MAX_ROUNDS; round++) yield* this.expansion.growRound(maxSize);
+    for (let round = 0; round < MAX_ROUNDS; round++) yield* this.expansion.growRound(maxSize, this.isWanted);
     if (this.trusted.hasBounds && !this.graph.clash) yield* this.testBounds();
   }
+
+  /** Each required foreign key leads to more of them, so away from the query's own terms only a promising one is followed. */
+  private readonly isWanted = ({ dependency, binding }: Trigger): boolean =>
+    [...binding.values()].some((node) => !isInvented(node)) ||
+    this.trusted.mayLeadTo(dependency, this.match.body.atoms);
 
   /** Clashes if the query's comparisons imply those of a constraint whose atoms it holds. */
   private *testBounds(): Work<void> {
@@ -126,7 +132,7 @@ export class UniversalPlan {
     const maxSize = graph.size + MAX_NEW_ATOMS;
     let found = yield* firstMatch(graph, goal, start);
     for (let round = 0; !found && round <= MAX_ROUNDS && (round === 0 || back.growth.next); round++) {
-      yield* round === 0 ? back.saturate() : back.growRound(maxSize);
+      yield* round === 0 ? back.saturate() : back.growRound(maxSize, this.isWanted);
       if (graph.clash) return undefined;
       found = yield* firstMatch(graph, goal, start);
     }

@@ -81,8 +81,19 @@ export function describeTable(database: Database, parts: readonly string[]): Tab
   };
 }
 
-/** Undefined for a view or a virtual table, whose values need not follow their declared types. */
+/** Listing one table passes over all of them, and every column of every view asks for its table. */
+const catalogs: WeakMap<Database, { version: unknown; tables: Map<string, StoredTable | undefined> }> = new WeakMap();
+
 function storedTable(database: Database, name: string): StoredTable | undefined {
+  const version = database.pragma('schema_version', { simple: true });
+  if (catalogs.get(database)?.version !== version) catalogs.set(database, { version, tables: new Map() });
+  const { tables } = catalogs.get(database)!;
+  if (!tables.has(name)) tables.set(name, readStoredTable(database, name));
+  return tables.get(name);
+}
+
+/** Undefined for a view or a virtual table, whose values need not follow their declared types. */
+function readStoredTable(database: Database, name: string): StoredTable | undefined {
   const found = database.prepare(`SELECT name, wr FROM pragma_table_list(?) WHERE type = 'table' AND schema = 'main'`);
   const table = found.get(name) as { name: string; wr: number } | undefined;
   if (!table) return undefined;
