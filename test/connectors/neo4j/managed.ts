@@ -41,6 +41,29 @@ export function managedTests({ cypher, open }: TestedServer) {
       assert.deepEqual(watcher.holdings(), [{ name: 'shared', arity: 2, source: 'managed', atomCount: 400 }]);
     });
 
+    it('gives each of many reads at once its own rows, whichever of them is cancelled', async () => {
+      const store = open();
+      const predicate = { name: 'crowd', arity: 2 };
+      const rowsOf = (key: number) => Array.from({ length: key % 4 }, (_, i) => [`k${key}`, `v${key}_${i}`]);
+      await store.write(adding('crowd', ...Array.from({ length: 40 }, (_, key) => rowsOf(key)).flat()));
+      const deadlines = Array.from({ length: 30 }, () => new Deadline());
+      const reads = deadlines.map(async (deadline, i) => {
+        const keys = { size: 2, columns: [[`k${i}`, `k${i + 1}`]] };
+        const rows = [];
+        for await (const { keyRows, columns } of store.enumerate({ predicate, bound: [0], keys }, deadline))
+          rows.push(...keyRows.map((key, row) => [`k${i + key}`, columns[0]![row]]));
+        return rows.sort();
+      });
+      const settled = Promise.allSettled(reads);
+      await new Promise(setImmediate);
+      deadlines[5]!.cancel();
+      const outcomes = (await settled).map((read) => (read.status === 'fulfilled' ? read.value : read.reason.code));
+      assert.deepEqual(
+        outcomes,
+        deadlines.map((_, i) => (i === 5 ? 'CANCELLED' : [...rowsOf(i), ...rowsOf(i + 1)].sort())),
+      );
+    });
+
     it("stays apart from the user's nodes, labels and relationships of the same names", async () => {
       await cypher("CREATE (:fan {term: 'ann'})-[:likes {since: 2020}]->(:fan {term: 'bo'})");
       const theirs = () => cypher('MATCH (n:fan) OPTIONAL MATCH (n)-[r]->() RETURN labels(n), properties(n), r.since');

@@ -25,6 +25,7 @@ import {
 import { CONSTRAINTS, hasAtomNodes, keyOf, seekAtom, signature } from './layout.js';
 import { EACH_KEY, compilePattern } from './pattern.js';
 import { readMatches } from './read.js';
+import { SharedReads } from './shared-reads.js';
 import { addAtoms, hashesOf, partsOf, removeAtoms } from './write.js';
 
 const BY_HASH = {
@@ -38,11 +39,14 @@ const BY_HASH = {
 export class ManagedGraph {
   private entries: Entries | undefined;
   private writeCount: number = 0;
+  private readonly shared: SharedReads;
 
   constructor(
     private readonly store: string,
     private readonly connection: Connection,
-  ) {}
+  ) {
+    this.shared = new SharedReads(connection);
+  }
 
   async refresh(deadline?: Deadline): Promise<void> {
     const before = this.writeCount;
@@ -86,7 +90,10 @@ export class ManagedGraph {
     if (!(await this.holdsAll(atoms.map(predicateOf), deadline))) return;
     const pattern = compilePattern(request, (atom: Atom) => this.entryOf(predicateOf(atom))!);
     const columns = keys.columns.map((column) => column.map(keyOf));
-    yield* readMatches(this.connection, pattern, { size: keys.size, columns }, deadline, wanted);
+    // A longer join may work long for few rows, and would hold up those that share its call.
+    if (wanted === undefined && atoms.filter(({ terms }) => terms.length > 1).length <= 1)
+      yield* this.shared.read(pattern, { size: keys.size, columns }, deadline);
+    else yield* readMatches(this.connection, pattern, { size: keys.size, columns }, deadline, wanted);
   }
 
   async write({ add, remove }: Write): Promise<WriteCounts> {

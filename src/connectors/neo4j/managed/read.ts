@@ -20,38 +20,67 @@ export async function* readMatches(
   deadline: Deadline,
   wanted: number = Infinity,
 ): AsyncIterable<Matches> {
-  const names = ['k', ...Array.from({ length: pattern.outputCount }, (_, i) => `o${i}`)];
+  const names = namesOf(pattern);
   const keysPerCall = Math.max(1, Math.min(KEYS_PER_CALL, Math.floor(MAX_GATHERED / 4 / pattern.rowsPerKey)));
   for (let start = 0; start < keys.size; start += keysPerCall) {
-    const count = Math.min(keysPerCall, keys.size - start);
-    const parameters = {
-      ...pattern.constants,
-      ...Object.fromEntries(keys.columns.map((column, i) => [`key${i}`, column.slice(start, start + count)])),
-      count: BigInt(count),
-    };
-    const matchesOf = ([indexes, ...columns]: unknown[][]): Matches => ({
-      size: indexes!.length,
-      keyRows: indexes!.map((index) => start + Number(index)),
-      columns: columns as Term[][],
-    });
-
-    const most = Math.min(MAX_GATHERED, Math.max(FEW_ROWS, 4 * count, 4 * wanted));
-    if (count * pattern.rowsPerKey <= most) {
-      const text = `${pattern.text}\n${gathering(names)}`;
-      const { records } = await connection.read({ text, parameters: { ...parameters, most: BigInt(most) } }, deadline);
-      if (records.length > 0) {
-        for (const record of records) {
-          const matches = matchesOf(names.map((_, i) => record.get(i) as unknown[]));
-          if (matches.size > 0) yield matches;
-          await deadline.pause();
-        }
-        continue;
+    const size = Math.min(keysPerCall, keys.size - start);
+    const part = { size, columns: keys.columns.map((column) => column.slice(start, start + size)) };
+    const most = Math.min(MAX_GATHERED, Math.max(FEW_ROWS, 4 * size, 4 * wanted));
+    const gathered =
+      size * pattern.rowsPerKey <= most
+        ? await gatherMatches(connection, pattern, part, most, deadline, start)
+        : undefined;
+    if (gathered) {
+      for (const matches of gathered) {
+        if (matches.size > 0) yield matches;
+        await deadline.pause();
       }
+      continue;
     }
-    const text = `${pattern.text}\nRETURN ${names.join(', ')}`;
-    for await (const records of connection.stream({ text, parameters }, deadline, wanted))
-      yield matchesOf(names.map((_, i) => records.map((record) => record.get(i) as unknown)));
+    const statement = { text: `${pattern.text}\nRETURN ${names.join(', ')}`, parameters: parametersOf(pattern, part) };
+    for await (const records of connection.stream(statement, deadline, wanted))
+      yield matchesOf(
+        names.map((_, i) => records.map((record) => record.get(i) as unknown)),
+        start,
+      );
   }
+}
+
+/** The matches in one call, or undefined if there are more than `most`. `firstKey` is the index of the first key. */
+export async function gatherMatches(
+  connection: Connection,
+  pattern: Pattern,
+  keys: Tuples,
+  most: number,
+  deadline: Deadline,
+  firstKey: number = 0,
+): Promise<Matches[] | undefined> {
+  const names = namesOf(pattern);
+  const parameters = { ...parametersOf(pattern, keys), most: BigInt(most) };
+  const { records } = await connection.read({ text: `${pattern.text}\n${gathering(names)}`, parameters }, deadline);
+  if (!records.length) return undefined;
+  return records.map((record) =>
+    matchesOf(
+      names.map((_, i) => record.get(i) as unknown[]),
+      firstKey,
+    ),
+  );
+}
+
+function namesOf({ outputCount }: Pattern): string[] {
+  return ['k', ...Array.from({ length: outputCount }, (_, i) => `o${i}`)];
+}
+
+function parametersOf({ constants }: Pattern, { size, columns }: Tuples): Record<string, unknown> {
+  return { ...constants, ...Object.fromEntries(columns.map((column, i) => [`key${i}`, column])), count: BigInt(size) };
+}
+
+function matchesOf([indexes, ...columns]: unknown[][], firstKey: number): Matches {
+  return {
+    size: indexes!.length,
+    keyRows: indexes!.map((index) => firstKey + Number(index)),
+    columns: columns as Term[][],
+  };
 }
 
 /** Gives a record of lists for each batch, and no record at all if there are more than `$most` rows. */
