@@ -40,5 +40,8 @@ export function atomText(atom: Atom): string {
 
 /** The variables of the atoms, once each, in order of appearance. */
 export function variablesOf(atoms: readonly Atom[]): Variable[] {
-  return [...new Set(atoms.flatMap((atom) => atom.terms.filter(isVariable)))];
+  // Every evaluation asks this several times, and flatMap is slow.
+  const variables = new Set<Variable>();
+  for (const { terms } of atoms) for (const term of terms) if (isVariable(term)) variables.add(term);
+  return [...variables];
 }
