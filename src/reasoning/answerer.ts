@@ -108,7 +108,7 @@ export class Answerer {
   }
 
   private async follow({ way, scope }: Route, algebra: Algebra, run: Run): Promise<Recast> {
-    if (way === 'REWRITE') return this.rewrite(algebra, scope.rules, run, run.sources);
+    if (way === 'REWRITE') return this.rewrite(algebra, scope.program.rules, run, run.sources);
     if (way === 'MIXED') {
       const { below, rewritten } = scope.mix!;
       const { sources, aliases } = await this.forward(below, run);
@@ -173,7 +173,7 @@ export class Answerer {
       mergesNothing: (scope: Scope): Promise<boolean> => this.mergesNothing(scope, run),
       isDerived: (scope: Scope): boolean =>
         (shared.diskFor(scope) ?? shared.keeper).covers(scope) && this.canShare(scope),
-      rewritesBriefly: async ({ rules }: Scope): Promise<boolean> =>
+      rewritesBriefly: async ({ program: { rules } }: Scope): Promise<boolean> =>
         !(await shared.rewrite(algebra, rules, brief, run.deadline)).reason,
       needsKeys: (scope: Scope): boolean => statedSize(scope.inputs, run.sources) === Infinity,
       investsIn: (scope: Scope): Promise<boolean> => this.invest(scope, run),

@@ -90,7 +90,7 @@ export class Follower {
       try {
         return this.isRetired ? undefined : await work();
       } catch (error) {
-        this.retire();
+        if (!this.materialisation.isSound) this.retire();
         throw error;
       }
     });

@@ -21,9 +21,11 @@ const SALVAGE_SHARE = 0.5;
 /** Fewer dead rows than this are never worth a new start. */
 const TOLERATED_DEAD = 50_000;
 
-/** The chase of the facts, grown by the scopes that queries ask for. After an error it must not be used further. */
+/** The chase of the facts, grown by the scopes that queries ask for. */
 export class Materialisation {
   readonly tables: Tables;
+  /** False once an error has left it half changed. */
+  isSound: boolean = true;
   /** In the order of the rules' dependencies. */
   private stages: ChaseStage[] = [];
   /** By the first rule of each component. */
@@ -67,11 +69,9 @@ export class Materialisation {
     const { tables, encoding, stageOf } = this;
     tables.epoch++;
     tables.meter.allow(allowance);
-    for (const predicate of scope.inputs) {
-      if (this.inputs.has(predicateKey(predicate))) continue;
-      this.inputs.set(predicateKey(predicate), tables.epoch);
-      await fetchStated(predicate, [], NO_KEYS, encoding.layouts(predicate, tables), effort);
-    }
+    for (const predicate of scope.inputs)
+      if (!this.inputs.has(predicateKey(predicate))) await this.load(predicate, effort);
+    this.isSound = false;
     const stages = scope.analysis.components.map(({ rules }) => {
       if (!stageOf.has(rules[0]!)) stageOf.set(rules[0]!, new ChaseStage(rules, encoding, tables));
       return stageOf.get(rules[0]!)!;
@@ -85,6 +85,7 @@ export class Materialisation {
       return error;
     }
     for (const stage of stages) stage.readyAt = Math.min(stage.readyAt, tables.epoch);
+    this.isSound = true;
     return undefined;
   }
 
@@ -98,10 +99,25 @@ export class Materialisation {
     if (retracts && tables.equality.merges) return false;
     tables.epoch++;
     tables.meter.allow(allowance);
+    this.isSound = false;
     await tables.meter.drive(this.restate(added, removed), effort);
     if (retracts) await this.repair(effort);
     await this.settle(stages, effort);
-    return !(retracts && tables.equality.merges);
+    return (this.isSound = !(retracts && tables.equality.merges));
+  }
+
+  /** A store that fails before its first atom, as one that is down does, costs nothing that has been derived. */
+  private async load(predicate: Predicate, effort: Effort): Promise<void> {
+    const layouts = this.encoding.layouts(predicate, this.tables);
+    const { relation } = layouts[0]!;
+    const before = relation.size;
+    try {
+      await fetchStated(predicate, [], NO_KEYS, layouts, effort);
+    } catch (error) {
+      this.isSound = relation.size === before && !this.encoding.asTriples && !(error instanceof Stopped);
+      throw error;
+    }
+    this.inputs.set(predicateKey(predicate), this.tables.epoch);
   }
 
   private *restate(added: readonly AtomBatch[], removed: readonly AtomBatch[]): Work {

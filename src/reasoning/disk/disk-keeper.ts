@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import type { Commit, Sources } from '../../federation/index.js';
 import { Report, type Run } from '../../query/index.js';
 import type { Store } from '../../store/index.js';
@@ -5,6 +6,8 @@ import type { Scope } from '../scope.js';
 import { Lock } from '../tables/index.js';
 import { Backlog } from './backlog.js';
 import { DiskChase } from './disk-chase.js';
+
+const PATIENCE_MS = 5000;
 
 /** The stated and derived atoms of one version. They stay as they are until it is released. */
 export interface Lease {
@@ -45,11 +48,22 @@ export class DiskKeeper {
     return this.chase?.covers(scope) ?? false;
   }
 
-  /** Undefined if the store has moved past the version. */
+  /** Undefined if the store has moved past the version, or if slow readers keep it from getting there. */
   async read(scope: Scope, version: number, run: Run): Promise<Lease | undefined> {
     const mustWait = (): boolean => this.leases.size > 0 && this.isBehind(version);
+    let patience: Promise<false> | undefined;
     for (;;) {
-      while (mustWait()) await run.deadline.race(Promise.all(this.leases));
+      while (mustWait()) {
+        if (
+          !(await run.deadline.race(
+            Promise.race([
+              Promise.all(this.leases),
+              (patience ??= setTimeout(PATIENCE_MS, false as const, { ref: false })),
+            ]),
+          ))
+        )
+          return undefined;
+      }
       const lease = await this.lock.hold(run.deadline, async () => {
         if (version < this.version) return undefined;
         return mustWait() ? 'later' : this.lend(await this.reach(scope, version, run), scope, run.sources);

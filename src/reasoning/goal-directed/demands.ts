@@ -14,8 +14,9 @@ import {
   type Term,
   type Variable,
 } from '../../logic/index.js';
-import { generalAtom, piecesOf, sharedVariables, type Clause, type Encoding } from '../tables/index.js';
+import { generalAtom, sharedVariables, type Clause, type Encoding } from '../tables/index.js';
 import { passBindings, type Access } from './binding-order.js';
+import { producersOf, type Producer, type Producers } from './producers.js';
 import { tailCall } from './tail-recursion.js';
 
 /** Where the transformed rules go. */
@@ -29,19 +30,14 @@ export interface Target extends Access {
   refute(keys: Atom, atoms: readonly Atom[], absent: Atom): void;
 }
 
-/** One atom of a rule's head, and the atoms that are concluded with it. */
-interface Producer {
-  readonly rule: Rule;
-  readonly atom: Atom;
-  readonly piece: readonly Atom[];
-}
-
 /**
  * Magic sets (Beeri and Ramakrishnan, 1991), made as they are asked for. A demand is a relation of the keys for which a
  * predicate is wanted. Each rule runs only for those, and passes demands on to the atoms of its body.
  */
 export class Demands {
-  private readonly producers: Map<string, Producer[]> = new Map();
+  private readonly producers: Producers;
+  /** The predicates that are wanted whole, so that no demand for a part of them is worth keeping. */
+  private readonly whole: Set<string> = new Set();
   private readonly names: Map<string, Term> = new Map();
   private readonly waiting: (() => void)[] = [];
   private readonly listed: Set<Rule> = new Set();
@@ -52,19 +48,12 @@ export class Demands {
     private readonly encoding: Encoding,
     private readonly target: Target,
   ) {
-    for (const rule of rules) {
-      for (const piece of piecesOf(encoding.clause(rule).head, boundVariables(rule.body))) {
-        for (const atom of piece) {
-          const producer = { rule, atom, piece };
-          if (!this.producers.get(predicateKey(atom))?.push(producer))
-            this.producers.set(predicateKey(atom), [producer]);
-        }
-      }
-    }
+    this.producers = producersOf(rules, encoding);
   }
 
   /** The demand for the atom with the terms at these positions given. All the clauses that meet it go to the target. */
   open(atom: Atom, bound: readonly number[]): Atom {
+    if (!bound.length) this.wantWhole(atom);
     const demand = this.demand(atom, bound);
     this.flush();
     return demand;
@@ -81,7 +70,21 @@ export class Demands {
     for (let next; (next = this.waiting.pop());) next();
   }
 
-  private demand(atom: Atom, bound: readonly number[]): Atom {
+  private wantWhole(first: Atom): void {
+    const pending = [first];
+    for (const atom of pending) {
+      if (this.whole.size === this.whole.add(predicateKey(atom)).size) continue;
+      for (const { rule } of this.producers.get(predicateKey(atom)) ?? []) {
+        const [start] = passBindings(this.encoding.clause(rule).body, [], this.isDerived, this.target);
+        if (start && !start.bound.length) pending.push(start.atom);
+      }
+    }
+  }
+
+  private readonly isDerived: (atom: Atom) => boolean = (atom) => this.producers.has(predicateKey(atom));
+
+  private demand(atom: Atom, given: readonly number[]): Atom {
+    const bound = this.whole.has(predicateKey(atom)) ? [] : given;
     const key = `${predicateKey(atom)} ${bound.join()}`;
     if (!this.names.has(key)) {
       const name = `*demand ${key}`;
@@ -152,8 +155,7 @@ export class Demands {
 
   /** The clause for `head`, run only where the guard holds, and the clauses that ask for its body's atoms. */
   private guard({ body, origin }: Clause, head: readonly Atom[], guard: Atom | undefined): void {
-    const { target } = this;
-    const isDerived = (atom: Atom): boolean => this.producers.has(predicateKey(atom));
+    const { target, isDerived } = this;
     const before: Atom[] = guard ? [guard] : [];
     for (const { atom, bound } of passBindings(body, variablesOf(before), isDerived, target)) {
       const demand = this.demand(atom, bound);

@@ -68,7 +68,7 @@ export class Solver implements Target {
     this.tables.meter.allow(allowance, this.tables.meter.derived);
     return this.scope.serve(this.stated, (predicate) => {
       const layout = this.scope.encoding.layout(predicate, this.tables);
-      const reader = new DemandReader(size, async (bound, keys) => {
+      const reader = new DemandReader(size, this.scope.rules.length, async (bound, keys) => {
         await this.lock.hold(run.deadline, () => this.solve(predicate, bound, keys, effort));
         return new TableReader(layout, this.tables.moment);
       });
@@ -137,7 +137,8 @@ export class Solver implements Target {
     const spelled = this.scope.encoding.spell(general);
     const free = general.terms.filter((_, position) => !bound.includes(position));
     const given = spelled.terms.flatMap((term, position) => (free.includes(term) ? [] : [position]));
-    new Layout(this.tables, this.demands.open(spelled, given)).addStated(bound.length ? keys : NO_KEYS);
+    const demand = this.demands.open(spelled, given);
+    new Layout(this.tables, demand).addStated(demand.terms.length ? keys : NO_KEYS);
     try {
       await this.run(effort);
     } catch (error) {

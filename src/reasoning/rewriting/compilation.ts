@@ -10,19 +10,35 @@ export interface CompiledRules {
   readonly producers: PredicateIndex<PieceRule>;
 }
 
-/** Prepares the rules that bear on the query, and refuses those that rewriting cannot use. */
-export function compileRules(query: Query, allRules: readonly Rule[]): CompiledRules {
+/** A list of rules, compiled once for all queries. */
+interface Compilation {
+  /** Whether some rule is generic, or of no use to rewriting, so that it matters which rules bear on a query. */
+  readonly isMixed: boolean;
+  ordered?: CompiledRules;
+  flat?: CompiledRules;
+}
+
+const COMPILATIONS: WeakMap<readonly Rule[], Compilation> = new WeakMap();
+
+/** Throws if a rule that bears on the query is one that rewriting cannot use. */
+export function compileRules(query: Query, rules: readonly Rule[]): CompiledRules {
   if (query.body.negated.length > 0) throw badInput('A query with a negation cannot be rewritten', query.place);
-  const relevant = relevantRules(allRules, query.body.atoms);
+  if (!COMPILATIONS.has(rules))
+    COMPILATIONS.set(rules, { isMixed: unrewritable(rules) !== undefined || rules.some(hasGenericAtom) });
+  const known = COMPILATIONS.get(rules)!;
+  const relevant = known.isMixed ? relevantRules(rules, query.body.atoms) : [];
   const refused = unrewritable(relevant);
   if (refused) throw badInput(`The query cannot be rewritten: ${refused.reason}`, refused.rule.place);
-
-  const rules = relevant.flatMap(pieceRules);
   // A generic atom has no one place in a hierarchy of predicates.
-  const generic =
-    query.body.atoms.some(isGeneric) ||
-    rules.some(({ head, body }) => head.atoms.some(isGeneric) || body.some(isGeneric));
-  const compiled = new Set(generic ? [] : rules.filter(isHierarchical));
+  return query.body.atoms.some(isGeneric) || relevant.some(hasGenericAtom)
+    ? (known.flat ??= compile(rules, false))
+    : (known.ordered ??= compile(rules, true));
+}
+
+function compile(all: readonly Rule[], withHierarchy: boolean): CompiledRules {
+  const usable = all.filter((rule) => !unrewritable([rule]) && !(withHierarchy && hasGenericAtom(rule)));
+  const rules = usable.flatMap(pieceRules);
+  const compiled = new Set(withHierarchy ? rules.filter(isHierarchical) : []);
   const hierarchy = new Hierarchy([...compiled]);
   const producers = new PredicateIndex<PieceRule>();
   for (const rule of rules) {
@@ -31,4 +47,8 @@ export function compileRules(query: Query, allRules: readonly Rule[]): CompiledR
     for (const atom of saturated.head.atoms) producers.add(atom, saturated);
   }
   return { hierarchy, producers };
+}
+
+function hasGenericAtom({ head, body }: Rule): boolean {
+  return head.some(isGeneric) || body.atoms.some(isGeneric);
 }

@@ -1,5 +1,6 @@
-import { boundVariables, substituteAtom, variablesOf, type Atom, type Rule, type Variable } from '../../logic/index.js';
+import { boundVariables, substituteAtom, type Atom, type Rule } from '../../logic/index.js';
 import { headOf, type Head } from '../../logic/unification.js';
+import { piecesOf } from '../tables/index.js';
 import { flattenBody } from './conjunction.js';
 
 /** A rule whose head cannot be cut in two without parting atoms that share an invented term. */
@@ -16,15 +17,4 @@ export function pieceRules(rule: Rule): PieceRule[] {
   const bound = boundVariables(rule.body);
   const head = rule.head.map((atom) => substituteAtom(atom, body.solution));
   return piecesOf(head, bound).map((piece) => ({ head: headOf(piece, bound), body: body.atoms }));
-}
-
-function piecesOf(head: readonly Atom[], bound: ReadonlySet<Variable>): Atom[][] {
-  let pieces: Atom[][] = [];
-  for (const atom of head) {
-    const invented = variablesOf([atom]).filter((variable) => !bound.has(variable));
-    const touches = (piece: readonly Atom[]): boolean =>
-      piece.some(({ terms }) => terms.some((term) => invented.includes(term)));
-    pieces = [...pieces.filter((piece) => !touches(piece)), [...pieces.filter(touches).flat(), atom]];
-  }
-  return pieces;
 }

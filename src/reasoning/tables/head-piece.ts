@@ -1,4 +1,4 @@
-import { bodyOf, variablesOf, type Atom, type Variable } from '../../logic/index.js';
+import { bodyOf, isVariable, variablesOf, type Atom, type Variable } from '../../logic/index.js';
 import type { Pattern, Registers } from './registers.js';
 import { PRESENT, Relation, firstSlots } from './relation.js';
 import { Search } from './search.js';
@@ -6,19 +6,23 @@ import type { Cause } from './tables.js';
 
 /** The atoms of a head, grouped so that those which share an existential variable are together. */
 export function piecesOf(head: readonly Atom[], bound: ReadonlySet<Variable>): Atom[][] {
-  const pieceOf = new Map<Variable, Atom[]>();
-  const pieces = new Set<Atom[]>();
-  const existentialsOf = (atoms: readonly Atom[]): Variable[] => variablesOf(atoms).filter((own) => !bound.has(own));
+  const plain: Atom[][] = [];
+  let pieces: { atoms: Atom[]; existentials: Variable[] }[] = [];
   for (const atom of head) {
-    const joined = new Set(
-      existentialsOf([atom]).flatMap((variable) => (pieceOf.has(variable) ? [pieceOf.get(variable)!] : [])),
-    );
-    const piece = [...[...joined].flat(), atom];
-    for (const part of joined) pieces.delete(part);
-    for (const variable of existentialsOf(piece)) pieceOf.set(variable, piece);
-    pieces.add(piece);
+    const existentials = atom.terms.filter((term) => isVariable(term) && !bound.has(term));
+    if (!existentials.length) {
+      plain.push([atom]);
+      continue;
+    }
+    const piece = { atoms: [atom], existentials };
+    const joined = pieces.filter((other) => other.existentials.some((own) => existentials.includes(own)));
+    for (const other of joined) {
+      piece.atoms.unshift(...other.atoms);
+      existentials.push(...other.existentials);
+    }
+    pieces = [...pieces.filter((other) => !joined.includes(other)), piece];
   }
-  return [...pieces];
+  return [...plain, ...pieces.map((piece) => piece.atoms)];
 }
 
 /** Head atoms that are concluded together, for the frontier values that the registers hold. */
@@ -76,14 +80,19 @@ export class HeadPiece {
   private invent(): boolean {
     const { registers, allSlots } = this;
     const { values, tables } = registers;
-    this.witness ??= new Search(registers, bodyOf(this.atoms), this.frontier, []);
-    if (this.witness.hasMatch()) return false;
+    if (this.hasWitness()) return false;
     for (const slot of this.existentials) values[slot] = tables.dictionary.invent();
     if (tables.maintained) {
       this.firings ??= new Relation({ name: '*firing', arity: allSlots.length }, tables.meter, tables);
       this.firings.append(values, allSlots);
     }
     return true;
+  }
+
+  private hasWitness(): boolean {
+    // Many pieces of a large rule set never need their search planned.
+    if (!this.witness && this.patterns.some(({ relation }) => relation.size === 0)) return false;
+    return (this.witness ??= new Search(this.registers, bodyOf(this.atoms), this.frontier, [])).hasMatch();
   }
 
   private retractAtoms(): void {

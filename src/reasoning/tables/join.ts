@@ -1,4 +1,4 @@
-import type { Meter } from './meter.js';
+import { FUEL, type Meter } from './meter.js';
 import type { Pattern } from './registers.js';
 import { PRESENT, type Relation } from './relation.js';
 import type { RowIndex } from './row-index.js';
@@ -131,7 +131,8 @@ export class Join {
   hasMatch(): boolean {
     const { steps, meter } = this;
     steps[0]!.open();
-    for (let depth = 0; depth >= 0; meter.fuel--) {
+    for (let depth = 0; depth >= 0;) {
+      if (--meter.fuel < -FUEL) meter.overdraw();
       if (!steps[depth]!.advance()) depth--;
       else if (++depth === steps.length) return true;
       else steps[depth]!.open();

@@ -1,8 +1,9 @@
 import { BeringError, hasCode, limitExceeded } from '../../logic/index.js';
 import type { MemoryBudget, Run } from '../../query/index.js';
+import type { Deadline } from '../../store/index.js';
 
 /** Join steps between two looks at the clock: about a third of a millisecond. */
-const FUEL = 10_000;
+export const FUEL = 10_000;
 
 /** Work that yields whenever its fuel has run out. It is synchronous, so that a step costs no promise. */
 export type Work = Generator<void, void, void>;
@@ -32,6 +33,7 @@ export class Meter {
   private ceiling: number = Infinity;
   private allowed: number = Infinity;
   private charged: number = 0;
+  private deadline: Deadline | undefined;
 
   constructor(private readonly memory: MemoryBudget) {}
 
@@ -46,8 +48,15 @@ export class Meter {
   }
 
   async drive(work: Work, effort: Effort): Promise<void> {
+    this.deadline = effort.run.deadline;
     while (!work.next().done) await this.pause(effort);
     this.settle();
+  }
+
+  /** For a search that cannot be left half done: it gives nobody a turn, but it does stop at the time limit. */
+  overdraw(): void {
+    this.fuel = -1;
+    this.deadline?.check();
   }
 
   /** Gives other requests a turn, and throws `Stopped` if a budget has run out. */

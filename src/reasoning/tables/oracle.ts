@@ -1,4 +1,4 @@
-import { isInvented, type Term } from '../../logic/index.js';
+import type { Term } from '../../logic/index.js';
 import { MAX_BATCH, type Tuples } from '../../store/index.js';
 import type { Effort } from './meter.js';
 import type { Relation } from './relation.js';
@@ -25,10 +25,12 @@ export class Oracle {
       const end = Math.min(questions.size, this.answered + MAX_BATCH);
       const columns = Array.from({ length: questions.arity }, (): Term[] => []);
       let size = 0;
-      for (let row = this.answered; row < end; row++) {
-        const { terms } = tables.atomAt(questions, row);
-        if (terms.some(isInvented)) continue;
-        terms.forEach((term, position) => columns[position]!.push(term));
+      const { cells, stride, arity } = questions;
+      for (let start = this.answered * stride; start < end * stride; start += stride) {
+        let known = 0;
+        while (known < arity && cells[start + known]! > 0) known++;
+        if (known < arity) continue;
+        for (let i = 0; i < arity; i++) columns[i]!.push(tables.dictionary.term(cells[start + i]!));
         size++;
       }
       if (size) await this.ask({ size, columns }, effort);

@@ -26,7 +26,7 @@ export class Relation {
   /** The rows that lost their support in the update under way. */
   retracted: number[] = [];
   private readonly whole: RowIndex;
-  private readonly indexes: Map<string, RowIndex> = new Map();
+  private readonly indexes: Map<number | string, RowIndex> = new Map();
 
   constructor(
     readonly predicate: Predicate,
@@ -41,7 +41,7 @@ export class Relation {
   /** `positions` ascend. */
   index(positions: readonly number[]): RowIndex {
     if (positions.length === this.arity) return this.whole;
-    const key = positions.join();
+    const key = keyOf(positions);
     let index = this.indexes.get(key);
     if (!index) this.indexes.set(key, (index = new RowIndex(this, positions)));
     return index;
@@ -49,7 +49,7 @@ export class Relation {
 
   /** The mean length of a chain, if an index on the positions is in use. */
   rowsPerKey(positions: readonly number[]): number | undefined {
-    const keys = this.indexes.get(positions.join())?.keys;
+    const keys = this.indexes.get(keyOf(positions))?.keys;
     return keys ? this.size / keys : undefined;
   }
 
@@ -130,6 +130,12 @@ export class Relation {
     this.meter.bytes += larger.byteLength - array.byteLength;
     return larger;
   }
+}
+
+function keyOf(positions: readonly number[]): number | string {
+  let bits = 0;
+  for (const position of positions) bits |= 1 << position;
+  return positions.at(-1)! < 30 ? bits : positions.join();
 }
 
 /** 0, 1, … count - 1. */

@@ -1,4 +1,13 @@
-import { assignmentOf, bodyOf, boundVariables, expressionVariables, variablesOf, type Atom, type Body, type Variable } from '../../logic/index.js';
+import {
+  assignmentOf,
+  bodyOf,
+  boundVariables,
+  expressionVariables,
+  variablesOf,
+  type Atom,
+  type Body,
+  type Variable,
+} from '../../logic/index.js';
 import { compileAssignment, compileTest } from './conditions.js';
 import { Goal, Join, RowStep, TestStep, type Step } from './join.js';
 import type { Registers } from './registers.js';
@@ -73,11 +82,12 @@ export class Search {
 
   private estimate({ relation, slots, size }: Goal, bound: ReadonlySet<number>): number {
     const { constants, values } = this.registers;
-    const positionsOf = (test: (slot: number) => boolean): number[] =>
-      slots.flatMap((slot, position) => (test(slot) ? [position] : []));
-    const keyed = positionsOf((slot) => bound.has(slot));
+    const [keyed, fixed]: [number[], number[]] = [[], []];
+    for (let position = 0; position < slots.length; position++) {
+      if (bound.has(slots[position]!)) keyed.push(position);
+      if (constants.includes(slots[position]!)) fixed.push(position);
+    }
     if (keyed.length === slots.length) return Math.min(size, 0.5);
-    const fixed = positionsOf((slot) => constants.includes(slot));
     const fixedSlots = fixed.map((position) => slots[position]!);
     const fitting = fixed.length ? Math.min(size, relation.index(fixed).count(values, fixedSlots)) : size;
     if (keyed.length === fixed.length) return fitting;
@@ -102,7 +112,10 @@ class PendingTests {
   }
 
   uses(slot: number): boolean {
-    const variables = [...this.conditions.flatMap(expressionVariables), ...this.negated.flatMap(({ shared }) => shared)];
+    const variables = [
+      ...this.conditions.flatMap(expressionVariables),
+      ...this.negated.flatMap(({ shared }) => shared),
+    ];
     return this.registers.slotsOf(variables).includes(slot);
   }
 
