@@ -17,6 +17,8 @@ export function writeConfig(plan: ConfigPlan): string {
   const document = new Document();
   const flow = (items: readonly string[]): Node => document.createNode(items.map(literally), { flow: true });
   const root = new YAMLMap();
+  const onViews = (comment: string, otherwise: string): string =>
+    mappings.some(({ views }) => views.length) ? comment : otherwise;
   if (schemaFile) add(root, 'schema', schemaFile, 'The typed GraphQL API: which predicate stands behind each field.');
   if (dependenciesFile) {
     const comment = 'What the data is declared to satisfy. Queries rely on it, and "bering check" verifies it.';
@@ -24,7 +26,8 @@ export function writeConfig(plan: ConfigPlan): string {
   }
   if (prefixes.size) {
     const namespaces = new Map([...prefixes].map(([prefix, namespace]) => [prefix, literally(namespace)]));
-    add(root, 'prefixes', namespaces, 'Those under example.org start the ids that views make. Any other IRI will do.');
+    const comment = 'Those under example.org start the ids that views make. Any other IRI will do.';
+    add(root, 'prefixes', namespaces, onViews(comment, 'Short names for the vocabularies.'));
   }
   add(root, 'defaultStore', local.name, 'Takes the facts that you add or load.');
 
@@ -50,7 +53,8 @@ export function writeConfig(plan: ConfigPlan): string {
     const label = /^[ -~]*$/.test(source.label) ? source.label : shown(source.label);
     add(stores, source.name, store, source.files ? `A copy of ${label}.` : `${label}, read in place.`);
   }
-  add(root, 'stores', stores, 'A view makes a predicate from a query: "terms" turns each row into one atom.');
+  const comment = 'A view makes a predicate from a query: "terms" turns each row into one atom.';
+  add(root, 'stores', stores, onViews(comment, 'Where the facts live.'));
   document.contents = root;
   document.commentBefore = ' Written by "bering init", and yours to edit. Paths start from this file.';
   return document.toString({ lineWidth: 0, singleQuote: true, flowCollectionPadding: false });

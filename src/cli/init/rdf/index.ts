@@ -10,6 +10,13 @@ import { profileOf } from './profile.js';
 /** An endpoint may hold far more than could be fetched, and may belong to someone else. */
 const ENDPOINT_SAMPLE = 100_000;
 
+/** Well-known vocabularies whose address does not end in their usual prefix. */
+const USUAL_PREFIXES: ReadonlyMap<string, string> = new Map([
+  ['http://purl.org/dc/terms/', 'dcterms'],
+  ['http://purl.org/dc/elements/1.1/', 'dc'],
+  ['http://www.w3.org/2004/02/skos/core#', 'skos'],
+]);
+
 /** A type for each class that has members, with a field for each property that they have. */
 export async function mapResources(source: Source, { names, note }: Survey, store: Store): Promise<Mapping> {
   const predicates = sortedBy(store.holdings(), ({ name }) => name);
@@ -55,6 +62,7 @@ function split(term: Term, names: Names): { local: string; prefix: string; spell
   const isSpellable = /^[A-Za-z]\w*$/.test(local) && /^[a-z][a-z\d+.-]*:/i.test(namespace) && term === `<${iri}>`;
   if (!isSpellable) return { local: local.replace(/%[\dA-F]{2}/gi, ' '), prefix: '', spelling: term };
   const title = namespace.split(/[/#:]/).findLast((part) => /^[A-Za-z]/.test(part) && part !== 'ns') ?? '';
-  const prefix = names.prefix(namespace, camelCase(title.replace(/^www\.|\.[^.]*$/g, ''), 'ns'));
+  const wish = USUAL_PREFIXES.get(namespace) ?? camelCase(title.replace(/^www\.|\.[^.]*$/g, ''), 'ns');
+  const prefix = names.prefix(namespace, wish);
   return { local, prefix, spelling: `${prefix}:${local}` };
 }
