@@ -79,11 +79,12 @@ function get(query: string, signal: AbortSignal, accept: string = 'application/j
 const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> = {
   lookup: [
     35,
-    async ({ paper }) => assert.deepEqual(await rows(server, `?(T) :- d:title(${paper}, T)`), title!(paper)),
+    async ({ paper }): Promise<void> =>
+      assert.deepEqual(await rows(server, `?(T) :- d:title(${paper}, T)`), title!(paper)),
   ],
   'join across stores': [
     20,
-    async ({ paper }) =>
+    async ({ paper }): Promise<void> =>
       assert.deepEqual(
         await rows(server, `?(N, T) :- d:creator(${paper}, A), d:name(A, N), d:topic(${paper}, T)`),
         setOf(
@@ -95,7 +96,7 @@ const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> =
   ],
   'typed query': [
     15,
-    async ({ paper }) => {
+    async ({ paper }): Promise<void> => {
       const reply = await post(server.url, 'query ($id: ID!) { paper(id: $id) { authors { name } } }', {
         id: paper.slice(1, -1),
       });
@@ -105,12 +106,12 @@ const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> =
   ],
   'recursive rules': [
     12,
-    async ({ paper }) =>
+    async ({ paper }): Promise<void> =>
       assert.deepEqual(await rows(server, `?(T) :- about(${paper}, T)`), setOf(topic!(paper).flatMap(withBroader))),
   ],
   'atoms under change': [
     6,
-    async () => {
+    async (): Promise<void> => {
       const fields = ['first', 'second', 'third', 'whole'].map(
         (one) => `${one}: answers(query: "?(K, N) :- ${one}(K, N)") { rows }`,
       );
@@ -120,7 +121,7 @@ const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> =
   ],
   'add, read, remove': [
     3,
-    async ({ own, number }) => {
+    async ({ own, number }): Promise<void> => {
       const text = `first(${own}, ${number}), second(${own}, ${number}), third(${own}, ${number}).`;
       assert.equal((await add(server, text)).added, 3);
       assert.deepEqual(await rows(server, `?(N) :- whole(${own}, N)`), [String(number)]);
@@ -129,7 +130,7 @@ const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> =
   ],
   subscription: [
     3,
-    async ({ paper }) => {
+    async ({ paper }): Promise<void> => {
       const leave = new AbortController();
       const response = await get(
         `subscription { answers(query: "?(T) :- d:title(${paper}, T)") { rows } }`,
@@ -145,7 +146,7 @@ const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> =
   ],
   'pages of a predicate': [
     1,
-    async () => {
+    async (): Promise<void> => {
       const query =
         'query ($after: String) { answers(query: "?(T) :- d:Topic(T)", first: 300, after: $after) { rows pageInfo { hasNextPage endCursor } } }';
       const found: string[] = [];
@@ -159,12 +160,12 @@ const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> =
   ],
   'refused change': [
     2,
-    async ({ own }) =>
+    async ({ own }): Promise<void> =>
       void refused(await mutate(server, 'addAtoms', `first(${own}, ${own}).`), { code: 'CONSTRAINT_VIOLATED' }),
   ],
   'abandoned cross product': [
     1,
-    async () => {
+    async (): Promise<void> => {
       const endless =
         '{ answers(query: "SELECT (COUNT(*) AS ?n) { ?p d:title ?t . ?q d:topic ?u . ?a d:name ?m }") { rows } }';
       await assert.rejects(get(endless, AbortSignal.timeout(100)), { name: 'TimeoutError' });

@@ -1,6 +1,8 @@
 import { createWriteStream, existsSync, renameSync, rmSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import type { ReadableStream } from 'node:stream/web';
 import { createGzip } from 'node:zlib';
 import { readBackup, type BackupSummary } from '../knowledge/index.js';
 import { badInput, hasCode, messageOf } from '../logic/index.js';
@@ -47,7 +49,7 @@ export async function backUpGateway(
   }
   async function* body(): AsyncIterable<Uint8Array> {
     try {
-      yield* response.body as AsyncIterable<Uint8Array>;
+      yield* Readable.fromWeb(response.body as ReadableStream<Uint8Array>);
     } catch {
       throw fail('its reply broke off. Its log has the cause.');
     }

@@ -2,7 +2,11 @@ import { GraphQLError, GraphQLScalarType, Kind, type ValueNode } from 'graphql';
 
 type Variables = Readonly<Record<string, unknown>> | null | undefined;
 
-export const KbJSON = new GraphQLScalarType({ name: 'KbJSON', parseValue: (value) => value, parseLiteral: jsonOf });
+export const KbJSON = new GraphQLScalarType({
+  name: 'KbJSON',
+  parseValue: (value): unknown => value,
+  parseLiteral: jsonOf,
+});
 
 /** Stays text here: resolvers read it, since they know the prefixes and can name the argument. */
 export const KbTerm = new GraphQLScalarType({
