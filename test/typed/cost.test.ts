@@ -94,6 +94,27 @@ describe('store calls grow with depth, not rows', () => {
     assert.ok(calls <= 3, `${calls} calls`);
   });
 
+  test('in many requests at once, each of which gets its own objects and warnings', async () => {
+    const query = 'query ($id: ID!) { album(id: $id) { tracks(first: 1) { id } artist { id } } }';
+    const ask = () => Promise.all(range(20).map((i) => gateway.request(query, { id: `a${590 + i}` })));
+    const expected = range(20).map((i) => ({
+      data: { album: i < 10 ? { tracks: [{ id: `t${(590 + i) * 5}` }], artist: { id: `r${(590 + i) >> 1}` } } : null },
+    }));
+    await ask();
+    let calls = 0;
+    const count = () => calls++;
+    gateway.kb.federation.events.on('call', count);
+    assert.deepEqual(await ask(), expected);
+    gateway.kb.federation.events.off('call', count);
+    assert.ok(calls < 60, `${calls} calls`);
+
+    await gateway.kb.addAtoms({ text: 'by(a591, r99).' });
+    const replies = await ask();
+    await gateway.kb.removeAtoms({ text: 'by(a591, r99).' });
+    assert.match(String(replies[1]!.extensions.warnings), /several values/);
+    assert.deepEqual(replies.toSpliced(1, 1), expected.toSpliced(1, 1));
+  });
+
   test('for no keys, one, and about a whole batch', async () => {
     for (const count of [0, 1, 16_383, 16_384, 16_385]) {
       const keys = range(count).map((i) => `t${SIZE - 1 + i}`);

@@ -37,6 +37,7 @@ limits: { maxRows: 500 }`,
       day: KbDate @property(predicate: "day")
       colour: Colour @property(predicate: "colour")
       any: [KbTerm!]! @property(predicate: "any")
+      raw: KbJSON @property(predicate: "raw")
       mottos: [String!]! @property(predicate: "motto")
       french: String @property(predicate: "motto", language: "fr")
       secret: Int @property(predicate: "secret")
@@ -76,7 +77,7 @@ const { data, error, gateway } = await serve(
    thing(9007199254740993), name(9007199254740993, "huge"), big(9007199254740993, 9007199254740993).
    thing(cup), name(cup, "Cup"), size(cup, 2), colour(cup, "RED"), big(cup, 9007199254740992), secret(cup, 7).
    day(cup, "2024-02-29"^^xsd:date), motto(cup, "Paris"@fr), motto(cup, "Paris"@en), motto(cup, "Rome").
-   any(cup, 1), any(cup, "1"), any(cup, <1>).
+   raw(cup, "00FF"^^xsd:hexBinary), any(cup, 1), any(cup, "1"), any(cup, <1>).
    thing(pot), name(pot, "Pot"), size(pot, 3), colour(pot, green), day(pot, "2023-12-31"^^xsd:date).
    thing(Blank), name(Blank, "blank").
    owns(ann, cup), owns(ann, pot), name(ann, "Ann"), hermit(ann), owns(nameless, 0).
@@ -143,6 +144,7 @@ describe('values', () => {
     assert.deepEqual(await idsOf('thingList(where: { day: { eq: "2024-02-29" } })'), ['cup']);
     assert.deepEqual(await idsOf('thingList(where: { colour: { in: [RED, green] } })'), ['cup', 'pot']);
     assert.deepEqual(await idsOf('thingList(where: { mottos: { some: { eq: "Paris" } } })'), ['cup']);
+    assert.deepEqual(await idsOf('thingList(where: { raw: { eq: "00FF" } })'), ['cup']);
     assert.deepEqual(await idsOf('thingList(where: { french: { eq: "Rome" } })'), []);
   });
 
@@ -284,6 +286,16 @@ describe('documents', () => {
 });
 
 describe('rules and roles', () => {
+  test('lookups that arrive together keep to their own roles', async () => {
+    const query = '{ line(id: "line/0/0") { word } }';
+    const admins = Array.from({ length: 20 }, (_, i) => i % 3 === 0);
+    const replies = await Promise.all(admins.map((admin) => gateway.request(query, undefined, { admin })));
+    assert.deepEqual(
+      replies,
+      admins.map((admin) => ({ data: { line: admin ? { word: 'a' } : null } })),
+    );
+  });
+
   test('classes and fields follow rules, and never show what rules invent', async () => {
     assert.deepEqual(await idsOf('personList'), ['ann', 'nameless']);
     assert.deepEqual((await data('{ thing(id: "pot") { owner { name friends { id } small { id } } } }')).thing, {

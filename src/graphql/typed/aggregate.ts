@@ -1,4 +1,4 @@
-import { TRUE, badInput, type Term, type Variable } from '../../logic/index.js';
+import { TRUE, badInput, numberTerm, type Term, type Variable } from '../../logic/index.js';
 import { columnOf, type Batch } from '../../query/index.js';
 import type { RequestContext } from '../context.js';
 import { rangeLabel, type Compiler } from './compiler.js';
@@ -12,8 +12,9 @@ import {
   type Figure,
   type Measure,
 } from './figures.js';
+import { readSize } from './first-members.js';
 import { withTextKeys } from './languages.js';
-import { firstOf, tooManyRows } from './listing.js';
+import { firstOf, listingOf, tooManyRows } from './listing.js';
 import { PARENT, type ClassType, type Input, type LinkField } from './model.js';
 import type { Parents } from './parents.js';
 import { pathText, pathsIn, requireOneKey, type Path } from './paths.js';
@@ -149,6 +150,8 @@ async function readGroups(
   parents?: Parents,
 ): Promise<Group[][]> {
   const { reading } = context;
+  const size = parents || where || figures.length ? undefined : await readSize(reading, listingOf(range, {}, compiler));
+  if (size !== undefined) return [[new Group({ size: 1, variables: [COUNT], columns: [[numberTerm(size)]] })]];
   const label = rangeLabel(range);
   const general = compiler.remember(
     `groups ${label} ${figures.map(variableOf).join()} ${JSON.stringify(where)}`,

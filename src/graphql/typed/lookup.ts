@@ -48,23 +48,23 @@ export async function lookUp(
 ): Promise<(TypedObject | null)[]> {
   const { reading } = context;
   const readings = ids.map((id) => termsWithId(id).sort(compareTerms));
-  const candidates = new Parents();
-  for (const terms of readings) for (const term of terms) candidates.add(term, 1);
-  const proof = plan.toOne.proof(reading);
-  const columns = await proof?.read(reading, candidates, true);
-  const isProved = (term: Term): boolean => !!columns && columns[0]![candidates.rowOf(term)] !== null;
+  // An IRI is hardly ever meant as text, so that reading waits until the name has failed.
+  const candidates = Parents.of(readings.flatMap((terms, i) => (ids[i]!.includes('://') ? terms[0]! : terms)));
+  const join = plan.toOne.besideClass(reading);
+  const columns = await join?.read(reading, candidates, true);
+  const isProved = (term: Term): boolean => typeof columns?.[0]![candidates.rowOf(term)] === 'string';
   const doubtful = readings.flatMap((terms) => (isProved(terms[0]!) ? [] : terms.filter((term) => !isProved(term))));
-  const others = await membersAmong(reading, plan.type, doubtful, compiler);
+  const others = doubtful.length ? await membersAmong(reading, plan.type, doubtful, compiler) : undefined;
 
   const level = new Level(plan.type);
   const objects = readings.map((terms) => {
-    const members = terms.filter((term) => isProved(term) || others.has(term));
+    const members = terms.filter((term) => isProved(term) || others?.has(term));
     if (members.length > 1) reading.warnings.add(`${ambiguity(plan.type, members)} The first is shown.`);
     return members.length ? level.object(members[0]!, 1) : null;
   });
   const known =
-    proof && level.ids.every(isProved)
-      ? new Map(proof.fields.map((field, i) => [field, level.ids.map((id) => columns![i]![candidates.rowOf(id)]!)]))
+    join && level.ids.every(isProved)
+      ? new Map(join.fields.map((field, i) => [field, level.ids.map((id) => columns![i]![candidates.rowOf(id)]!)]))
       : undefined;
   await plan.fill(context, level, known);
   return objects;

@@ -1,4 +1,5 @@
 import type { Reading } from '../../knowledge/index.js';
+import type { Term } from '../../logic/index.js';
 import type { RequestContext } from '../context.js';
 import type { Compiler } from './compiler.js';
 import { readCursor, writeCursor } from './cursor.js';
@@ -11,12 +12,15 @@ import type { ClassType, Input } from './model.js';
 import { ObjectPlan } from './objects.js';
 import type { Rank } from './ranking.js';
 import type { Selected } from './selection.js';
+import { Sharing } from './sharing.js';
 import type { Windows } from './windows.js';
+
+type Nodes = readonly (TypedObject | null)[];
 
 export interface Page {
   readonly totalCount: number;
   /** By key in the reply, since aliases may ask different things of the same objects. */
-  readonly nodes?: ReadonlyMap<string, readonly TypedObject[]>;
+  readonly nodes?: ReadonlyMap<string, Nodes>;
   readonly pageInfo?: { readonly hasNextPage: boolean; readonly endCursor: string | null };
 }
 
@@ -25,12 +29,14 @@ export function planPage(
   selected: Selected,
   compiler: Compiler,
   windows: Windows,
-): (context: RequestContext, args: Input) => Promise<Page> {
+): (context: RequestContext, args: Input, isAlone: boolean) => Promise<Page> {
   const fields = selected.fields(compiler.names.of(type).Page);
   const counts = fields.filter((field) => field.name === 'totalCount').length;
   const plans = fields
     .filter((field) => field.name === 'nodes')
     .map((field) => ({ key: field.key, plan: new ObjectPlan(type, field, compiler) }));
+  const sharing =
+    plans.length === 1 ? new Sharing<Term>((context, ids) => plans[0]!.plan.read(context, ids)) : undefined;
 
   async function rows(context: RequestContext, listing: Listing, where: unknown, after?: Rank): Promise<Stretch> {
     const { reading, caller, isLive } = context;
@@ -44,14 +50,15 @@ export function planPage(
     return { ranks, hasMore: offered > ranks.length, total };
   }
 
-  return async (context: RequestContext, args: Input): Promise<Page> => {
+  return async (context: RequestContext, args: Input, isAlone: boolean): Promise<Page> => {
     const general = listingOf(type, args, compiler);
     const listing = { ...general, algebra: await withTextKeys(context, general.algebra) };
     const after = typeof args.after === 'string' ? readCursor(listing, args.after) : undefined;
     if (counts === fields.length) return { totalCount: counts ? await count(context.reading, listing) : 0 };
     const { ranks, hasMore, total } = await rows(context, listing, args.where, after);
     const ids = ranks.map(itemOf);
-    const nodes = await Promise.all(plans.map(async ({ key, plan }) => [key, await plan.read(context, ids)] as const));
+    const read = (plan: ObjectPlan): Promise<Nodes> => ((isAlone && sharing) || plan).read(context, ids);
+    const nodes = await Promise.all(plans.map(async ({ key, plan }) => [key, await read(plan)] as const));
     const last = ranks.at(-1) ?? after;
     return {
       totalCount: total,

@@ -14,6 +14,7 @@ import { planPage, type Page } from './page.js';
 import { present } from './plain.js';
 import type { Scalar } from './scalars.js';
 import { planner } from './selection.js';
+import { Sharing, isAlone, type ObjectReader } from './sharing.js';
 import { summableFields, toOneFields } from './type-defs.js';
 import type { Windows } from './windows.js';
 
@@ -32,25 +33,26 @@ interface Figures {
 /** The lookup, the list and the aggregate of a type. They do all the reading. */
 export function queryResolvers(type: ClassType, compiler: Compiler, windows: Windows): Record<string, Resolver> {
   const { lookup, list, aggregate } = compiler.names.of(type);
-  const objectPlan = planner((selected) => new ObjectPlan(type, selected, compiler));
+  const lookupPlan = planner((selected) => {
+    const plan = new ObjectPlan(type, selected, compiler);
+    const read: ObjectReader<string> = (context, ids) => lookUp(context, plan, ids, compiler);
+    return { read, sharing: new Sharing(read) };
+  });
   const pagePlan = planner((selected) => planPage(type, selected, compiler, windows));
   const aggregatePlan = planner((selected) => planAggregate(type, selected, compiler));
   return {
     [lookup]: async (_, { id }, context, info): Promise<unknown> => {
-      const plan = objectPlan(info);
-      if (isAlone(info)) return present((await lookUp(context, plan, [id as string], compiler))[0]!, context, info);
-      const readAll = (ids: readonly string[]): Promise<(TypedObject | null)[]> => lookUp(context, plan, ids, compiler);
-      const loader = context.perReading(plan, () => new DataLoader(readAll, { cache: false }));
+      const { read, sharing } = lookupPlan(info);
+      if (isAlone(info)) return present((await sharing.read(context, [id as string]))[0]!, context, info);
+      const loader = context.perReading(
+        read,
+        () => new DataLoader((ids: readonly string[]) => read(context, ids), { cache: false }),
+      );
       return present(await loader.load(id as string), context, info);
     },
-    [list]: (_, args, context, info) => pagePlan(info)(context, args),
+    [list]: (_, args, context, info) => pagePlan(info)(context, args, isAlone(info)),
     [aggregate]: async (_, { where }, context, info) => (await aggregatePlan(info)(context, where))[0],
   };
-}
-
-/** Whether the operation has no other root field that could share a batch. */
-function isAlone({ operation: { selectionSet }, fieldNodes }: GraphQLResolveInfo): boolean {
-  return selectionSet.selections.length === 1 && selectionSet.selections[0] === fieldNodes[0];
 }
 
 /** The resolvers of a type and of those generated for it. None waits for anything. */

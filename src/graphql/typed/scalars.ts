@@ -24,6 +24,7 @@ import {
   type Term,
   type Variable,
 } from '../../logic/index.js';
+import { naturalTerm, valuesSpelled } from '../../store/view/index.js';
 import { idOf, newTerm, termsWithId } from './ids.js';
 
 export type Comparison = '<' | '<=' | '>' | '>=';
@@ -140,7 +141,7 @@ function jsonTerm(input: unknown): Term {
 
 function termsShownAs(input: unknown): Term[] {
   return typeof input === 'string'
-    ? termsWithId(input).filter((term) => plainValue(term) === input)
+    ? [...termsWithId(input), ...valuesSpelled(input).map(naturalTerm)].filter((term) => plainValue(term) === input)
     : [jsonTerm(input)];
 }
 

@@ -1,9 +1,9 @@
 import type { Reading } from '../../knowledge/index.js';
-import { predicateKey, type Predicate, type Term } from '../../logic/index.js';
+import { predicateKey, type Algebra, type Predicate, type Term } from '../../logic/index.js';
 import { columnOf, type Column } from '../../query/index.js';
 import { Clause } from './clause.js';
 import type { Compiler } from './compiler.js';
-import { PARENT, SELF, labelOf, type ClassType, type LinkField, type ScalarField } from './model.js';
+import { PARENT, SELF, labelOf, type ClassType, type Field, type LinkField, type ScalarField } from './model.js';
 import { Parents } from './parents.js';
 import { ID, comparable, type Scalar } from './scalars.js';
 import { readSingleValues } from './single-values.js';
@@ -11,6 +11,13 @@ import { readSingleValues } from './single-values.js';
 type ToOneField = ScalarField | LinkField;
 /** For each field, the value of each object. */
 export type Values = ReadonlyMap<ToOneField, Column>;
+
+interface Layout {
+  readonly irregular: ReadonlySet<Field>;
+  readonly count: number;
+  readonly version: number;
+  readonly joins: readonly Join[];
+}
 
 /** Below what any store can join. */
 const MOST_JOINED = 12;
@@ -21,7 +28,7 @@ const MOST_JOINED = 12;
  * joined again.
  */
 export class ToOneReader {
-  private layout: { readonly key: string; readonly joins: readonly Join[] } | undefined;
+  private layout: Layout | undefined;
 
   constructor(
     private readonly type: ClassType,
@@ -42,7 +49,7 @@ export class ToOneReader {
   }
 
   /** The join that can also tell which terms are in the class, which saves a lookup its first call. */
-  proof(reading: Reading): Join | undefined {
+  besideClass(reading: Reading): Join | undefined {
     return this.joins(reading).find((join) => join.isBesideClass);
   }
 
@@ -67,12 +74,14 @@ export class ToOneReader {
 
   private joins(reading: Reading): readonly Join[] {
     const irregular = this.compiler.irregular(reading);
+    // Any layout gives the same values, so one is kept until the data or what is known of it changes.
+    const { layout } = this;
+    if (layout?.irregular === irregular && layout.count === irregular.size && layout.version === reading.version)
+      return layout.joins;
     const stores = this.fields.map((field) =>
       field.property && !irregular.has(field) ? storeOf({ name: field.property.predicate, arity: 2 }, reading) : '',
     );
     const classStore = storeOf({ name: this.type.predicate, arity: 1 }, reading);
-    const key = `${classStore}\n${stores.join('\n')}`;
-    if (this.layout?.key === key) return this.layout.joins;
     const groups: { store: string; fields: ToOneField[] }[] = [];
     this.fields.forEach((field, i) => {
       const store = stores[i]!;
@@ -81,7 +90,7 @@ export class ToOneReader {
       else groups.push({ store, fields: [field] });
     });
     const joins = groups.map(({ store, fields }) => new Join(fields, !!store && store === classStore, this.compiler));
-    return (this.layout = { key, joins }).joins;
+    return (this.layout = { irregular, count: irregular.size, version: reading.version, joins }).joins;
   }
 }
 
@@ -97,17 +106,21 @@ export class Join {
     this.name = fields.map(labelOf).join();
   }
 
-  /** A column for each field. An object has null in all of them unless it has just one value in each. */
-  async read(reading: Reading, objects: Parents, onlyMembers: boolean): Promise<(Term | null)[][]> {
+  private algebra(onlyMembers: boolean): Algebra {
     const { fields } = this;
-    const algebra = this.compiler.remember(`join ${onlyMembers} ${this.name}`, (scope) => {
+    return this.compiler.remember(`join ${onlyMembers} ${this.name}`, (scope) => {
       const clause = new Clause(scope);
       if (onlyMembers) clause.member(fields[0]!.owner, SELF);
       return clause.algebra([SELF, ...fields.map((field, i) => clause.follow(field, SELF, `Value${i + 1}`))], true);
     });
+  }
+
+  /** A column for each field. An object has null in all of them unless it has just one value in each. */
+  async read(reading: Reading, objects: Parents, onlyMembers: boolean): Promise<(Term | null)[][]> {
+    const { fields } = this;
     const empty = (): (Term | null)[][] => fields.map(() => new Array<Term | null>(objects.ids.length).fill(null));
     const columns = empty();
-    for await (const batch of reading.rows(algebra, { keys: objects.keys(SELF), method: 'NATIVE' })) {
+    for await (const batch of reading.rows(this.algebra(onlyMembers), { keys: objects.keys(SELF), method: 'NATIVE' })) {
       const rows = columnOf(batch, SELF).map((id) => objects.rowOf(id!));
       for (const [i, field] of fields.entries()) {
         const [column, terms, scalar] = [columns[i]!, columnOf(batch, `Value${i + 1}`), scalarOf(field)];

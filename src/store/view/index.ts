@@ -5,7 +5,7 @@
  */
 export { columnReference } from './pattern.js';
 export * from './read-view.js';
-export { isTyped, naturalTerm, spellingOfValue } from './source-value.js';
+export { isTyped, naturalTerm, spellingOfValue, valuesSpelled } from './source-value.js';
 export type { SourceRow, SourceValue, TypedValue } from './source-value.js';
 export type * from './source.js';
 export { NATURAL_SHAPE, parseTemplate, type Template } from './template.js';
