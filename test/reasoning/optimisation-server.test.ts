@@ -214,3 +214,24 @@ stores:
     assert.match(errors![0]!.message, /only when Cost is known/);
   });
 });
+
+describe('an original whose store is down', async () => {
+  const { gateway, ask } = await serve(
+    {
+      'bering.yaml': `
+dependencies: [dependencies.dlgp]
+stores:
+  gone: { kind: sqlite, path: absent.db, readOnly: true, views: { price: { sql: "SELECT Id, Price FROM Item" } } }
+  mirror: { kind: sqlite, path: mirror.db, readOnly: true, views: { listed: { sql: "SELECT Id, Price FROM Copy" } } }
+`,
+      'dependencies.dlgp': '[whole] listed(I, P) :- price(I, P).  [true] price(I, P) :- listed(I, P).',
+    },
+    { 'mirror.db': 'CREATE TABLE Copy (Id INTEGER PRIMARY KEY, Price INTEGER); INSERT INTO Copy VALUES (1, 5);' },
+  );
+  after(() => gateway.close());
+
+  test('is answered from its copy', async () => {
+    const { rows, stores, errors } = await ask('?(I, P) :- price(I, P)');
+    assert.deepEqual([errors, rows, stores], [undefined, [['1', '5']], ['mirror']]);
+  });
+});

@@ -53,7 +53,7 @@ export function parserOf(field: FieldPacket): ((value: unknown) => SourceValue) 
   if (kind === 'integer' || kind === 'decimal')
     return (value) => (typeof value === 'string' ? readNumber(value) : (value as number));
   if (kind === 'text') return (value) => (typeof value === 'string' ? value : JSON.stringify(value));
-  return kind === 'float' || kind === 'bytes' ? undefined : (text) => readTemporal(kind, text as string);
+  return kind === 'float' || kind === 'bytes' ? undefined : (text): SourceValue => readTemporal(kind, text as string);
 }
 
 /** A text column's type is named by its collation. */
