@@ -200,6 +200,7 @@ async function benchDatalog(scenario: Scenario): Promise<void> {
 
 await withScenario('lubm', benchDatalog, (rule) => !existentials(rule).length);
 
+const suite = { bering: 0, graal: 0 };
 for (const name of ['A', 'S', 'U']) {
   const files = [`${name}.dlp`, `${name}_queries.dlp`].map((file) => join(data, 'rewriting', name, file));
   const statements = files.flatMap((file) => parseDlgp(readFileSync(file, 'utf8')).statements);
@@ -218,7 +219,11 @@ for (const name of ['A', 'S', 'U']) {
     (await rewriteAll()).map((union) => union.map(shapeOf)),
     graal.results,
   );
-  report(`rewriting, the five queries of ${name}`, await repeat(rewriteAll), 'Graal', warm(graal.times));
+  const [ourMs, graalMs] = [await repeat(rewriteAll), warm(graal.times)];
+  report(`rewriting, the five queries of ${name}`, ourMs, 'Graal', graalMs);
+  suite.bering += ourMs;
+  suite.graal += graalMs;
 }
+report('rewriting, all fifteen queries', suite.bering, 'Graal', suite.graal);
 
 console.log(markdownTable(['task', 'Bering, ms', 'beside', 'its ms', 'ratio'], rows));

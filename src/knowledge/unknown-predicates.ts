@@ -1,12 +1,13 @@
 import type { Federation } from '../federation/index.js';
 import { RDF_TYPE, TRIPLE, iriOf, nearest, predicateKey, type Predicate } from '../logic/index.js';
+import { includesPredicate } from '../reasoning/index.js';
 import type { Reading } from './reading.js';
 
 /** A warning if no store and no rule knows the predicate. A hidden predicate gets the same words as one that is not there. */
 export function unknownPredicate(predicate: Predicate, reading: Reading, federation: Federation): string | undefined {
   const { name, arity } = predicate;
   const { lens, run } = reading;
-  if (run.sources.owners(predicate).length || lens.derived.has(predicateKey(predicate))) return undefined;
+  if (run.sources.owners(predicate).length || includesPredicate(lens.derived, predicate)) return undefined;
   if ((name === TRIPLE && arity === 3) || (name === RDF_TYPE && arity === 2)) return undefined;
   if (name === lens.theory.top && arity === 1) return undefined;
   const known = [...run.sources.predicates(), ...lens.derived.values()];

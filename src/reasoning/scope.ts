@@ -12,7 +12,7 @@ import {
 import { isGeneric, tripleOf } from '../logic/unification.js';
 import type { Reader } from '../store/index.js';
 import { PredicateIndex, partOf, splitRules, type Analysis, type Split } from './analysis/index.js';
-import { reads } from './inputs.js';
+import { includesPredicate } from './inputs.js';
 import type { Program } from './program.js';
 import { generalAtom, type Encoding } from './tables/index.js';
 
@@ -62,7 +62,7 @@ export class Scope {
 
   /** Whether the results depend on the stated atoms of the predicate. */
   reads(predicate: Predicate): boolean {
-    return reads(this.inputsByKey, predicate);
+    return includesPredicate(this.inputsByKey, predicate);
   }
 
   get withoutEquality(): Scope {

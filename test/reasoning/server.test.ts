@@ -85,6 +85,31 @@ describe('strategies', () => {
     assert.deepEqual(await g.rows('?(X) :- unloved(X).'), ['a', 'c', 'd']);
   });
 
+  test('rules may range over predicates', async (t) => {
+    const rules = 'rdf:type(X, D) :- rdf:type(X, C), kindOf(C, D). triple(X, Q, Y) :- triple(X, P, Y), implies(P, Q).';
+    const g = await serve(
+      t,
+      project(rules),
+      'kindOf(cat, pet), kindOf(pet, animal), implies(owns, feeds), owns(a, tom), cat(tom).',
+    );
+    for (const strategy of ['BACKWARD', 'FORWARD']) {
+      const { rows, warnings } = await g.ask('?(X) :- feeds(a, X), animal(X).', strategy);
+      assert.deepEqual({ rows, warnings }, { rows: [['tom']], warnings: [] });
+    }
+  });
+
+  test('recursion works through a view that must be given its keys', async (t) => {
+    const views = { boss: { sql: 'SELECT id, boss FROM staff WHERE id = :id', requires: ['id'] } };
+    const rules = 'under(X, Y) :- boss(X, Y). under(X, Z) :- under(X, Y), boss(Y, Z).';
+    const folder = project(rules, { stores: { firm: { kind: 'sqlite', path: 'firm.db', readOnly: true, views } } });
+    new Database(join(folder, 'firm.db'))
+      .exec('CREATE TABLE staff (id INTEGER, boss INTEGER); INSERT INTO staff VALUES (3, 2), (2, 1)')
+      .close();
+    const g = await serve(t, folder, 'intern(3).');
+    assert.deepEqual(await g.rows('?(Y) :- intern(X), under(X, Y).'), ['1', '2']);
+    assert.match((await g.failure('?(Y) :- under(3, Y).', 'FORWARD')).message, /boss\/2 .* view in store "firm"/);
+  });
+
   test('typed fields give what follows from the rules', async (t) => {
     const schema = `type Person @class(predicate: "person") {
       id: ID!

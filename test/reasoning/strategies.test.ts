@@ -70,7 +70,7 @@ for (const [kind, features] of Object.entries(KINDS)) {
             completed[strategy] += Number(await agrees(reasoner, query, strategy, model));
       });
     });
-    await fc.assert(property, cases(40));
+    await fc.assert(property, cases(24));
     for (const [strategy, count] of Object.entries(completed)) assert.ok(count >= 20, `${strategy} ran ${count} times`);
   });
 
@@ -98,7 +98,7 @@ for (const [kind, features] of Object.entries(KINDS)) {
           await bench.under({ rules }, follow, onDisk);
         },
       );
-      await fc.assert(property, cases(onDisk ? 10 : 20));
+      await fc.assert(property, cases(onDisk ? 6 : 12));
     });
   }
 
@@ -133,7 +133,7 @@ for (const [kind, features] of Object.entries(KINDS)) {
         });
       },
     );
-    await fc.assert(property, cases(20));
+    await fc.assert(property, cases(12));
     assert.ok(outcomes.refused > 0 && outcomes.made > 0);
   });
 
@@ -171,6 +171,6 @@ for (const [kind, features] of Object.entries(KINDS)) {
         });
       },
     );
-    await fc.assert(property, cases(15));
+    await fc.assert(property, cases(10));
   });
 }

@@ -29,14 +29,14 @@ export async function runGringo(facts: readonly Atom[], rules: readonly Rule[], 
   writeFileSync(rulesFile, clauses.join(''));
   const ground = (...files: string[]): string =>
     execFileSync('gringo', ['--text', '--warn=none', ...files], { maxBuffer: 1 << 28, encoding: 'latin1' });
-  const time = async (...files: string[]): Promise<number> => {
-    const times: number[] = [];
-    while (times.length < RUNS) times.push(await millisecondsOf(() => ground(...files)));
-    return median(times);
-  };
+  const [whole, withoutRules]: [number[], number[]] = [[], []];
+  while (whole.length < RUNS) {
+    whole.push(await millisecondsOf(() => ground(factsFile, rulesFile)));
+    withoutRules.push(await millisecondsOf(() => ground(factsFile)));
+  }
   const atoms = ground(factsFile, rulesFile)
     .trimEnd()
     .split('\n')
     .map((line) => line.slice(0, -1));
-  return { wholeMs: await time(factsFile, rulesFile), factsMs: await time(factsFile), atoms };
+  return { wholeMs: median(whole), factsMs: median(withoutRules), atoms };
 }

@@ -23,9 +23,12 @@ export function dependencyGraph(rules: readonly Rule[]): DependencyGraph {
 
   const feeding = (conjunction: readonly Atom[]): number[] => {
     const atoms = conjunction.map(renamedApart);
-    return atoms.flatMap((atom, first) =>
-      [...producers.near(atom)].filter((producer) => hasPieceUnifier(atoms, first, heads[producer]!)),
-    );
+    const found: number[] = [];
+    atoms.forEach((atom, first) => {
+      for (const producer of producers.near(atom))
+        if (hasPieceUnifier(atoms, first, heads[producer]!)) found.push(producer);
+    });
+    return found;
   };
   const negates = rules.map(({ body }) =>
     body.negated.length === 0

@@ -1,7 +1,7 @@
 import type { Change } from '../../federation/index.js';
 import { predicateKey, type Predicate, type Rule } from '../../logic/index.js';
 import { NO_KEYS, rowAt, type AtomBatch } from '../../store/index.js';
-import { reads } from '../inputs.js';
+import { includesPredicate } from '../inputs.js';
 import type { Scope } from '../scope.js';
 import {
   Stopped,
@@ -54,7 +54,7 @@ export class Materialisation {
   }
 
   reads(predicate: Predicate): boolean {
-    return reads(this.inputs, predicate);
+    return includesPredicate(this.inputs, predicate);
   }
 
   /** Whether most rows are dead, so that a new chase would be leaner. */

@@ -73,8 +73,8 @@ export class Cover {
   private signature(atoms: readonly Atom[]): Signature {
     let [low, high] = [0, 0];
     for (const { predicate } of atoms) {
-      if (!this.bits.has(predicate)) this.bits.set(predicate, this.bits.size % 60);
-      const bit = this.bits.get(predicate)!;
+      let bit = this.bits.get(predicate);
+      if (bit === undefined) this.bits.set(predicate, (bit = this.bits.size % 60));
       if (bit < 30) low |= 1 << bit;
       else high |= 1 << (bit - 30);
     }

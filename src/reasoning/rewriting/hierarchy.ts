@@ -5,6 +5,7 @@ import type { PieceRule } from './piece-rule.js';
 /** Wider atoms can be permuted in too many ways to list. */
 const MAX_ARITY = 4;
 const FREE = -1;
+const NO_LINKS: Link[] = [];
 
 /** An atom related to a given one. Each of its terms is the given atom's at that index, or is `FREE`. */
 interface Link {
@@ -38,7 +39,10 @@ export class Hierarchy {
 
   /** The atoms and all that follows from them. */
   saturate(atoms: readonly Atom[]): readonly Atom[] {
-    return this.flat ? atoms : atoms.flatMap((atom) => this.follow(this.upward, atom));
+    if (this.flat) return atoms;
+    const all: Atom[] = [];
+    for (const atom of atoms) this.follow(this.upward, atom, all);
+    return all;
   }
 
   /** The atom, then each other atom that implies it. A term that does not matter is a variable used nowhere else. */
@@ -46,32 +50,47 @@ export class Hierarchy {
     return this.follow(this.downward, atom);
   }
 
-  private follow(links: Links, atom: Atom): Atom[] {
-    return links.closure(atom).map(({ predicate, picks }) => ({
-      predicate,
-      terms: picks.map((pick) => (pick === FREE ? variableTerm(`#any${this.freeVariables++}`) : atom.terms[pick]!)),
-    }));
+  private follow(links: Links, atom: Atom, found: Atom[] = []): Atom[] {
+    const closure = links.closure(atom);
+    found.push(atom);
+    for (let i = 1; i < closure.length; i++) {
+      const { predicate, picks } = closure[i]!;
+      const terms = picks.map((pick) =>
+        pick === FREE ? variableTerm(`#any${this.freeVariables++}`) : atom.terms[pick]!,
+      );
+      found.push({ predicate, terms });
+    }
+    return found;
   }
 }
 
 /** One direction of the preorder. Closures are made on demand, since a query meets few of an ontology's predicates. */
 class Links {
   private readonly direct: Map<string, Link[]> = new Map();
-  private readonly closures: Map<string, Link[]> = new Map();
+  private readonly names: Set<Term> = new Set();
+  /** By arity, then by name. */
+  private readonly closures: Map<Term, Link[]>[] = [];
 
   add(from: Atom, to: Atom): void {
     const key = predicateKey(from);
+    this.names.add(from.predicate);
     if (!this.direct.has(key)) this.direct.set(key, []);
     this.direct.get(key)!.push({ predicate: to.predicate, picks: to.terms.map((term) => from.terms.indexOf(term)) });
   }
 
+  /** If it is not empty, the atom itself comes first. */
   closure(atom: Atom): readonly Link[] {
-    const key = predicateKey(atom);
-    if (!this.closures.has(key)) this.closures.set(key, this.reach(atom));
-    return this.closures.get(key)!;
+    const known = (this.closures[atom.terms.length] ??= new Map());
+    let closure = known.get(atom.predicate);
+    if (closure) return closure;
+    closure = this.reach(atom);
+    // The rules bound what is remembered, and not the names that queries bring.
+    if (closure.length) known.set(atom.predicate, closure);
+    return closure;
   }
 
   private reach({ predicate, terms }: Atom): Link[] {
+    if (!this.names.has(predicate)) return NO_LINKS;
     const keyOf = (link: Link): string => `${link.predicate} ${link.picks.join()}`;
     const itself = { predicate, picks: terms.map((_, index) => index) };
     const reached = new Map<string, Link>([[keyOf(itself), itself]]);

@@ -12,10 +12,12 @@ export async function unfold(
   limits: RewritingLimits,
   deadline: Deadline,
 ): Promise<Union> {
+  const spelled = compact.queries.map((query) => query.map((atom) => hierarchy.alternatives(atom)));
+  if (spelled.every((options) => options.every((own) => own.length === 1))) return compact;
   const cover = new Cover(new Hierarchy([]), deadline);
   let generated = 0;
-  for (const query of compact.queries) {
-    for (const choice of choices(query.map((atom) => hierarchy.alternatives(atom)))) {
+  for (const options of spelled) {
+    for (const choice of choices(options)) {
       if (++generated > limits.maxRewritings) return { queries: cover.queries, reason: tooManyQueries(limits) };
       await cover.add(renumber(choice));
     }

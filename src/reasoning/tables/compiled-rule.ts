@@ -1,4 +1,13 @@
-import { allAtoms, boundVariables, isVariable, type Atom, type Body, type Rule, type Variable } from '../../logic/index.js';
+import {
+  allAtoms,
+  boundVariables,
+  isVariable,
+  type Atom,
+  type Body,
+  type Rule,
+  type Term,
+  type Variable,
+} from '../../logic/index.js';
 import { leavesOf } from './conditions.js';
 import { HeadPiece, piecesOf } from './head-piece.js';
 import type { Work } from './meter.js';
@@ -33,13 +42,19 @@ export class CompiledRule {
   ) {
     const { head, body, equalities = [] } = clause;
     const bound = boundVariables(body);
-    const terms = [...allAtoms(body), ...head].flatMap((atom) => atom.terms);
+    const terms: Term[] = [];
+    for (const atoms of [body.atoms, ...body.negated, head]) for (const atom of atoms) terms.push(...atom.terms);
+    for (const condition of body.conditions) for (const leaf of leavesOf(condition)) terms.push(leaf);
+    for (const pair of equalities) terms.push(...pair);
     this.body = body;
-    this.registers = new Registers(tables, [...terms, ...body.conditions.flatMap(leavesOf), ...equalities.flat()]);
+    this.registers = new Registers(tables, terms);
     this.pieces = piecesOf(head, bound).map((atoms) => new HeadPiece(atoms, bound, this.registers));
     this.invents = this.pieces.some((piece) => piece.existentials.length > 0);
     this.equalities = equalities.map((pair) => this.registers.slotsOf(pair));
-    this.needed = [...this.pieces.flatMap((piece) => piece.frontier), ...equalities.flat().filter(isVariable)];
+    const isConcluded = (variable: Variable): boolean =>
+      this.pieces.some(({ frontier }) => frontier.includes(variable)) ||
+      equalities.some((pair) => pair.includes(variable));
+    this.needed = [...bound].filter(isConcluded);
     this.search = new Search(this.registers, body, [], this.needed);
     this.merges = tables.equality.merges;
   }

@@ -48,7 +48,8 @@ function onOneRow(written: Expression, registers: Registers): { expression: Expr
     expression: substituteExpression(written, new Map(leaves.map((leaf, i) => [leaf, variables[i]!]))),
     batch: { size: 1, variables, columns },
     load(): void {
-      for (let i = 0; i < slots.length; i++) columns[i]![0] = registers.tables.dictionary.term(registers.values[slots[i]!]!);
+      for (let i = 0; i < slots.length; i++)
+        columns[i]![0] = registers.tables.dictionary.term(registers.values[slots[i]!]!);
     },
   };
 }

@@ -41,12 +41,12 @@ export class RowStep implements Step {
   constructor(
     private readonly goal: Goal,
     private readonly values: Int32Array,
-    bound: ReadonlySet<number>,
+    bound: readonly number[],
     private readonly once: boolean,
   ) {
     const keyPositions: number[] = [];
     goal.slots.forEach((slot, position) => {
-      if (bound.has(slot)) {
+      if (bound.includes(slot)) {
         keyPositions.push(position);
         this.keySlots.push(slot);
       } else (goal.slots.indexOf(slot) < position ? this.checks : this.binds).push(position, slot);

@@ -31,10 +31,8 @@ export class Registers {
     return this.slots.get(term)!;
   }
 
-  slotsOf(terms: Iterable<Term>): number[] {
-    const slots: number[] = [];
-    for (const term of terms) slots.push(this.slots.get(term)!);
-    return slots;
+  slotsOf(terms: readonly Term[]): number[] {
+    return terms.map((term) => this.slots.get(term)!);
   }
 
   pattern(atom: Atom): Pattern {

@@ -1,6 +1,6 @@
 import type { Predicate } from '../../logic/index.js';
 import type { Meter } from './meter.js';
-import { RowIndex } from './row-index.js';
+import { EMPTY, RowIndex } from './row-index.js';
 
 /** The epoch of death of a row that is alive. */
 const NEVER = 0x7fffffff;
@@ -19,14 +19,14 @@ export class Relation {
   size: number = 0;
   capacity: number = 0;
   /** A row is its terms, its epoch of death, and twice its epoch of birth plus one if a store states it. */
-  cells: Int32Array = new Int32Array(0);
+  cells: Int32Array = EMPTY;
   readonly arity: number;
   readonly stride: number;
   dead: number = 0;
   /** The rows that lost their support in the update under way. */
   retracted: number[] = [];
   private readonly whole: RowIndex;
-  private readonly indexes: Map<number | string, RowIndex> = new Map();
+  private indexes: Map<number | string, RowIndex> | undefined;
 
   constructor(
     readonly predicate: Predicate,
@@ -42,14 +42,14 @@ export class Relation {
   index(positions: readonly number[]): RowIndex {
     if (positions.length === this.arity) return this.whole;
     const key = keyOf(positions);
-    let index = this.indexes.get(key);
+    let index: RowIndex | undefined = (this.indexes ??= new Map()).get(key);
     if (!index) this.indexes.set(key, (index = new RowIndex(this, positions)));
     return index;
   }
 
   /** The mean length of a chain, if an index on the positions is in use. */
   rowsPerKey(positions: readonly number[]): number | undefined {
-    const keys = this.indexes.get(keyOf(positions))?.keys;
+    const keys = this.indexes?.get(keyOf(positions))?.keys;
     return keys ? this.size / keys : undefined;
   }
 

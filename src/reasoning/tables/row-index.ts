@@ -1,6 +1,6 @@
 import type { Relation } from './relation.js';
 
-const EMPTY = new Int32Array(0);
+export const EMPTY = new Int32Array(0);
 
 function mix(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ value, 0x9e3779b1);

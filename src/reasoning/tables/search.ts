@@ -18,7 +18,7 @@ const REPLAN_FACTOR = 64;
 /** The matches of a body, given some of its variables. It keeps a join order for each rough size of its goals. */
 export class Search {
   readonly goals: readonly Goal[];
-  private readonly joins: Map<number, Join> = new Map();
+  private readonly joins: { readonly sizes: number; readonly join: Join }[] = [];
   private usual: Join | undefined;
   private asked: number = 0;
   private replanAt: number = 0;
@@ -36,9 +36,9 @@ export class Search {
   join(): Join {
     let sizes = 0;
     if (this.goals.length > 1) for (const goal of this.goals) sizes = (sizes * 17 + (Math.clz32(goal.size) >> 1)) | 0;
-    let join = this.joins.get(sizes);
-    if (!join) this.joins.set(sizes, (join = this.plan()));
-    return join;
+    for (const known of this.joins) if (known.sizes === sizes) return known.join;
+    this.joins.unshift({ sizes, join: this.plan() });
+    return this.joins[0]!.join;
   }
 
   hasMatch(): boolean {
@@ -52,39 +52,39 @@ export class Search {
   /** Greedy: next comes the goal that is likely to have the fewest rows, and each test as soon as it can run. */
   private plan(): Join {
     const { registers, body, goals } = this;
-    const known = new Set(this.given);
-    const bound = new Set([...registers.constants, ...registers.slotsOf(known)]);
+    const bound = registers.constants.concat(registers.slotsOf(this.given));
     const needed = registers.slotsOf(this.needed);
-    const tests = new PendingTests(registers, body, known);
-    const left = new Set(goals.keys());
+    const hasTests = body.conditions.length > 0 || body.negated.length > 0;
+    const tests = hasTests ? new PendingTests(registers, body, new Set(this.given)) : undefined;
+    const left = goals.slice();
     const steps: Step[] = [];
     let resumeAt = -1;
     for (;;) {
-      if (tests.placeIn(steps)) for (const variable of known) bound.add(registers.slotOf(variable));
-      if (!left.size) break;
-      let [best, fewest] = [-1, Infinity];
-      for (const i of left) {
-        const rows = left.size === 1 ? 0 : this.estimate(goals[i]!, bound);
+      if (tests?.placeIn(steps)) bound.push(...registers.slotsOf([...tests.known]));
+      if (!left.length) break;
+      let [best, fewest] = [0, Infinity];
+      for (let i = 0; i < left.length && left.length > 1; i++) {
+        const rows = this.estimate(left[i]!, bound);
         if (rows < fewest) [best, fewest] = [i, rows];
       }
-      left.delete(best);
-      const fresh = goals[best]!.slots.filter((slot) => !bound.has(slot));
-      const shown = fresh.some((slot) => needed.includes(slot) || tests.uses(slot));
-      const joined = fresh.some((slot) => [...left].some((i) => goals[i]!.slots.includes(slot)));
+      const goal = left.splice(best, 1)[0]!;
+      const fresh = goal.slots.filter((slot) => !bound.includes(slot));
+      const shown = fresh.some((slot) => needed.includes(slot) || tests?.uses(slot));
+      const joined = fresh.some((slot) => left.some((other) => other.slots.includes(slot)));
       if (shown) resumeAt = steps.length;
-      steps.push(new RowStep(goals[best]!, registers.values, bound, !shown && !joined));
-      for (const slot of fresh) bound.add(slot);
-      for (const variable of variablesOf([body.atoms[best]!])) known.add(variable);
+      steps.push(new RowStep(goal, registers.values, bound, !shown && !joined));
+      bound.push(...fresh);
+      if (tests) for (const variable of variablesOf([body.atoms[goals.indexOf(goal)]!])) tests.known.add(variable);
     }
     if (!steps.length) steps.push(new TestStep(() => true));
     return new Join(steps, resumeAt, registers.tables.meter);
   }
 
-  private estimate({ relation, slots, size }: Goal, bound: ReadonlySet<number>): number {
+  private estimate({ relation, slots, size }: Goal, bound: readonly number[]): number {
     const { constants, values } = this.registers;
     const [keyed, fixed]: [number[], number[]] = [[], []];
     for (let position = 0; position < slots.length; position++) {
-      if (bound.has(slots[position]!)) keyed.push(position);
+      if (bound.includes(slots[position]!)) keyed.push(position);
       if (constants.includes(slots[position]!)) fixed.push(position);
     }
     if (keyed.length === slots.length) return Math.min(size, 0.5);
@@ -105,7 +105,7 @@ class PendingTests {
   constructor(
     private readonly registers: Registers,
     body: Body,
-    private readonly known: Set<Variable>,
+    readonly known: Set<Variable>,
   ) {
     this.conditions = body.conditions;
     this.negated = body.negated.map((atoms) => ({ atoms, shared: sharedVariables(atoms, body, known) }));
