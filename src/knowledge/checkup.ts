@@ -1,5 +1,5 @@
 import type { Member } from '../federation/index.js';
-import { allAtoms, messageOf, predicateKey, predicateOf, type Predicate } from '../logic/index.js';
+import { allAtoms, counted, messageOf, predicateKey, predicateOf, type Predicate } from '../logic/index.js';
 import { Deadline, NO_KEYS } from '../store/index.js';
 import { joinsInRules, mismatches, type ColumnJoin } from './join-kinds.js';
 import type { KnowledgeBase } from './knowledge-base.js';
@@ -45,7 +45,7 @@ async function* checkStore(member: Member, { limits, federation }: KnowledgeBase
   if (member.failure) return yield { level: 'error', text: member.failure.message };
   const held = [...member.held!.values()];
   const views = held.filter(({ source }) => source === 'view');
-  const text = `Store ${member.name} (${member.store.kind}) answers: ${held.length} predicates, ${views.length} of them views.`;
+  const text = `Store ${member.name} (${member.store.kind}) answers: ${counted(held.length, 'predicate')}, with ${counted(views.length, 'view')}.`;
   yield { level: 'ok', text };
   if (federation.writer.isStuck && member === federation.members[0])
     yield { level: 'error', text: 'The journal holds a change that has not reached every store yet.' };
@@ -63,7 +63,10 @@ function* checkRules(kb: KnowledgeBase, reading: Reading): Iterable<Finding> {
   const { theory, reasoner } = reading.lens;
   for (const text of kb.warnings) yield { level: 'warning', text };
   if (!theory.rules.length && !theory.constraints.length) return;
-  yield { level: 'ok', text: `${theory.rules.length} rules and ${theory.constraints.length} constraints.` };
+  yield {
+    level: 'ok',
+    text: `${counted(theory.rules.length, 'rule')} and ${counted(theory.constraints.length, 'constraint')}.`,
+  };
   for (const text of reasoner.describe()) yield { level: 'note', text };
   const read = new Map<string, Predicate>(
     [...theory.rules, ...theory.constraints].flatMap(({ body }) =>

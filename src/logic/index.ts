@@ -3,6 +3,7 @@ export * from './algebra-tree.js';
 export type * from './algebra.js';
 export * from './atom.js';
 export * from './body.js';
+export * from './counted.js';
 export * from './decimal.js';
 export * from './errors.js';
 export * from './expression.js';

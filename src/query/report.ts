@@ -1,3 +1,5 @@
+import { counted } from '../logic/index.js';
+
 /** One step of what ran, with its measured cost. */
 export interface ReportStep {
   operation: string;
@@ -42,8 +44,4 @@ function stepText({ operation, atoms, stores, estimatedRows, calls, rows, millis
   if (!calls && !rows && !milliseconds) return work;
   const estimate = estimatedRows === undefined ? '' : ` (estimated ${Math.round(estimatedRows)})`;
   return `${work}: ${counted(rows, 'row')}${estimate}, ${counted(calls, 'call')}, ${milliseconds.toFixed(1)} ms`;
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

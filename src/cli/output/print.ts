@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 
+export { counted } from '../../logic/counted.js';
+
 /** Writes a result to standard output, no faster than it is read. */
 export async function print(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
@@ -7,8 +9,4 @@ export async function print(text: string): Promise<void> {
 
 export function warn(message: string): void {
   console.error(`Warning: ${message}`);
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -7,9 +7,9 @@ import {
   type Term,
   type Variable,
 } from '../../logic/index.js';
-import { gather, type Bid, type Matches, type PositionFilter, type Reader, type Tuples } from '../../store/index.js';
+import { gather, type Bid, type Matches, type Reader, type Tuples } from '../../store/index.js';
 import { filled } from '../batch.js';
-import { boundPositions } from '../planner/index.js';
+import { boundPositions, filterFor } from '../planner/index.js';
 import { bidOf, checkAll, enumerateAll, readersOf } from '../relation.js';
 import type { ReportStep } from '../report.js';
 import type { Run } from '../run.js';
@@ -21,8 +21,6 @@ export interface Keys {
 }
 
 export const UNKEYED: Keys = { keyCount: 1, keyColumn: () => [] };
-
-const MIRRORED: Readonly<Record<string, PositionFilter['operator']>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
 
 /** Turns an atom with constants and repeated variables into its owners' enumerate and check. */
 export class AtomReader {
@@ -88,18 +86,4 @@ function agreeing({ keyRows, columns }: Matches, free: readonly Variable[]): Mat
     free.every((variable, i) => columns[i]![row] === columns[free.indexOf(variable)]![row]),
   );
   return { size: rows.length, keyRows: gather(keyRows, rows), columns: columns.map((column) => gather(column, rows)) };
-}
-
-function filterFor(condition: Expression, atom: Atom, free: readonly Variable[]): PositionFilter[] {
-  if (typeof condition === 'string') return [];
-  const { operator, args } = condition;
-  const [left, right] = args;
-  if (typeof left !== 'string' || typeof right !== 'string') return [];
-  const mirrored = MIRRORED[operator];
-  if (free.includes(left) && !isVariable(right) && (mirrored || operator === 'strstarts' || operator === 'contains')) {
-    return [{ position: atom.terms.indexOf(left), operator: operator as PositionFilter['operator'], value: right }];
-  }
-  return mirrored && free.includes(right) && !isVariable(left)
-    ? [{ position: atom.terms.indexOf(right), operator: mirrored, value: left }]
-    : [];
 }

@@ -1,3 +1,4 @@
 export { PlanCache, estimateCost } from './cache.js';
 export { boundPositions, observationKey, probeCost, scanCost } from './estimate.js';
+export { filterFor } from './filters.js';
 export type * from './plan.js';

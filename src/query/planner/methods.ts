@@ -25,7 +25,7 @@ export function plansFor(method: Method, body: Body, start: Progress, market: Ma
   const backtrack: Plan = { method: 'BACKTRACK', steps, cost: progress.cost };
   if (method === 'BACKTRACK' || (method === 'AUTO' && single.length < 2)) return [backtrack];
   if (method === 'CSP') return [searchPlan(body, start, market) ?? backtrack];
-  const units = nativeUnits(body.atoms, market);
+  const units = nativeUnits(body.atoms, market, method === 'AUTO' ? body.conditions : []);
   const joined = units.length < single.length ? orderUnits(units, body, start, market) : undefined;
   const native: Plan | undefined = joined && { method: 'NATIVE', steps: joined.steps, cost: joined.progress.cost };
   if (method === 'NATIVE') return [native ?? backtrack];

@@ -1,11 +1,14 @@
-import { atomText, bodyOf, variablesOf, type Atom } from '../../logic/index.js';
+import { atomText, bodyOf, variablesOf, type Atom, type Expression } from '../../logic/index.js';
 import { Deadline, NO_KEYS, type Reader } from '../../store/index.js';
 import { bidFor, estimateAtom, type Progress } from './estimate.js';
+import { filterFor } from './filters.js';
 import { orderUnits, type Unit } from './order.js';
 import type { AtomPlan, Market, PlanStep } from './plan.js';
 
 /** What a probe costs inside a database, as a share of one that crosses into it. */
 const INSIDE_SHARE = 0.35;
+/** Up to this many rows, one more call costs more than a filter can save. */
+const WORTH_FILTERING = 1000;
 
 /** A unit for each distinct atom. They are sorted, so that the order in which a query is written does not change its plan. */
 export function atomUnits(atoms: readonly Atom[], market: Market): Unit[] {
@@ -17,13 +20,18 @@ export function atomUnits(atoms: readonly Atom[], market: Market): Unit[] {
     }));
 }
 
-/** Like `atomUnits`, but connected atoms of one store form one unit where that store can join them. */
-export function nativeUnits(atoms: readonly Atom[], market: Market): Unit[] {
+/**
+ * Like `atomUnits`, but connected atoms of one store form one unit where that store can join them. A native join
+ * takes no filter along, so a large atom that one of the `conditions` narrows stays on its own.
+ */
+export function nativeUnits(atoms: readonly Atom[], market: Market, conditions: readonly Expression[]): Unit[] {
   let groups: { owner: Reader | undefined; atoms: Atom[] }[] = [];
   for (const atom of atomUnits(atoms, market).flatMap((unit) => unit.atoms)) {
     const readers = market.readers(atom);
-    const owner = readers.length === 1 && readers[0]!.join && bidFor(atom, new Set(), market) ? readers[0] : undefined;
     const variables = variablesOf([atom]);
+    const whole = readers.length === 1 && readers[0]!.join ? bidFor(atom, new Set(), market) : undefined;
+    const isNarrowed = conditions.some((condition) => filterFor(condition, atom, variables).length);
+    const owner = whole && !(isNarrowed && whole.rows > WORTH_FILTERING) ? readers[0] : undefined;
     const touches = (other: Atom): boolean =>
       other.terms.some((term) => variables.includes(term)) || readsSameRow(owner!, atom, other);
     const touching = groups.filter((group) => owner && group.owner === owner && group.atoms.some(touches));

@@ -1,0 +1,4 @@
+/** `1 row`, `2,000 rows`. */
+export function counted(count: number, noun: string, plural: string = `${noun}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
+}
