@@ -16,8 +16,8 @@ import {
 } from '../tables/index.js';
 import { ChaseStage } from './stage.js';
 
-/** Once a budget has run out, the later rules get this share of it, to pass on what has been derived. */
-const SALVAGE_SHARE = 0.5;
+/** Once a budget has run out, later stages pass on what was derived. Each may use a share of what is left of `total` budgets. */
+const SALVAGE = { total: 3, sureShare: 0.5, unsureShare: 0.05 };
 /** Fewer dead rows than this are never worth a new start. */
 const TOLERATED_DEAD = 50_000;
 
@@ -72,16 +72,18 @@ export class Materialisation {
     for (const predicate of scope.inputs)
       if (!this.inputs.has(predicateKey(predicate))) await this.load(predicate, effort);
     this.isSound = false;
-    const stages = scope.analysis.components.map(({ rules }) => {
-      if (!stageOf.has(rules[0]!)) stageOf.set(rules[0]!, new ChaseStage(rules, encoding, tables));
-      return stageOf.get(rules[0]!)!;
+    const stages = scope.analysis.components.map((component) => {
+      const first = component.rules[0]!;
+      if (!stageOf.has(first)) stageOf.set(first, new ChaseStage(component, encoding, tables));
+      return stageOf.get(first)!;
     });
     this.stages = scope.program.analysis.components.flatMap(({ rules }) => stageOf.get(rules[0]!) ?? []);
     try {
       await this.settle(this.stages, effort);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
-      await this.salvage(stages, allowance * SALVAGE_SHARE, { ...effort, reserveMs: effort.reserveMs / 2 });
+      if (!scope.analysis.chase.ends)
+        await this.salvage(stages, allowance, { ...effort, reserveMs: effort.reserveMs / 2 });
       return error;
     }
     for (const stage of stages) stage.readyAt = Math.min(stage.readyAt, tables.epoch);
@@ -150,11 +152,13 @@ export class Materialisation {
     for (const stage of stages) if (hasWork(stage)) await saturate(stage, this.tables, effort);
   }
 
-  /** A rule with a negation is left out, since what it negates may be incomplete. */
+  /** Runs the stages after the one that was stopped. Those with a negation are left out, since it may be incomplete. */
   private async salvage(stages: readonly ChaseStage[], allowance: number, effort: Effort): Promise<void> {
-    const pending = stages.slice(stages.findIndex(hasWork)).filter((stage) => !stage.negates);
-    for (const stage of pending) {
-      this.tables.meter.allow(Math.ceil(allowance / pending.length));
+    const { meter } = this.tables;
+    const ceiling = meter.derived + allowance * SALVAGE.total;
+    for (const stage of stages.slice(stages.findIndex(hasWork) + 1)) {
+      if (stage.negates) continue;
+      meter.allow((ceiling - meter.derived) * (stage.ends ? SALVAGE.sureShare : SALVAGE.unsureShare));
       await saturate(stage, this.tables, effort).catch((error: unknown) => {
         if (!(error instanceof Stopped)) throw error;
       });

@@ -1,4 +1,4 @@
-import type { Rule } from '../../logic/index.js';
+import type { Component } from '../analysis/index.js';
 import { CompiledRule, type Encoding, type Oracle, type Stage, type Tables, type Work } from '../tables/index.js';
 import { Repair } from './repair.js';
 
@@ -7,12 +7,14 @@ export class ChaseStage implements Stage {
   readonly rules: readonly CompiledRule[];
   readonly oracles: readonly Oracle[] = [];
   readonly negates: boolean;
+  readonly ends: boolean;
   /** The epoch in which it first came to rest. */
   readyAt: number = Infinity;
   private repairsOnce: readonly Repair[] | undefined;
 
-  constructor(rules: readonly Rule[], encoding: Encoding, tables: Tables) {
+  constructor({ rules, chase }: Component, encoding: Encoding, tables: Tables) {
     this.rules = rules.map((rule) => new CompiledRule(encoding.clause(rule), tables));
+    this.ends = chase.ends;
     this.negates = rules.some(({ body }) => body.negated.length > 0);
   }
 

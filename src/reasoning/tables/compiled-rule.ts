@@ -1,13 +1,4 @@
-import {
-  allAtoms,
-  boundVariables,
-  isVariable,
-  type Atom,
-  type Body,
-  type Rule,
-  type Term,
-  type Variable,
-} from '../../logic/index.js';
+import { boundVariables, type Atom, type Body, type Rule, type Term, type Variable } from '../../logic/index.js';
 import { leavesOf } from './conditions.js';
 import { HeadPiece, piecesOf } from './head-piece.js';
 import type { Work } from './meter.js';
