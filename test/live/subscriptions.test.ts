@@ -68,6 +68,13 @@ const [add, remove, addRules, removeRules] = [
   mutate('removeRules'),
 ];
 const runs = async () => (await readMetrics(g))['subscription_run_seconds_count']!;
+/** A subscription whose client reads nothing. */
+async function stall(query: string) {
+  const headers = { 'content-type': 'application/json', accept: 'text/event-stream' };
+  const asked = request(`${g.url}/graphql`, { method: 'POST', headers });
+  const [response] = await once(asked.end(JSON.stringify({ query: ANSWERS, variables: { query } })), 'response');
+  return response as IncomingMessage;
+}
 async function counts() {
   const { subscribers, subscription_queries: queries } = await readMetrics(g);
   return { subscribers, queries };
@@ -241,14 +248,7 @@ describe('the work of subscriptions', () => {
   it('queues nothing for a client that does not read, which then skips to the latest result', async () => {
     const [MEGABYTES, CHANGES] = [2, 20];
     await add(`blob("${'x'.repeat(MEGABYTES << 20)}"), step(0).`);
-    const query = '?(N, B) :- step(N), blob(B).';
-    const asked = request(`${g.url}/graphql`, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json', accept: 'text/event-stream' },
-    });
-    const [stalled] = (await once(asked.end(JSON.stringify({ query: ANSWERS, variables: { query } })), 'response')) as [
-      IncomingMessage,
-    ];
+    const stalled = await stall('?(N, B) :- step(N), blob(B).');
     const counter = listen('subscription { answers(query: "?(N) :- step(N).") { rows } }');
     for (let step = 1; step <= CHANGES; step++) {
       const before = await runs();
@@ -262,6 +262,20 @@ describe('the work of subscriptions', () => {
     // What the sockets' own buffers took is all that was waiting.
     const received = text.match(/event: next/g)!.length;
     assert.ok(received < CHANGES / 2, `${received} events were kept`);
+  });
+
+  it('disconnects a client that has stopped reading, and keeps one that only has no news', async (t) => {
+    await add(`bulk("${'x'.repeat(2 << 20)}"), ${Array.from({ length: 10 }, (_, i) => `copy(${i})`)}.`);
+    t.mock.timers.enable({ apis: ['setInterval'] });
+    const quiet = watch('?(X) :- news(X).');
+    await quiet.next();
+    const stalled = await stall('?(N, B) :- copy(N), bulk(B).');
+    await eventually(() => (t.mock.timers.tick(60_000), counts()), { subscribers: 1, queries: 1 });
+    stalled.destroy();
+    await add('news(one).');
+    assert.deepEqual(await next(quiet), ['one']);
+    quiet.close();
+    await eventually(counts, { subscribers: 0, queries: 0 });
   });
 });
 

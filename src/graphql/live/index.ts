@@ -3,15 +3,13 @@ import type { Commit } from '../../federation/index.js';
 import { limitExceeded } from '../../logic/index.js';
 import type { Exchange } from '../http/exchange.js';
 import { LiveQuery, type LiveSetting } from './live-query.js';
+import { closeIfStalled } from './stall.js';
 import { Subscriber } from './subscriber.js';
 import { Turns } from './turns.js';
 
 const EXPIRED = JSON.stringify({
   errors: [{ message: 'The bearer token has expired', extensions: { code: 'UNAUTHENTICATED' } }],
 });
-
-/** Yoga pings every 12 seconds, so a stream is idle for this long only if its client has stopped reading. */
-const STALLED_MS = 120_000;
 
 /** All subscriptions. Those with equal documents, variables and visibility share one live query. */
 export class Subscriptions {
@@ -54,9 +52,9 @@ export class Subscriptions {
     });
     this.subscribers.add(subscriber);
     // Without the header, nginx holds events back until its buffer is full.
-    response.setHeader('X-Accel-Buffering', 'no').setTimeout(STALLED_MS, () => response.destroy());
+    response.setHeader('X-Accel-Buffering', 'no');
     if (response.destroyed) subscriber.end();
-    else response.on('close', () => subscriber.end());
+    else closeIfStalled(response.on('close', () => subscriber.end()));
     return subscriber;
   }
 
