@@ -54,7 +54,7 @@ export class Member implements Reader {
   failure: BeringError | undefined;
   /** Undefined until it has been reached once, by this process or an earlier one. */
   held: ReadonlyMap<string, Holding> | undefined;
-  /** Whether other replicas may have given it predicates since it was last reached. */
+  /** Whether other replicas may have given it predicates since it was last reached, or it says that it may have more. */
   mayHoldMore: boolean = false;
   private isClosed: boolean = false;
   private readonly ceded: Set<string> = new Set();
@@ -113,7 +113,7 @@ export class Member implements Reader {
       await this.store.connect();
       this.hold(this.store.holdings());
       this.failure = undefined;
-      this.mayHoldMore = false;
+      this.mayHoldMore = this.store.mayHoldMore ?? false;
     } catch (error) {
       const outage = hasCode(error, 'STORE_UNAVAILABLE');
       this.failure = outage ? error : storeUnavailable(this.name, messageOf(error));

@@ -129,6 +129,8 @@ export interface Store extends Reader {
   connect(): Promise<void>;
   /** The views, and the other predicates that have had atoms, as of the last `connect` or `write`. */
   holdings(): readonly Holding[];
+  /** Optional: true while `holdings` may be incomplete, so that it must be asked for a predicate that no store lists. */
+  readonly mayHoldMore?: boolean;
   /** Optional: true if its own atoms are sure to satisfy the rule, so that nobody need read them to see. */
   guarantees?(rule: Rule): boolean;
   /** Optional: throws if the store would refuse this write, so that a change can be turned down before any of it is made. */

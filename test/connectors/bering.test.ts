@@ -133,6 +133,16 @@ describe('another gateway as a store', () => {
     assert.match(stranger.kb.stores()[1]!.problem!, /Authorization.*stores\.b\.token/);
   });
 
+  it('reads its views, also one that requires a value, and cannot change them', async () => {
+    const views = { doubled: { sql: 'SELECT :n AS n, 2 * :n AS twice', requires: ['n'] } };
+    const path = join(scratch({ 'empty.db': '' }), 'empty.db');
+    const b = await gateway('', { own: { kind: 'sqlite', path, views } });
+    const a = await gateway('size(box, 21).', { b: peer(b, { token: ADMIN_TOKEN }) });
+    assert.deepEqual(await rows(a, '?(X, D) :- doubled(N, D), size(X, N).'), ['box 42']);
+    assert.match((await a.request(ANSWERS, { query: '?(D) :- doubled(N, D).' })).errors![0].message, /N is known/);
+    assert.match((await change(a, 'add', 'doubled(1, 3).')).errors![0].message, /is a view/);
+  });
+
   it('refuses a change whole if the other gateway would, and passes no write on', async () => {
     const c = await gateway('remote(x).');
     const b = await gateway(
@@ -167,6 +177,13 @@ describe('another gateway as a store', () => {
     const again = await startGateway(c.folder, { port });
     after(() => again.close());
     assert.deepEqual(await rows(a, '?(X) :- remote(X).'), ['x']);
+  });
+
+  it('does not take a predicate for empty while the other gateway has a store that it never reached', async () => {
+    const b = await gateway('', { lost: { kind: 'sqlite', path: 'missing.db', readOnly: true } });
+    const a = await gateway('', { b: peer(b) });
+    const { errors } = await a.request(ANSWERS, { query: '?(X) :- somewhere(X).' });
+    assert.match(errors![0].message, /"b".*"lost" is unavailable/);
   });
 
   it('says so when the address is its own, or that of no gateway', async () => {

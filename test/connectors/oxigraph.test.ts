@@ -15,11 +15,12 @@ const p = { name: 'p', arity: 2 };
 const rowsOf = (length: number, row: (i: number) => string[]) => Array.from({ length }, (_, i) => row(i));
 const adding = (rows: string[][], predicate = p) => ({ add: [batchOf(predicate, rows)], remove: [] });
 const removing = (rows: string[][]) => ({ add: [], remove: [batchOf(p, rows)] });
-const at = (path: string, maxMemoryMb?: number) => connector.create({ path, maxMemoryMb }, storeOptions());
+/** Without the read cache, so that each call reaches the engine. */
+const at = (path: string, maxMemoryMb?: number) => connector.create({ path, maxMemoryMb, cacheMb: 0 }, storeOptions());
 
 describe('embedded oxigraph', () => {
   const folder = scratch();
-  conformance(() => at(folder), { batchSizes: [500, 1000] });
+  conformance(() => connector.create({ path: folder }, storeOptions()), { batchSizes: [500, 1000] });
 
   it('refuses a second opening of its folder until the first is closed', async () => {
     const path = scratch();

@@ -24,6 +24,8 @@ import {
   type WriteCounts,
 } from '../../store/index.js';
 import {
+  MAX_FILTERS,
+  MAX_JOINED_ARITY,
   MAX_JOINED_ATOMS,
   checksShape,
   descriptionShape,
@@ -44,6 +46,7 @@ const TERM_COST = 1.5;
 
 export class PeerStore implements Store {
   readonly kind: string = 'bering';
+  mayHoldMore: boolean = false;
   private peerId: GatewayId | undefined;
   private announced: Map<string, Announcement> = new Map();
   private writeCount: number = 0;
@@ -58,10 +61,15 @@ export class PeerStore implements Store {
 
   async connect(): Promise<void> {
     const [start, writeCount] = [performance.now(), this.writeCount];
-    const { id, predicates } = await this.line.value({ call: 'describe' }, descriptionShape, new Deadline());
+    const { id, predicates, mayHoldMore } = await this.line.value(
+      { call: 'describe' },
+      descriptionShape,
+      new Deadline(),
+    );
     if (id === this.line.ownId())
       throw this.line.unavailable('it is this gateway itself, or a copy with the same id (setting: gatewayId)');
     this.peerId = id;
+    this.mayHoldMore = mayHoldMore;
     this.latencyMs = Math.min(1.5 * this.latencyMs, performance.now() - start);
     // What a write has learnt meanwhile is newer.
     this.announced = byKey(writeCount === this.writeCount ? predicates : [...predicates, ...this.announced.values()]);
@@ -96,7 +104,9 @@ export class PeerStore implements Store {
     { predicate, bound, keys, filters = [], wanted }: EnumerateRequest,
     deadline: Deadline,
   ): AsyncIterable<Matches> {
-    const sent = filters.map((filter) => ({ ...filter, value: this.line.terms.send([filter.value])[0]! }));
+    const sent = filters
+      .slice(0, MAX_FILTERS)
+      .map((filter) => ({ ...filter, value: this.line.terms.send([filter.value])[0]! }));
     const call = { call: 'enumerate' as const, predicate, bound: [...bound], filters: sent, wanted: finite(wanted) };
     return this.matches(call, keys, predicate.arity - bound.length, deadline);
   }
@@ -116,7 +126,8 @@ export class PeerStore implements Store {
   join({ atoms, bound, keys, outputs, wanted }: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
     // In a query these two range over other predicates too, which a store's join must not.
     const ranges = atoms.some(({ predicate }) => predicate === TRIPLE || predicate === RDF_TYPE);
-    if (ranges || atoms.length > MAX_JOINED_ATOMS) return undefined;
+    const isLarge = atoms.length > MAX_JOINED_ATOMS || atoms.some(({ terms }) => terms.length > MAX_JOINED_ARITY);
+    if (ranges || isLarge) return undefined;
     const variables = variablesOf(atoms);
     const renamed = (terms: readonly Term[]): Term[] =>
       this.line.terms.send(terms.map((term) => (isVariable(term) ? `V${variables.indexOf(term)}` : term)));

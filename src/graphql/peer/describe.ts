@@ -12,7 +12,11 @@ export function describe(
   predicates: readonly Predicate[] = visit.kb.federation.ownership.predicates(),
 ): Description {
   const visible = predicates.filter(({ name }) => visit.caller.visible?.(name) ?? true);
-  return { id: visit.id, predicates: visible.flatMap((predicate) => announce(predicate, visit) ?? []) };
+  // What a further gateway says of itself is not passed on, or it would go round a cycle for ever.
+  const mayHoldMore = visit.kb.federation.members.some(
+    (member) => member.failure && (!member.held || member.mayHoldMore),
+  );
+  return { id: visit.id, mayHoldMore, predicates: visible.flatMap((predicate) => announce(predicate, visit) ?? []) };
 }
 
 /** What is reached only by way of the asker is left out, or a predicate would go round a cycle for ever. */

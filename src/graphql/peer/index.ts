@@ -13,7 +13,7 @@ import {
   type GatewayId,
 } from '../../store/peer/index.js';
 import { presentError } from '../errors.js';
-import { readBody } from '../http/body.js';
+import { fitsInMemory, readBody } from '../http/body.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Route } from '../http/routes.js';
 import { describe } from './describe.js';
@@ -29,8 +29,10 @@ export function peerRoute(kb: KnowledgeBase, ownId: () => GatewayId): Route {
       const { request, response, caller } = exchange;
       const setting = caller.refusal ? 'maxBodyBytes' : 'maxUploadBytes';
       const most = kb.limits[setting];
-      const body = await readBody(request, most);
+      const body = (exchange.body = await readBody(request, most));
       if (!body) return exchange.refuse(limitExceeded(`limits.${setting}`, `The body is over ${most} bytes`), 413);
+      // Batches are long lists by design, so memory alone bounds them.
+      if (!fitsInMemory(exchange, false, { ...kb.limits, maxTokens: Infinity })) return;
       const json = parseJson(body);
       const { trail } = checked(envelopeShape, json);
       const call = checked(callShape, json);

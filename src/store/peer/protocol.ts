@@ -9,6 +9,8 @@ export const PEER_PATH = '/peer';
 export const PROTOCOL = 1;
 export const MAX_HOPS = 16;
 export const MAX_JOINED_ATOMS = 32;
+export const MAX_JOINED_ARITY = 64;
+export const MAX_FILTERS = 64;
 
 const count = z.number().int().nonnegative();
 const figure = z.number().nonnegative();
@@ -24,7 +26,7 @@ const tuples = z.object(table).refine((rows) => isEven(rows) && (rows.columns.le
 const atoms = z
   .object({ predicate, rows: tuples })
   .refine(({ predicate, rows }) => rows.columns.length === predicate.arity, 'expected a column for each position');
-const variable = z.string().regex(/^V\d{1,6}$/);
+const variables = z.array(z.string().regex(/^V\d{1,6}$/)).max(MAX_JOINED_ATOMS * MAX_JOINED_ARITY);
 
 export interface WireTuples {
   readonly size: number;
@@ -46,7 +48,7 @@ export const callShape = z.discriminatedUnion('call', [
       predicate,
       bound: z.array(count),
       keys: tuples,
-      filters: z.array(filter).optional(),
+      filters: z.array(filter).max(MAX_FILTERS).optional(),
       wanted: figure.optional(),
     })
     .refine(
@@ -61,12 +63,12 @@ export const callShape = z.discriminatedUnion('call', [
     .object({
       call: z.literal('join'),
       atoms: z
-        .array(z.object({ predicate: name, terms: z.array(z.string()) }))
+        .array(z.object({ predicate: name, terms: z.array(z.string()).max(MAX_JOINED_ARITY) }))
         .min(1)
         .max(MAX_JOINED_ATOMS),
-      bound: z.array(variable),
+      bound: variables,
       keys: tuples,
-      outputs: z.array(variable),
+      outputs: variables,
       wanted: figure.optional(),
     })
     .refine(
@@ -100,7 +102,12 @@ const announcementShape = predicate.extend({
   shares: z.array(figure),
 });
 
-export const descriptionShape = z.object({ id, predicates: z.array(announcementShape) });
+export const descriptionShape = z.object({
+  id,
+  predicates: z.array(announcementShape),
+  /** Whether it has a store that is down and whose predicates it does not know. */
+  mayHoldMore: z.boolean(),
+});
 export const matchesShape = z
   .object({ ...table, keyRows: list })
   .refine((matches) => isEven(matches) && matches.keyRows.length === matches.size, UNEVEN);
