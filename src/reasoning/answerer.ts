@@ -19,6 +19,8 @@ import { RULES, Stopped, TableReader } from './tables/index.js';
 const BRIEF_REWRITING = { maxRewritings: 64, maxQueryAtoms: 32 };
 /** AUTO chases unasked only this many stated atoms, and only while the result is not many times larger. */
 const INVESTMENT = { maxStated: 2_000_000, growth: 10, slack: 100_000 };
+/** With its terms, its indexes and what follows from it, a stated atom takes about 200 bytes. */
+const STATED_ATOMS_PER_MB = 5000;
 
 /** A query over other sources. `shortfall` tells why atoms may be missing from them, once they have been read. */
 interface Recast {
@@ -176,6 +178,8 @@ export class Answerer {
       rewritesBriefly: async ({ program: { rules } }: Scope): Promise<boolean> =>
         !(await shared.rewrite(algebra, rules, brief, run.deadline)).reason,
       needsKeys: (scope: Scope): boolean => statedSize(scope.inputs, run.sources) === Infinity,
+      isTooLarge: (scope: Scope): boolean =>
+        !shared.diskFor(scope) && statedSize(scope.inputs, run.sources) > brief.maxMemoryMb * STATED_ATOMS_PER_MB,
       investsIn: (scope: Scope): Promise<boolean> => this.invest(scope, run),
     };
   }

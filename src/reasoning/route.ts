@@ -21,6 +21,8 @@ export interface Situation {
   rewritesBriefly(scope: Scope): Promise<boolean>;
   /** Whether the rules read a view that cannot be read whole. */
   needsKeys(scope: Scope): boolean;
+  /** Whether the stated atoms that the rules read are too many to copy into memory. */
+  isTooLarge(scope: Scope): boolean;
   /** Derives the scope for good if goal-directed runs have by now cost more than that does, and tells whether it did. */
   investsIn(scope: Scope): Promise<boolean>;
 }
@@ -44,6 +46,8 @@ export async function chooseRoute(whole: Scope, situation: Situation): Promise<R
   const ending = chase.ends ? `the chase ends (${chase.reason})` : `no strategy is sure to end (${chase.reason})`;
   if (scope.equates) return route('FORWARD', `only the chase applies equality rules, and ${ending}`);
   if (situation.needsKeys(scope)) return route('BACKWARD', `a view must be given its keys, and ${ending}`);
+  if (!situation.isSelective && rewriting.ends && situation.isTooLarge(scope))
+    return route('REWRITE', `the chase would not fit in memory, and rewriting ends (${rewriting.reason})`);
   if (!situation.isSelective) return route('FORWARD', `the query starts from no known term, and ${ending}`);
   if (await situation.investsIn(scope)) return route('FORWARD', `these rules are asked for often, and ${ending}`);
   return route('BACKWARD', `the query starts from known terms, and ${ending}`);

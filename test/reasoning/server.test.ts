@@ -198,6 +198,16 @@ describe('maintenance', () => {
     });
   }
 
+  test('a load that lands while the chase runs is followed', async (t) => {
+    const folder = project(ANCESTORS['on the left'], {}, { 'more.dlgp': 'parent(x, y).' });
+    const g = await serve(t, folder, chain('parent', 'a', 700));
+    await Promise.all([
+      g.kb.ask('? :- ancestor(_, _).', { reasoning: 'FORWARD' }),
+      g.kb.load([join(folder, 'more.dlgp')]),
+    ]);
+    assert.deepEqual(await g.rows('?(Y) :- ancestor(x, Y).', 'FORWARD'), ['y']);
+  });
+
   test('a load is followed', async (t) => {
     const folder = project(ANCESTORS['on the left'], {}, { 'more.dlgp': 'parent(a1, a2).' });
     const g = await serve(t, folder, 'parent(a0, a1).');

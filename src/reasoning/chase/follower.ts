@@ -113,7 +113,7 @@ export class Follower {
 
   private async catchUp(version: number, allowance: number, effort: Effort): Promise<boolean> {
     const { tried } = this;
-    const isCommitted = this.version < version && this.backlog[0]?.change === tried;
+    const isCommitted = tried !== undefined && this.version < version && this.backlog[0]?.change === tried;
     if (tried && !isCommitted && !(await this.apply({ added: tried.removed, removed: tried.added }, allowance, effort)))
       return false;
     this.tried = undefined;

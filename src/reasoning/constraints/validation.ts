@@ -3,7 +3,6 @@ import { Answerer } from '../answerer.js';
 import { budgetError } from '../budget.js';
 import type { Chased } from '../chase/index.js';
 import type { Violation } from '../reasoning.js';
-import { PRESENT } from '../tables/index.js';
 import { violationOf, type Check } from './check.js';
 import { matchFrom, seedsOf, type Seed } from './seeded.js';
 import { ViolationSearch } from './violations.js';
@@ -47,10 +46,10 @@ function newlyFlagged(
 ): Violation | undefined {
   for (const check of checks) {
     const relation = tables.relationOf(check.flag);
-    const born = relation.sizeAt(moment.epoch - 1);
+    const [born, end] = [relation.sizeAt(moment.epoch - 1), relation.sizeAt(moment.epoch)];
     const [before, after]: [Violation[], Violation[]] = [[], []];
     const violation = (row: number): Violation => violationOf(check, tables.atomAt(relation, row).terms);
-    for (let row = born; row < relation.size; row++) if (relation.outlives(row, PRESENT)) after.push(violation(row));
+    for (let row = born; row < end; row++) if (relation.outlives(row, moment.epoch)) after.push(violation(row));
     if (!after.length) continue;
     for (let row = 0; row < born; row++) if (relation.outlives(row, moment.epoch - 1)) before.push(violation(row));
     const fresh = firstNew(before, after);
