@@ -1,12 +1,8 @@
-import { constants } from 'node:buffer';
 import { execute, locatedError, responsePathAsArray, type ExecutionArgs, type ExecutionResult } from 'graphql';
-import type { KnowledgeBase } from '../knowledge/index.js';
-import { limitExceeded } from '../logic/index.js';
 import type { Report, ReportStep } from '../query/index.js';
 import type { Path, RequestContext } from './context.js';
 import { requestError } from './errors.js';
-
-const SMALL_REPLY = 1_000_000;
+import { withinMemory } from './reply.js';
 
 /** Executes an operation once. A subscription gives its present result. The caller closes the context. */
 export async function executeIn(context: RequestContext, args: ExecutionArgs): Promise<ExecutionResult> {
@@ -18,34 +14,9 @@ export async function executeIn(context: RequestContext, args: ExecutionArgs): P
   const result = await execute({ schema, document, variableValues, operationName, contextValue: context });
   if (!('data' in result)) return { errors: result.errors!.map(requestError) };
   for (const { path, value } of context.inserts) replaceAt(result, path, value);
-  try {
-    requireRoomFor(result, context.kb);
-  } catch (error) {
-    return { data: null, errors: [locatedError(error, undefined)] };
-  }
   const { warnings } = context;
-  return warnings.length ? { ...result, extensions: { warnings } } : result;
-}
-
-/** A reply can repeat a long text many times at no cost until it is written out, which happens before anything else runs. */
-function requireRoomFor({ data }: ExecutionResult, kb: KnowledgeBase): void {
-  const memory = kb.newBudget();
-  // Each character takes up to two bytes.
-  const most = Math.min(memory.available / 2, constants.MAX_STRING_LENGTH / 2);
-  let characters = 0;
-  const fits = (value: unknown): boolean => {
-    characters += typeof value === 'string' ? value.length + 3 : 4;
-    if (Array.isArray(value)) return value.every(fits);
-    if (typeof value === 'object')
-      for (const key in value) if (!fits(key) || !fits((value as Record<string, unknown>)[key])) return false;
-    // A small reply always goes out: a change must not be reported as failed because others hold the memory.
-    return characters <= most || characters <= SMALL_REPLY;
-  };
-  if (!fits(data))
-    throw limitExceeded(
-      'limits.maxMemoryMb',
-      `The reply would have more than ${Math.floor(Math.max(most, SMALL_REPLY))} characters. Ask for pages with "first"`,
-    );
+  const whole = warnings.length ? { ...result, extensions: { warnings } } : result;
+  return context.isLive ? withinMemory(whole, context.kb.newBudget()) : whole;
 }
 
 /** graphql-js would take an inherited `constructor` or `toString` for the input field of that name. */

@@ -22,6 +22,7 @@ import { plainRequest } from './http/direct.js';
 import type { Exchange } from './http/exchange.js';
 import type { Subscriptions } from './live/index.js';
 import { logSlowQuery } from './log.js';
+import { prepareReply, type Reply } from './reply.js';
 
 interface ServerContext {
   exchange: Exchange;
@@ -58,11 +59,11 @@ export function createEndpoint(
   return async (exchange: Exchange): Promise<void> => {
     const plain = plainRequest(exchange);
     const document = plain && documents.known(plain.query);
-    let result: ExecutionResult | undefined;
+    let result: Reply | undefined;
     if (document && getOperationAST(document, plain.operationName)?.operation === 'query') {
       const args = { schema, document, variableValues: plain.variableValues, operationName: plain.operationName };
       result = await execution.run(args, exchange, false).catch((error: GraphQLError) => ({ errors: [error] }));
-      if (!result.errors) return exchange.send(200, plain.type, JSON.stringify(result));
+      if (!result.errors) return exchange.send(200, plain.type, result.stringify?.(result) ?? JSON.stringify(result));
     }
     await yoga.handle(exchange.request, exchange.response, { exchange, result });
   };
@@ -135,7 +136,7 @@ function useExecution(
     const onLeave = (): void => context.deadline.cancel();
     exchange.response.on('close', onLeave);
     try {
-      const result = await executeIn(context, args);
+      const result = await prepareReply(await executeIn(context, args), context.deadline, exchange.memory);
       const ms = performance.now() - exchange.start;
       if (ms >= slowQueryMs) logSlowQuery(exchange, ms, args.document, context.reports);
       return wantsPlan ? { ...result, extensions: { ...result.extensions, plan: planOf(context.reports) } } : result;

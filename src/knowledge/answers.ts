@@ -52,9 +52,13 @@ export class Answers {
 
   /** The rows as plain objects keyed by column. */
   get records(): PlainRecord[] {
+    return this.recordsOf(this.rows);
+  }
+
+  recordsOf(rows: readonly Row[]): PlainRecord[] {
     const { columns } = this;
     const hasOddKey = columns.includes('__proto__');
-    return this.rows.map((row) => {
+    return rows.map((row) => {
       const record: PlainRecord = hasOddKey ? Object.create(null) : {};
       for (let i = 0; i < columns.length; i++) record[columns[i]!] = row[i] === null ? null : plainValue(row[i]!);
       return record;

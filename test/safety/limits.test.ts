@@ -105,6 +105,33 @@ test('maxMemoryMb', async (t) => {
   assert.equal((await rows(gateway, '?(X) :- p(X), q(X)')).length, 300);
 });
 
+test('a large reply, which is written in pieces, arrives whole by every way out', async (t) => {
+  const texts = Array.from({ length: 6000 }, (_, i) =>
+    i === 3000 ? 'é'.repeat(400_000) : `😀 text ${i}`.padEnd(60, '.'),
+  );
+  const gateway = await gatewayWith(
+    t,
+    {},
+    facts(texts.length, (i) => `p(${i}, "${texts[i]}")`),
+  );
+  const field = 'answers(query: "SELECT ?n ?t { ?n <p> ?t } ORDER BY ?n") { records rows count }';
+  const answers = {
+    records: texts.map((t, n) => ({ n, t })),
+    rows: texts.map((text, n) => [String(n), `"${text}"`]),
+    count: texts.length,
+  };
+  // The second time, the document is known and skips Yoga.
+  for (let i = 0; i < 2; i++) assert.deepEqual(await gateway.request(`{ ${field} }`), { data: { answers } });
+  const partial = await gateway.request(`{ ${field} why(predicate: "!", terms: []) { text } }`, {}, { plan: true });
+  refused(partial, { code: 'BAD_INPUT' });
+  assert.deepEqual(partial.data, { answers, why: null });
+  assert.ok(partial.extensions.plan.text);
+  const stream = await fetch(`${gateway.url}/graphql?query=${encodeURIComponent(`{ ${field} }`)}`, {
+    headers: { accept: 'text/event-stream' },
+  });
+  assert.deepEqual(JSON.parse(/^data: (.+)$/m.exec(await stream.text())![1]!), { data: { answers } });
+});
+
 test('requestsPerSecond, which spares the probes', async (t) => {
   const { url } = await gatewayWith(t, { requestsPerSecond: 2 });
   const burst = (path: string) => Promise.all(Array.from({ length: 30 }, () => fetch(url + path)));

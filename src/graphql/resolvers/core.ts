@@ -29,6 +29,7 @@ export interface About {
 
 /** From here on rows bypass GraphQL's check of each value, which costs three times what the rest of a reply does. */
 const MANY_ROWS = 64;
+const RECORDS_AT_ONCE = 4096;
 const CHECKS = {};
 const ENUMERATIONS = {};
 
@@ -77,7 +78,7 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
       },
       records(answers: Answers, _, context): unknown {
         context.spend(answers.rows.length * answers.columns.length);
-        return answers.records;
+        return answers.rows.length > RECORDS_AT_ONCE ? recordsPausing(answers, context) : answers.records;
       },
       count: (answers: Answers) => answers.count(),
       plan({ plan }: Answers, _, context, { path }: GraphQLResolveInfo): unknown {
@@ -86,6 +87,15 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
       },
     },
   };
+}
+
+async function recordsPausing(answers: Answers, { deadline }: RequestContext): Promise<unknown[]> {
+  const records: unknown[] = [];
+  for (let start = 0; start < answers.rows.length; start += RECORDS_AT_ONCE) {
+    records.push(...answers.recordsOf(answers.rows.slice(start, start + RECORDS_AT_ONCE)));
+    await deadline.pause();
+  }
+  return records;
 }
 
 function checks(context: RequestContext): DataLoader<AtomInput, boolean> {
