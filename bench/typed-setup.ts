@@ -28,7 +28,7 @@ const CONFIG = `
 prefixes: { d: "${NAMESPACE}" }
 schema: schema.graphql
 log: { level: warn }
-limits: { requestsPerSecond: 1000000 }
+limits: { requestsPerSecond: 1000000, storeTimeoutMs: 120000, timeoutMs: 120000 }
 stores:
   catalog: { kind: sqlite, path: catalog.db, predicates: ${claims(PARTS.catalog)} }
   subjects: { kind: oxigraph, path: subjects, predicates: ${claims(PARTS.subjects)} }

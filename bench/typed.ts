@@ -73,7 +73,7 @@ try {
   console.error(`Loading about ${figure(ATOMS)} atoms`);
   await Promise.all([writeProject(folder, ATOMS), compileInto(join(folder, 'js'))]);
   const env = { ...process.env, NODE_ENV: 'production', NEO4J_URL: neo4j.url, NEO4J_PASSWORD: neo4j.password };
-  execFileSync(process.execPath, [BERING, 'load', 'all.nt'], { cwd: folder, env, stdio: 'pipe' });
+  execFileSync(process.execPath, [BERING, 'load', 'all.nt'], { cwd: folder, env, stdio: ['ignore', 2, 2] });
   const urls = await Promise.all([
     serve([BERING, 'serve', '--port', '0'], env),
     serve(['js/bench/peers/yoga.js', 'peer.db', 'peer.nt'], env),

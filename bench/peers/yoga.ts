@@ -28,7 +28,15 @@ interface ListArguments {
   readonly first?: number;
   readonly orderBy?: readonly { readonly year: 'ASC' | 'DESC' }[];
 }
-type Loaders = ReturnType<typeof loaders>;
+interface Loaders {
+  readonly paper: DataLoader<string, Paper | null>;
+  readonly person: DataLoader<string, Person | null>;
+  readonly authors: DataLoader<string, string[]>;
+  readonly written: DataLoader<string, string[]>;
+  readonly cites: DataLoader<string, string[]>;
+  readonly topics: DataLoader<string, Topic[]>;
+  readonly filed: DataLoader<string, string[]>;
+}
 
 const catalog = new Database(process.argv[2]!, { readonly: true });
 catalog.pragma('cache_size = -65536');
@@ -93,7 +101,7 @@ const BATCHES = {
   filed: matches('?p', '?p :topic ?id', ([id]) => id!),
 };
 
-function loaders() {
+function loaders(): Loaders {
   return {
     paper: new DataLoader(BATCHES.paper),
     person: new DataLoader(BATCHES.person),

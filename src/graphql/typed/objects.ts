@@ -1,4 +1,5 @@
 import type { Term } from '../../logic/index.js';
+import type { Column } from '../../query/index.js';
 import type { RequestContext } from '../context.js';
 import { planAggregate } from './aggregate.js';
 import type { Compiler } from './compiler.js';
@@ -14,7 +15,7 @@ import { ToOneReader, type Values } from './to-one.js';
 type ColumnReader = (
   context: RequestContext,
   parents: Parents,
-  toOne: (field: ScalarField | LinkField) => Promise<readonly (Term | null)[]>,
+  toOne: (field: ScalarField | LinkField) => Promise<Column>,
 ) => Promise<readonly unknown[]>;
 
 /** Reads what the document asks of the objects at one place: a level at a time, with sibling fields overlapping. */
@@ -63,7 +64,9 @@ function planField(type: ClassType, selected: Selected, compiler: Compiler): Col
     return (context, parents) => read(context, where, parents);
   }
   const field = type.fields.get(selected.name) as ScalarField | LinkField;
-  const readTerms: ColumnReader = field.many ? planLists(field, selected, compiler) : (_, __, toOne) => toOne(field);
+  const readTerms: ColumnReader = field.many
+    ? planLists(field, selected, compiler)
+    : (_, __, toOne): Promise<Column> => toOne(field);
   if (field.kind === 'scalar') return readTerms;
   // Planned when first reached, because fragments can describe far more than the data has.
   let below: ObjectPlan | undefined;
