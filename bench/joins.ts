@@ -14,7 +14,7 @@ const { values: options } = parseArgs({
   options: {
     atoms: { type: 'string', default: '1000000' },
     /** Seconds after which a side is stopped, and taken to need at least that long. */
-    limit: { type: 'string', default: '60' },
+    limit: { type: 'string', default: '40' },
     without: { type: 'string', multiple: true, default: [] },
     chart: { type: 'string' },
   },
@@ -47,8 +47,8 @@ if (options.chart) writeChart(options.chart, times, limitMs);
 /** Times a side on every query. No time counts unless its answers are those of the first side. */
 async function contest(name: string, side: Side, methods: readonly string[] = []): Promise<void> {
   if (options.without.includes(name)) return;
-  for (const method of [undefined, ...methods]) {
-    for (const query of QUERIES) {
+  for (const query of QUERIES) {
+    for (const method of [undefined, ...methods]) {
       const result = await side.measure(query, limitMs, method);
       if (result && !digests.has(query)) digests.set(query, result.digest);
       if (result && result.digest !== digests.get(query))
