@@ -58,7 +58,9 @@ export function testFor({ operator, value }: PositionFilter, variable: string): 
 
 function aboutEqualTo(value: number): Search {
   const range = rangeAround(value);
-  return range ? (variable) => `(${variable} >= ${range.low} && ${variable} <= ${range.high})` : ANYTHING;
+  return range
+    ? (variable: string): string => `(${variable} >= ${range.low} && ${variable} <= ${range.high})`
+    : ANYTHING;
 }
 
 /** Undefined for a number that servers may be unable to compare. */
