@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { install } from './set-up.js';
+import { build, install } from './set-up.js';
 
 const args = process.argv.slice(2);
 const isPublic = args[0] === '--public';
@@ -16,6 +16,11 @@ if (isPublic) {
   env.BERING_PUBLIC_DATA = resolve(folder);
 }
 install();
+if (!args.length) {
+  // The whole suite runs the command as it ships, which also starts twice as fast as its source.
+  build();
+  env.BERING_TEST_BUILT = '1';
+}
 const ending = isPublic ? '.public.ts' : '.test.ts';
 const files = (args.length ? args : ['test']).flatMap((path) =>
   statSync(path).isDirectory()
@@ -26,5 +31,12 @@ const files = (args.length ? args : ['test']).flatMap((path) =>
     : [path],
 );
 const register = new URL('../test/support/register.js', import.meta.url).href;
-const options = ['--import', register, '--test', '--test-concurrency=2', '--test-reporter=spec'];
+const options = [
+  '--import',
+  register,
+  '--test',
+  '--test-concurrency=2',
+  '--test-timeout=600000',
+  '--test-reporter=spec',
+];
 process.exit(spawnSync(process.execPath, [...options, ...files], { stdio: 'inherit', env }).status ?? 1);

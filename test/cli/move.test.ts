@@ -9,7 +9,7 @@ import { move, type Placement } from '../../src/cli/move/index.js';
 import { updateConfig } from '../../src/cli/move/update-config.js';
 import { withKnowledgeBase } from '../../src/cli/open.js';
 import type { KnowledgeBase } from '../../src/knowledge/index.js';
-import { CLI, bering } from '../support/cli.js';
+import { SOURCE_CLI, bering } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 
 const QUIET = { configUpdated() {}, progress() {}, moved() {} };
@@ -172,7 +172,7 @@ describe('move', () => {
     const before = await using(exported);
     const killer = ['--import', new URL('move-killer.ts', import.meta.url).href];
     const run = (point: string) =>
-      spawnSync(process.execPath, [...CLI.slice(0, -1), ...killer, CLI.at(-1)!, 'move', 'p', 'b'], {
+      spawnSync(process.execPath, [...SOURCE_CLI.slice(0, -1), ...killer, SOURCE_CLI.at(-1)!, 'move', 'p', 'b'], {
         cwd: folder,
         env: { ...process.env, KILL_AT: point },
         encoding: 'utf8',

@@ -4,10 +4,14 @@ import { fileURLToPath } from 'node:url';
 import { ADMIN_TOKEN } from './gateway.js';
 
 /** The arguments that make Node run the command line from its source. */
-export const CLI = [
+export const SOURCE_CLI = [
   ...['--import', new URL('register.js', import.meta.url).href],
   fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url)),
 ];
+
+export const CLI = process.env['BERING_TEST_BUILT']
+  ? [fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))]
+  : SOURCE_CLI;
 
 export function bering(cwd: string, args: string[], env: Record<string, string> = {}) {
   const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 1 << 28 };
