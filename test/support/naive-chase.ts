@@ -41,7 +41,7 @@ type Binding = Map<Term, Term>;
 
 export interface Model {
   readonly atoms: readonly Atom[];
-  /** False if the chase stopped at `maxAtoms`. */
+  /** False if the chase stopped at `maxAtoms`, or at the work that this allows. */
   readonly complete: boolean;
   /** Whether a constraint matched, or terms were equated that cannot be. */
   readonly violated: boolean;
@@ -62,6 +62,9 @@ export function naiveChase(facts: readonly Atom[], rules: readonly Rule[], optio
   const merged: Binding = new Map();
   let atoms = distinct(facts);
   let invented = 0;
+  let triggers = 0;
+  // Merges can keep the atoms few while the chase goes on and on.
+  const isSpent = () => atoms.length > maxAtoms || invented > 4 * maxAtoms || triggers > 100 * maxAtoms;
   let clash = false;
 
   const merge = (pair: readonly Term[]) => {
@@ -76,6 +79,8 @@ export function naiveChase(facts: readonly Atom[], rules: readonly Rule[], optio
   const apply = (rule: Rule) => {
     let changed = false;
     for (const binding of matches(substituteBody(rule.body, merged), atoms)) {
+      triggers++;
+      if (isSpent()) break;
       const current = (term: Term) => merged.get(binding.get(term) ?? term) ?? binding.get(term) ?? term;
       for (const pair of rule.equalities) {
         if (current(pair[0]) === current(pair[1])) continue;
@@ -87,7 +92,6 @@ export function naiveChase(facts: readonly Atom[], rules: readonly Rule[], optio
       const fresh = new Map(variablesOf(head).map((variable) => [variable, inventedTerm(invented++)]));
       atoms = distinct([...atoms, ...head.map((atom) => substituteAtom(atom, fresh))]);
       changed = true;
-      if (atoms.length > maxAtoms) break;
     }
     return changed;
   };
@@ -100,8 +104,7 @@ export function naiveChase(facts: readonly Atom[], rules: readonly Rule[], optio
       changed = false;
       for (const rule of ordered) {
         if (apply(rule)) changed = true;
-        if (atoms.length > maxAtoms || invented > 4 * maxAtoms)
-          return { atoms, complete: false, violated: clash, merged };
+        if (isSpent()) return { atoms, complete: false, violated: clash, merged };
       }
     }
   }
