@@ -66,7 +66,7 @@ const server = await spawnServer(folder, ['serve']);
 
 interface Turn {
   readonly paper: string;
-  /** A name that only this client writes. */
+  /** A name that only this turn writes. */
   readonly own: string;
   readonly number: number;
 }
@@ -176,17 +176,21 @@ const MIX: Record<string, [share: number, run: (turn: Turn) => Promise<void>]> =
 const start = performance.now();
 const lengthMs = Number(values.minutes) * 60_000;
 const isOver = (): boolean => performance.now() - start >= lengthMs;
-const tallies = new Map(Object.keys(MIX).map((kind) => [kind, { times: [] as number[], wrong: 0 }]));
+const tallies = new Map(Object.keys(MIX).map((kind) => [kind, { times: [] as number[], wrong: 0, late: 0 }]));
 const deck = Object.entries(MIX).flatMap(([kind, [share]]) => Array<string>(share).fill(kind));
 
 async function client(id: number): Promise<void> {
   const random = seeded(id);
   const below = (count: number): number => Math.floor(random() * count);
+  let turns = 0;
   while (!isOver()) {
     const kind = deck[below(deck.length)]!;
     const tally = tallies.get(kind)!;
-    const turn = { paper: iri('paper', below(sizes.papers)), own: `client${id}`, number: below(1000) };
-    const complain = (error: Error): void => void (tally.wrong++ < 3 && console.error(`${kind}: ${error.message}`));
+    const turn = { paper: iri('paper', below(sizes.papers)), own: `client${id}_${turns++}`, number: below(1000) };
+    const complain = (error: Error): void => {
+      if (error.message.includes('limits.timeoutMs')) tally.late++;
+      else if (tally.wrong++ < 3) console.error(`${kind}: ${error.message}`);
+    };
     tally.times.push(await millisecondsOf(() => MIX[kind]![1](turn).catch(complain)));
   }
 }
@@ -210,9 +214,12 @@ const [periods] = await Promise.all([
 await server.stop();
 await neo4j?.stop('SIGKILL');
 
-const requests = [...tallies].map(([kind, { times, wrong }]) => {
+const requests = [...tallies].map(([kind, { times, wrong, late }]) => {
   times.sort((a, b) => a - b);
-  return [kind, ...[times.length, wrong, median(times), times[Math.ceil(0.99 * times.length) - 1] ?? NaN].map(figure)];
+  return [
+    kind,
+    ...[times.length, wrong, late, median(times), times[Math.ceil(0.99 * times.length) - 1] ?? NaN].map(figure),
+  ];
 });
 // The least heap of a period is the nearest to what a collection leaves.
 const memory = periods.map((samples, i) => [
@@ -223,6 +230,8 @@ const memory = periods.map((samples, i) => [
 console.log(
   `${values.clients} clients on SQLite, ${neo4j ? 'Neo4j' : 'SQLite'} and Oxigraph, with ${figure(facts.length)} atoms.\n`,
 );
-console.log(`${markdownTable(['Request', 'Runs', 'Wrong or failed', 'Median ms', '99th percentile ms'], requests)}\n`);
+console.log(
+  `${markdownTable(['Request', 'Runs', 'Wrong or failed', 'Timed out', 'Median ms', '99th percentile ms'], requests)}\n`,
+);
 console.log(markdownTable(['Minutes', 'Least heap MB', 'Median resident MB'], memory));
-if ([...tallies.values()].some(({ wrong }) => wrong)) process.exitCode = 1;
+if ([...tallies.values()].some(({ wrong, late }) => wrong + late)) process.exitCode = 1;

@@ -83,7 +83,7 @@ export class Member implements Reader {
     // A probe under way may have looked before those writes.
     if (!this.failure) await this.probing?.catch(() => undefined);
     if (!this.failure) await this.probe().catch(() => undefined);
-    this.mayHoldMore = Boolean(this.failure);
+    if (this.failure) this.mayHoldMore = true;
   }
 
   /** After another process added atoms of these predicates. Counts may lag, but none may pass for empty. */

@@ -22,6 +22,7 @@ export async function* checkup(kb: KnowledgeBase, joins: readonly ColumnJoin[] =
       `store ${member.name}`,
       checkStore(member, kb),
     ]),
+    ['the journal', checkJournal(kb)],
     ['the rules', checkRules(kb, reading)],
     ['the constraints', checkConstraints(kb, reading)],
     ['the dependencies', checkDependencies(kb, reading)],
@@ -41,14 +42,12 @@ export async function* checkup(kb: KnowledgeBase, joins: readonly ColumnJoin[] =
   }
 }
 
-async function* checkStore(member: Member, { limits, federation }: KnowledgeBase): AsyncIterable<Finding> {
+async function* checkStore(member: Member, { limits }: KnowledgeBase): AsyncIterable<Finding> {
   if (member.failure) return yield { level: 'error', text: member.failure.message };
   const held = [...member.held!.values()];
   const views = held.filter(({ source }) => source === 'view');
   const text = `Store ${member.name} (${member.store.kind}) answers: ${counted(held.length, 'predicate')}, with ${counted(views.length, 'view')}.`;
   yield { level: 'ok', text };
-  if (federation.writer.isStuck && member === federation.members[0])
-    yield { level: 'error', text: 'The journal holds a change that has not reached every store yet.' };
   for (const view of views.filter((view) => view.arity && member.bid(view, []))) {
     try {
       const request = { predicate: view, bound: [], keys: NO_KEYS, wanted: 1 };
@@ -57,6 +56,13 @@ async function* checkStore(member: Member, { limits, federation }: KnowledgeBase
       yield { level: 'error', text: `View ${predicateKey(view)} cannot be read: ${messageOf(error)}` };
     }
   }
+}
+
+async function* checkJournal({ federation }: KnowledgeBase): AsyncIterable<Finding> {
+  await federation.catchUp();
+  if (federation.replica) yield { level: 'ok', text: "The replicas' journal answers." };
+  if (federation.writer.isStuck)
+    yield { level: 'error', text: 'The journal holds a change that has not reached every store yet.' };
 }
 
 function* checkRules(kb: KnowledgeBase, reading: Reading): Iterable<Finding> {
