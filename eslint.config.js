@@ -17,5 +17,6 @@ export default typescript.config(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
+  { files: ['**/*.cjs'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );

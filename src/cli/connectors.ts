@@ -1,16 +1,18 @@
 import type { Connector } from '../store/index.js';
 
+type Loading = Promise<{ readonly connector: unknown }>;
+
 /** A kind's driver loads only when a config names that kind. */
 const CONNECTORS = {
-  sqlite: () => import('../connectors/sqlite/index.js'),
-  neo4j: () => import('../connectors/neo4j/index.js'),
-  oxigraph: () => import('../connectors/oxigraph/index.js'),
-  postgres: () => import('../connectors/postgres/index.js'),
-  mysql: () => import('../connectors/mysql/index.js'),
-  trino: () => import('../connectors/trino/index.js'),
-  sparql: () => import('../connectors/sparql/index.js'),
-  bering: () => import('../connectors/bering/index.js'),
-} satisfies Record<string, () => Promise<unknown>>;
+  sqlite: (): Loading => import('../connectors/sqlite/index.js'),
+  neo4j: (): Loading => import('../connectors/neo4j/index.js'),
+  oxigraph: (): Loading => import('../connectors/oxigraph/index.js'),
+  postgres: (): Loading => import('../connectors/postgres/index.js'),
+  mysql: (): Loading => import('../connectors/mysql/index.js'),
+  trino: (): Loading => import('../connectors/trino/index.js'),
+  sparql: (): Loading => import('../connectors/sparql/index.js'),
+  bering: (): Loading => import('../connectors/bering/index.js'),
+};
 
 export type StoreKind = keyof typeof CONNECTORS;
 export const STORE_KINDS = Object.keys(CONNECTORS) as StoreKind[];

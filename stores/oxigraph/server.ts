@@ -7,7 +7,16 @@ const VERSION = '0.5.*';
 /** Starts the Oxigraph server, whose binary comes in a Python package. */
 export async function startOxigraph(options: ServerOptions = {}): Promise<SparqlServer> {
   const installed = await cached(`oxigraph-${VERSION.replace('.*', '')}`, (target: string): Promise<string> =>
-    runTool('python3', ['-m', 'pip', 'install', '--quiet', '--only-binary=:all:', '--target', target, `oxigraph==${VERSION}`]),
+    runTool('python3', [
+      '-m',
+      'pip',
+      'install',
+      '--quiet',
+      '--only-binary=:all:',
+      '--target',
+      target,
+      `oxigraph==${VERSION}`,
+    ]),
   );
   const { folder, port } = await placeFor('oxigraph', options);
   const address = `${LOOPBACK}:${port}`;
