@@ -5,6 +5,24 @@ import { typedModule } from '../../src/graphql/typed/index.js';
 import { DEFAULT_LIMITS, STANDARD_PREFIXES } from '../../src/logic/index.js';
 import { serve, threeStores } from './project.js';
 
+const TYPES = ['Tech', 'Techs', 'TechList', 'TechWhere', 'tech', 'Answers', 'Kb', 'Order_Details', '_2024', 'Object'];
+const FIELDS = ['and', 'not', 'isNull', 'nodes', 'count', 'key', 'constructor', 'toString', 'then', 'level', 'row'];
+const { data } = await serve(
+  {
+    'bering.yaml': threeStores(['p0'], ['p1']),
+    'schema.graphql': `
+      ${TYPES.map((name, i) => `type ${name} @class(predicate: "<class ${i}>") { id: ID! }`.replace(' ' + i, `%20${i}`)).join('\n')}
+      type Odd @class(predicate: "<naïve>") {
+        id: ID!
+        ${FIELDS.map((name, i) => `${name}: Int @property(predicate: "p${i}")`).join('\n')}
+        parts: [Odd!]! @property(predicate: "part")
+        partsAggregate: Int @property(predicate: "p1")
+      }`,
+  },
+  `${TYPES.map((_, i) => `<class%20${i}>(o${i}).`).join(' ')}
+   <naïve>(x). part(x, x). ${FIELDS.map((_, i) => `p${i}(x, ${i}).`).join(' ')}`,
+);
+
 describe('a mistake in the SDL is reported with its line', () => {
   const field = (text: string) => `type A @class(predicate: "a") {\n  id: ID!\n  ${text}\n}`;
   const mistakes: [string, number, RegExp][] = [
@@ -46,24 +64,6 @@ describe('a mistake in the SDL is reported with its line', () => {
       /schema\.graphql\D+3.*Unknown type "Strin"/s,
     ));
 });
-
-const TYPES = ['Tech', 'Techs', 'TechList', 'TechWhere', 'tech', 'Answers', 'Kb', 'Order_Details', '_2024', 'Object'];
-const FIELDS = ['and', 'not', 'isNull', 'nodes', 'count', 'key', 'constructor', 'toString', 'then', 'level', 'row'];
-const { data } = await serve(
-  {
-    'bering.yaml': threeStores(['p0'], ['p1']),
-    'schema.graphql': `
-      ${TYPES.map((name, i) => `type ${name} @class(predicate: "<class ${i}>") { id: ID! }`.replace(' ' + i, `%20${i}`)).join('\n')}
-      type Odd @class(predicate: "<naïve>") {
-        id: ID!
-        ${FIELDS.map((name, i) => `${name}: Int @property(predicate: "p${i}")`).join('\n')}
-        parts: [Odd!]! @property(predicate: "part")
-        partsAggregate: Int @property(predicate: "p1")
-      }`,
-  },
-  `${TYPES.map((_, i) => `<class%20${i}>(o${i}).`).join(' ')}
-   <naïve>(x). part(x, x). ${FIELDS.map((_, i) => `p${i}(x, ${i}).`).join(' ')}`,
-);
 
 describe('generated names never collide', () => {
   test('the schema is valid', async () => {
