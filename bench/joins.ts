@@ -14,7 +14,7 @@ const { values: options } = parseArgs({
   options: {
     atoms: { type: 'string', default: '1000000' },
     /** Seconds after which a side is stopped, and taken to need at least that long. */
-    limit: { type: 'string', default: '40' },
+    limit: { type: 'string', default: '30' },
     without: { type: 'string', multiple: true, default: [] },
     chart: { type: 'string' },
   },
@@ -47,14 +47,16 @@ if (options.chart) writeChart(options.chart, times, limitMs);
 /** Times a side on every query. No time counts unless its answers are those of the first side. */
 async function contest(name: string, side: Side, methods: readonly string[] = []): Promise<void> {
   if (options.without.includes(name)) return;
+  const labels = [name, ...methods];
   for (const query of QUERIES) {
-    for (const method of [undefined, ...methods]) {
-      const result = await side.measure(query, limitMs, method);
-      if (result && !digests.has(query)) digests.set(query, result.digest);
-      if (result && result.digest !== digests.get(query))
-        throw new Error(`${method ?? name} answers "${query.name}" with ${result.digest}, not ${digests.get(query)}`);
-      times.get(query)!.set(method ?? name, result?.ms ?? Infinity);
-      console.error(`${method ?? name}, ${query.name}: ${result ? `${result.ms.toFixed(2)} ms` : 'stopped'}`);
+    for (const [i, { digest, ms }] of (await side.measure(query, ['AUTO', ...methods], limitMs)).entries()) {
+      if (digest && !digests.has(query)) digests.set(query, digest);
+      const agrees = !digest || digest === digests.get(query);
+      if (!agrees) process.exitCode = 1;
+      times.get(query)!.set(labels[i]!, agrees ? ms : NaN);
+      console.error(
+        `${labels[i]}, ${query.name}: ${agrees ? `${ms.toFixed(2)} ms` : `WRONG ANSWERS: ${digest}, not ${digests.get(query)}`}`,
+      );
     }
   }
   await side.stop();

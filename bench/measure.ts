@@ -27,6 +27,18 @@ export async function medianTime(work: () => unknown, budgetMs: number = 400, le
   return median(await phase());
 }
 
+/** The median time of each piece of work, after a warm-up. They take turns, so that all meet the same noise. */
+export async function medianTimes(works: readonly (() => unknown)[], budgetMs: number = 400): Promise<number[]> {
+  const times = works.map((): number[] => []);
+  for (let spent = 0, round = 0; spent < 2 * budgetMs * works.length || round < 6; round++) {
+    for (const [i, work] of works.entries()) {
+      times[i]!.push(await millisecondsOf(work));
+      spent += times[i]!.at(-1)!;
+    }
+  }
+  return times.map((all) => median(all.slice(all.length >> 1)));
+}
+
 /** Equal for equal rows, in any order. */
 export function digestOf(rows: readonly (readonly unknown[])[]): string {
   const lines = rows.map((row) => row.join('\t')).sort();

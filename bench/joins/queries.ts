@@ -132,8 +132,8 @@ export const QUERIES: readonly BenchQuery[] = [
   inSparql(
     'top 10 by a field in another store',
     ['catalog', 'subjects'],
-    `SELECT ?T ?Y { ?P :topic ${iri('topic', 0)} ; :year ?Y ; :title ?T } ORDER BY DESC(?Y) ?T LIMIT 10`,
-    `SELECT t.o, y.o FROM topic s, year y, title t WHERE s.o = '${iri('topic', 0)}' AND y.s = s.s AND t.s = s.s ORDER BY y.o DESC, t.o LIMIT 10`,
+    `SELECT ?T ?Y { ?P :topic ${iri('topic', 0)} ; :year ?Y ; :title ?T } ORDER BY DESC(?Y) ?P LIMIT 10`,
+    `SELECT t.o, y.o FROM topic s, year y, title t WHERE s.o = '${iri('topic', 0)}' AND y.s = s.s AND t.s = s.s ORDER BY y.o DESC, s.s LIMIT 10`,
   ),
   inSparql(
     'grouped count',

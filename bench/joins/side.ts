@@ -1,13 +1,18 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { digestOf, medianTime, millisecondsOf } from '../measure.js';
+import { digestOf, medianTimes, millisecondsOf } from '../measure.js';
 import type { BenchQuery } from './queries.js';
 
 interface Task {
   readonly query: BenchQuery;
-  readonly method: string | undefined;
+  readonly methods: readonly string[];
   readonly limitMs: number;
-  readonly wanted: 'digest' | 'time';
+}
+
+export interface Measurement {
+  /** Of the answers. Undefined if none came within the limit. */
+  digest: string | undefined;
+  ms: number;
 }
 
 type Rows = readonly (readonly unknown[])[];
@@ -15,20 +20,25 @@ type Rows = readonly (readonly unknown[])[];
 /** A run that is this long is not repeated: a warm-up would change little. */
 const LONG_RUN_MS = 3000;
 /** Time to hash the answers. */
-const GRACE_MS = 5000;
+const GRACE_MS = 3000;
 
 /** In a side's own process: answers the parent's tasks. Terms are spelled as in DLGP. A side may give up at the limit. */
 export function serveSide(
-  answer: (query: BenchQuery, method: string | undefined, limitMs: number) => Rows | Promise<Rows | undefined>,
+  answer: (query: BenchQuery, method: string, limitMs: number) => Rows | Promise<Rows | undefined>,
 ): void {
-  let firstRunMs = 0;
   process.on('disconnect', () => process.exit());
-  process.on('message', async ({ query, method, limitMs, wanted }: Task): Promise<void> => {
-    const run = async (): Promise<Rows | undefined> => answer(query, method, limitMs);
-    if (wanted === 'time') return void process.send!(firstRunMs > LONG_RUN_MS ? firstRunMs : await medianTime(run));
-    let rows: Rows | undefined;
-    firstRunMs = await millisecondsOf(async () => (rows = await run()));
-    process.send!(rows ? digestOf(rows) : '');
+  process.on('message', async ({ query, methods, limitMs }: Task): Promise<void> => {
+    const results: (Measurement & { run(): unknown })[] = [];
+    for (const method of methods) {
+      const run = async (): Promise<Rows | undefined> => answer(query, method, limitMs);
+      let rows: Rows | undefined;
+      const ms = await millisecondsOf(async () => (rows = await run()));
+      results.push({ digest: rows && digestOf(rows), ms: rows ? ms : Infinity, run });
+    }
+    await new Promise((sent) => process.send!('answered', sent));
+    const quick = results.filter(({ ms }) => ms < LONG_RUN_MS);
+    (await medianTimes(quick.map(({ run }) => run))).forEach((ms, i) => (quick[i]!.ms = ms));
+    process.send!(results.map(({ digest, ms }) => ({ digest, ms })));
   });
   process.send!('ready');
 }
@@ -42,24 +52,24 @@ export class Side {
     private readonly args: readonly string[],
   ) {}
 
-  /** The digest of its answers, and its median time. Undefined if it gave no answer within the limit. */
-  async measure(
-    query: BenchQuery,
-    limitMs: number,
-    method?: string,
-  ): Promise<{ digest: string; ms: number } | undefined> {
+  /** A measurement for each method. */
+  async measure(query: BenchQuery, methods: readonly string[], limitMs: number): Promise<Measurement[]> {
     if (!this.child) {
-      this.child = fork(this.script, this.args, { execArgv: [...process.execArgv, '--max-old-space-size=6000'] });
+      const execArgv = [...process.execArgv, '--max-old-space-size=6000'];
+      this.child = fork(this.script, this.args, { execArgv, serialization: 'advanced' });
       await this.reply();
     }
     const child = this.child;
-    const timer = setTimeout(() => child.kill('SIGKILL'), limitMs + GRACE_MS);
-    child.send({ query, method, limitMs, wanted: 'digest' });
-    const digest = await this.reply().finally(() => clearTimeout(timer));
-    if (digest === undefined) this.child = undefined;
-    if (!digest) return undefined;
-    child.send({ query, method, limitMs, wanted: 'time' });
-    return { digest: digest as string, ms: (await this.reply()) as number };
+    const timer = setTimeout(() => child.kill('SIGKILL'), methods.length * (limitMs + GRACE_MS));
+    const results = new Promise<unknown>((resolve) =>
+      child.on('message', (message) => Array.isArray(message) && resolve(message)),
+    );
+    child.send({ query, methods, limitMs });
+    const answered = await this.reply().finally(() => clearTimeout(timer));
+    if (!answered) this.child = undefined;
+    const measured = answered ? await results : methods.map(() => ({ digest: undefined, ms: Infinity }));
+    child.removeAllListeners('message');
+    return measured as Measurement[];
   }
 
   async stop(): Promise<void> {
