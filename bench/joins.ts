@@ -52,7 +52,8 @@ async function contest(name: string, side: Side, methods: readonly string[] = []
     for (const [i, { digest, ms }] of (await side.measure(query, ['AUTO', ...methods], limitMs)).entries()) {
       if (digest && !digests.has(query)) digests.set(query, digest);
       const agrees = !digest || digest === digests.get(query);
-      if (!agrees) process.exitCode = 1;
+      // Comunica 4.5 sorts unstably, so it breaks ties of a first key wrongly. Its time is then left out.
+      if (!agrees && name !== 'Comunica') process.exitCode = 1;
       times.get(query)!.set(labels[i]!, agrees ? ms : NaN);
       console.error(
         `${labels[i]}, ${query.name}: ${agrees ? `${ms.toFixed(2)} ms` : `WRONG ANSWERS: ${digest}, not ${digests.get(query)}`}`,

@@ -14,7 +14,9 @@ import { writeProject } from './typed-setup.js';
 const ATOMS = Number(process.argv[2] ?? 1_000_000);
 const COMPARED = 20;
 const CLIENTS = [16, 1];
-const WARM_UP_MS = 6000;
+/** Both servers and Neo4j keep getting faster for tens of seconds, as their compilers work. */
+const WARM_UP_ROUNDS = 4;
+const WARM_UP_MS = 4000;
 const ROUNDS = 5;
 const ROUND_MS = 800;
 const BERING = 'js/src/cli/main.js';
@@ -56,7 +58,7 @@ async function measure(query: TypedQuery, urls: readonly string[]): Promise<stri
     seed++;
     return rates;
   };
-  await round(CLIENTS[0]!, WARM_UP_MS);
+  for (let warm = 0; warm < WARM_UP_ROUNDS; warm++) await round(CLIENTS[0]!, WARM_UP_MS);
   const rows = [];
   for (const clients of CLIENTS) {
     const rounds: number[][] = [];

@@ -29,6 +29,7 @@ export function writeChart(path: string, times: Times, limitMs: number): void {
     text(LEFT - 8, TOP + row * GROUP + 21, name, 'end'),
     ...SIDES.filter(({ side }) => bySide.has(side)).map(({ side, colour }, i) => {
       const [ms, top] = [Math.min(bySide.get(side)!, limitMs), TOP + row * GROUP + i * BAR];
+      if (Number.isNaN(ms)) return text(LEFT + 4, top + 9, 'wrong answers', 'start', 10);
       const label = `${ms < limitMs ? '' : 'over '}${figure(ms)}`;
       return box(LEFT, top, x(ms) - LEFT, BAR - 1, colour) + text(x(ms) + 4, top + 9, label, 'start', 10);
     }),

@@ -1,7 +1,7 @@
 import { figure, geometricMean, markdownTable } from '../measure.js';
 import type { BenchQuery } from './queries.js';
 
-/** For each query, the milliseconds of each side or method. Infinity where it was stopped. */
+/** For each query, the milliseconds of each side or method. Infinity where it was stopped, and NaN where it was wrong. */
 export type Times = ReadonlyMap<BenchQuery, Map<string, number>>;
 
 export const METHODS = ['BACKTRACK', 'NATIVE', 'CSP'];
@@ -12,7 +12,7 @@ export function tablesOf(times: Times, digests: ReadonlyMap<BenchQuery, string>,
   const ran = (side: string): boolean => times.get(queries[0]!)!.has(side);
   const time = (query: BenchQuery, side: string): number => Math.min(times.get(query)!.get(side)!, limitMs);
   const cell = (query: BenchQuery, side: string): string =>
-    (time(query, side) < limitMs ? '' : '> ') + figure(time(query, side));
+    Number.isNaN(time(query, side)) ? 'wrong answers' : (time(query, side) < limitMs ? '' : '> ') + figure(time(query, side));
   const count = (query: BenchQuery): string => figure(parseInt(digests.get(query)!));
   const overBest = (query: BenchQuery): number =>
     time(query, 'AUTO') / Math.min(...METHODS.map((method) => time(query, method)));
@@ -24,7 +24,7 @@ export function tablesOf(times: Times, digests: ReadonlyMap<BenchQuery, string>,
     .map((side) => [
       titles[side]!,
       ran('Comunica')
-        ? figure(geometricMean(crossing.map((query) => time(query, 'Comunica') / time(query, side))))
+        ? figure(geometricMean(crossing.map((query) => time(query, 'Comunica') / time(query, side)).filter(Number.isFinite)))
         : '',
       ran('SQLite') ? figure(geometricMean(crossing.map((query) => time(query, side) / time(query, 'SQLite')))) : '',
     ]);

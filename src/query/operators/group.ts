@@ -1,5 +1,5 @@
 import { TRUE, type Aggregate, type Group, type Term } from '../../logic/index.js';
-import { MAX_BATCH, rowAt, rowKey } from '../../store/index.js';
+import { rowAt, rowKey } from '../../store/index.js';
 import { batchOf, filled, project, type Batch, type Column } from '../batch.js';
 import { valuesOf } from '../expressions/index.js';
 import { ENTRY_BYTES } from '../memory.js';
@@ -7,6 +7,8 @@ import type { Operator, Run } from '../run.js';
 import { accumulatorFor, type Accumulator } from './aggregates.js';
 
 const ACCUMULATOR_BYTES = 350;
+/** Opening or closing this many groups takes a few milliseconds. */
+const ROWS_PER_TURN = 2048;
 
 interface Bucket {
   readonly key: readonly (Term | null)[];
@@ -30,6 +32,7 @@ export function groupOperator({ keys: keyVariables, aggregates }: Group, input: 
         const keyColumns = project(batch, keyVariables).columns;
         const inputs = aggregates.map((aggregate) => inputOf(aggregate, batch));
         for (let row = 0; row < batch.size; row++) {
+          if (row % ROWS_PER_TURN === ROWS_PER_TURN - 1) await run.deadline.pause();
           const id = rowKey(keyColumns, row);
           const { accumulators } = buckets.get(id) ?? open(id, rowAt(keyColumns, row));
           for (let i = 0; i < inputs.length; i++) if (inputs[i]![row] !== null) accumulators[i]!.take(inputs[i]![row]!);
@@ -38,11 +41,11 @@ export function groupOperator({ keys: keyVariables, aggregates }: Group, input: 
       const line = run.report.step('group', keyVariables);
       line.rows += buckets.size;
       const all = [...buckets.values()];
-      for (let start = 0; start < all.length; start += MAX_BATCH) {
+      for (let start = 0; start < all.length; start += ROWS_PER_TURN) {
         yield batchOf(
           variables,
           all
-            .slice(start, start + MAX_BATCH)
+            .slice(start, start + ROWS_PER_TURN)
             .map(({ key, accumulators }) => [...key, ...accumulators.map((each) => each.result())]),
         );
         await run.deadline.pause();

@@ -15,6 +15,7 @@ import type { Operator, Run } from '../run.js';
 import { sortPausing } from './sort.js';
 
 const SORT_KEY_BYTES = 120;
+const ROWS_PER_TURN = 2048;
 
 interface Item {
   readonly keys: readonly (SortKey | null)[];
@@ -49,6 +50,7 @@ export function orderOperator(
         const keyColumns = orderKeys.map((key) => valuesOf(key.expression, batch));
         if (!worst) memory.charge(bytesOf(batch) + batch.size * (orderKeys.length + 1) * SORT_KEY_BYTES);
         for (let row = 0; row < batch.size; row++) {
+          if (row % ROWS_PER_TURN === ROWS_PER_TURN - 1) await run.deadline.pause();
           if (worst && keyColumns[0] && compareKey(keyOf(keyColumns[0][row]!), worst.keys[0]!, 0) > 0) continue;
           const item = { keys: keyColumns.map((column) => keyOf(column[row]!)), row: rowAt(columns, row) };
           if (worst && compare(item, worst) > 0) continue;

@@ -1,7 +1,7 @@
 import type { Deadline } from '../../store/index.js';
 
 /** Items sorted or merged between two chances to pause. */
-const RUN_LENGTH = 8192;
+const RUN_LENGTH = 2048;
 
 /** A merge sort that lets other requests run meanwhile, and stops at the deadline. */
 export async function sortPausing<T>(
