@@ -12,7 +12,9 @@ export function tablesOf(times: Times, digests: ReadonlyMap<BenchQuery, string>,
   const ran = (side: string): boolean => times.get(queries[0]!)!.has(side);
   const time = (query: BenchQuery, side: string): number => Math.min(times.get(query)!.get(side)!, limitMs);
   const cell = (query: BenchQuery, side: string): string =>
-    Number.isNaN(time(query, side)) ? 'wrong answers' : (time(query, side) < limitMs ? '' : '> ') + figure(time(query, side));
+    Number.isNaN(time(query, side))
+      ? 'wrong answers'
+      : (time(query, side) < limitMs ? '' : '> ') + figure(time(query, side));
   const count = (query: BenchQuery): string => figure(parseInt(digests.get(query)!));
   const overBest = (query: BenchQuery): number =>
     time(query, 'AUTO') / Math.min(...METHODS.map((method) => time(query, method)));
@@ -24,7 +26,9 @@ export function tablesOf(times: Times, digests: ReadonlyMap<BenchQuery, string>,
     .map((side) => [
       titles[side]!,
       ran('Comunica')
-        ? figure(geometricMean(crossing.map((query) => time(query, 'Comunica') / time(query, side)).filter(Number.isFinite)))
+        ? figure(
+            geometricMean(crossing.map((query) => time(query, 'Comunica') / time(query, side)).filter(Number.isFinite)),
+          )
         : '',
       ran('SQLite') ? figure(geometricMean(crossing.map((query) => time(query, side) / time(query, 'SQLite')))) : '',
     ]);

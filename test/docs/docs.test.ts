@@ -11,15 +11,30 @@ import { scratch } from '../support/scratch.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const read = (page: string) => readFileSync(join(root, page), 'utf8');
-const PAGES = ['README.md', ...readdirSync(join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+];
 
 test('every link leads to a file and a heading, and the README lists every page', () => {
-  const anchorOf = (heading: string) => heading.toLowerCase().replace(/[^\w -]/g, '').trim().replaceAll(' ', '-');
+  const anchorOf = (heading: string) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .trim()
+      .replaceAll(' ', '-');
   for (const page of PAGES) {
     for (const [link, path, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)/g)) {
       const target = path ? join(dirname(page), path) : page;
       assert.ok(existsSync(join(root, target)), `${page}: ${link}`);
-      if (anchor) assert.ok(read(target).match(/^#+ .*/gm)!.map(anchorOf).includes(anchor), `${page}: ${link}`);
+      if (anchor)
+        assert.ok(
+          read(target)
+            .match(/^#+ .*/gm)!
+            .map(anchorOf)
+            .includes(anchor),
+          `${page}: ${link}`,
+        );
     }
     if (page !== 'README.md') assert.ok(read('README.md').includes(`(${page})`), page);
   }
@@ -38,6 +53,10 @@ test('the examples of the README and the core API run on the demo', async (t) =>
   for (const [, example] of examples) {
     const { data, errors, extensions } = await gateway.request(example!, {}, { admin: true });
     assert.deepEqual([errors, extensions], [undefined, undefined], example);
-    assert.doesNotMatch(JSON.stringify(data), /"(nodes|records|atoms)":\[\]|"(added|removed)":0|"(check|entails)":false/, example);
+    assert.doesNotMatch(
+      JSON.stringify(data),
+      /"(nodes|records|atoms)":\[\]|"(added|removed)":0|"(check|entails)":false/,
+      example,
+    );
   }
 });

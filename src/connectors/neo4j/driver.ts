@@ -1,5 +1,6 @@
 import { accessSync } from 'node:fs';
 import neo4j, { type Config, type Driver } from 'neo4j-driver';
+import { sendWithoutDelay } from './no-delay.js';
 
 export interface Address {
   readonly url: string;
@@ -16,6 +17,7 @@ const MAX_CONNECTIONS = 400;
 
 /** Connects to nothing yet. */
 export function createDriver({ url, user = 'neo4j', password, caFile }: Address, timeoutMs: number): Driver {
+  sendWithoutDelay(url);
   const credentials = password === undefined ? undefined : neo4j.auth.basic(user, password);
   const config: Config = {
     useBigInt: true,
