@@ -29,7 +29,8 @@ const digests = new Map<BenchQuery, string>();
 
 await compileInto(compiled);
 await writeTriples(data, generate(Number(options.atoms)));
-const config = await loadPlacement(compiled, join(folder, 'embedded'), EMBEDDED, data);
+const isEmbedded = ['AUTO', 'uncached'].some((name) => !options.without.includes(name));
+const config = isEmbedded ? await loadPlacement(compiled, join(folder, 'embedded'), EMBEDDED, data) : '';
 await contest('AUTO', sideOf('bering', compiled, config, 'warm'), METHODS);
 await contest('SQLite', sideOf('sqlite', join(folder, 'plain.db'), options.atoms));
 await contest('Comunica', sideOf('comunica', options.atoms));

@@ -58,5 +58,7 @@ export function tablesOf(times: Times, digests: ReadonlyMap<BenchQuery, string>,
         figure(overBest(query)),
       ]),
     ),
-  ].join('\n\n');
+  ]
+    .slice(0, ran('AUTO') ? 3 : 2)
+    .join('\n\n');
 }
