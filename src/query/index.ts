@@ -4,7 +4,7 @@ export { rowsWhere, tester, valuesOf } from './expressions/index.js';
 export * from './memory.js';
 export { compile, sortPausing } from './operators/index.js';
 export { PlanCache, estimateCost } from './planner/index.js';
-export { bidOf, checkAll, enumerateAll, readersOf, storeNames } from './relation.js';
+export { bidOf, checkAll, enumerateAll, readersOf, storeNames, unseen } from './relation.js';
 export * from './report.js';
 export type * from './run.js';
 export { simplify } from './simplify.js';

@@ -11,7 +11,7 @@ import {
 } from '../store/index.js';
 import { filled } from './batch.js';
 import { interleave } from './interleave.js';
-import { ENTRY_BYTES, bytesOf } from './memory.js';
+import { ENTRY_BYTES, bytesOf, type MemoryBudget } from './memory.js';
 import type { ReportStep } from './report.js';
 import type { Run } from './run.js';
 import { classReaders, tripleReaders } from './triples.js';
@@ -84,19 +84,22 @@ async function* withoutRepeats(batches: AsyncIterable<Matches>, run: Run): Async
   const seen = new Set<string>();
   const memory = run.memory.child();
   try {
-    for await (const { size, columns, keyRows } of batches) {
-      const rows: number[] = [];
-      for (let row = 0; row < size; row++)
-        if (seen.size < seen.add(`${keyRows[row]} ${rowKey(columns, row)}`).size) rows.push(row);
-      const fresh = {
-        size: rows.length,
-        columns: columns.map((column) => gather(column, rows)),
-        keyRows: gather(keyRows, rows),
-      };
-      memory.charge(bytesOf(fresh) + fresh.size * ENTRY_BYTES);
-      yield fresh;
-    }
+    for await (const matches of batches) yield unseen(matches, seen, memory);
   } finally {
     memory.release();
   }
+}
+
+/** The matches that are not in `seen`, which then holds them too, at the budget's cost. */
+export function unseen({ size, columns, keyRows }: Matches, seen: Set<string>, memory: MemoryBudget): Matches {
+  const rows: number[] = [];
+  for (let row = 0; row < size; row++)
+    if (seen.size < seen.add(`${keyRows[row]} ${rowKey(columns, row)}`).size) rows.push(row);
+  const fresh = {
+    size: rows.length,
+    columns: columns.map((column) => gather(column, rows)),
+    keyRows: gather(keyRows, rows),
+  };
+  memory.charge(bytesOf(fresh) + fresh.size * ENTRY_BYTES);
+  return fresh;
 }

@@ -1,6 +1,6 @@
 import type { Sources } from '../../federation/index.js';
 import { predicateKey, predicateOf, type Atom, type Predicate } from '../../logic/index.js';
-import { ENTRY_BYTES, bytesOf, filled, type MemoryBudget } from '../../query/index.js';
+import { filled, unseen, type MemoryBudget } from '../../query/index.js';
 import {
   gather,
   rowKey,
@@ -109,17 +109,4 @@ class AlternativeReader implements Reader {
       keys: { size, columns: own.map((place) => columns[bound.indexOf(this.places.indexOf(place))]!) },
     };
   }
-}
-
-function unseen({ size, columns, keyRows }: Matches, seen: Set<string>, memory: MemoryBudget): Matches {
-  const rows: number[] = [];
-  for (let row = 0; row < size; row++)
-    if (seen.size < seen.add(`${keyRows[row]} ${rowKey(columns, row)}`).size) rows.push(row);
-  const fresh = {
-    size: rows.length,
-    columns: columns.map((column) => gather(column, rows)),
-    keyRows: gather(keyRows, rows),
-  };
-  memory.charge(bytesOf(fresh) + fresh.size * ENTRY_BYTES);
-  return fresh;
 }
