@@ -13,10 +13,10 @@ export const CLI = process.env['BERING_TEST_BUILT']
   ? [fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))]
   : SOURCE_CLI;
 
-export function bering(cwd: string, args: string[], env: Record<string, string> = {}) {
+export function bering(cwd: string, args: string[], env: Record<string, string> = {}, entry = CLI) {
   const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 1 << 28 };
   return new Promise<{ status: number; stdout: string; stderr: string }>((resolve) =>
-    execFile(process.execPath, [...CLI, ...args], options, (error, stdout, stderr) =>
+    execFile(process.execPath, [...entry, ...args], options, (error, stdout, stderr) =>
       resolve({ status: error ? Number(error.code ?? -1) : 0, stdout, stderr }),
     ),
   );
