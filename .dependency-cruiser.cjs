@@ -1,6 +1,8 @@
 /** From top to bottom: a layer imports only those after it. */
 const layers = [
   'cli',
+  'tools',
+  'app',
   'graphql',
   'knowledge',
   'reasoning',
@@ -22,8 +24,8 @@ module.exports = {
         forbid(`${layer}-imports-upward`, { path: within([layer]) }, { path: within(layers.slice(0, above + 1)) }),
       ),
     forbid(
-      'only-cli-wires-connectors',
-      { path: '^src/', pathNot: within(['cli', 'connectors']) },
+      'only-app-wires-connectors',
+      { path: '^src/', pathNot: within(['tools', 'app', 'connectors']) },
       { path: within(['connectors']) },
     ),
     forbid('connectors-import-only-store-and-logic', { path: within(['connectors']) }, { path: within(['formats']) }),

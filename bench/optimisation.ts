@@ -9,8 +9,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import Database from 'better-sqlite3';
 import { stringify } from 'yaml';
-import { domain, functional, range, total } from '../src/cli/init/dependencies.js';
-import { openKnowledgeBase } from '../src/cli/open.js';
+import { domain, functional, range, total } from '../src/tools/init/dependencies.js';
+import { openKnowledgeBase } from '../src/app/open.js';
 import type { KnowledgeBase } from '../src/knowledge/index.js';
 import { median } from './measure.js';
 

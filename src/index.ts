@@ -1,4 +1,4 @@
-export { openKnowledgeBase } from './cli/open.js';
+export { openKnowledgeBase } from './app/open.js';
 export type {
   Answers,
   AskOptions,

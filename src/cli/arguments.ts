@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { Config } from './config/index.js';
+import type { Config } from '../app/config/index.js';
 
 export interface Address {
   readonly host: string;
@@ -12,7 +12,7 @@ export function configFileOf(command: Command): string {
 
 /** Commands import their work only when they run, so that `--help` is quick. */
 export async function configOf(command: Command): Promise<Config> {
-  const { readConfig } = await import('./config/index.js');
+  const { readConfig } = await import('../app/config/index.js');
   return readConfig(configFileOf(command));
 }
 

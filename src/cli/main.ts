@@ -12,7 +12,7 @@ import * as move from './commands/move.js';
 import * as query from './commands/query.js';
 import * as restore from './commands/restore.js';
 import * as serve from './commands/serve.js';
-import { VERSION } from './version.js';
+import { VERSION } from '../app/version.js';
 
 const COMMANDS = [demo, init, serve, load, query, exportAtoms, check, compare, move, backup, restore];
 const WRONG_USAGE = 2;

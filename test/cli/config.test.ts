@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { readConfig } from '../../src/cli/config/index.js';
+import { readConfig } from '../../src/app/config/index.js';
 import { scratch } from '../support/scratch.js';
 
 const STORE = 'stores:\n  main: { kind: sqlite, path: main.db }\n';

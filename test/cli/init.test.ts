@@ -7,7 +7,7 @@ import { after, before, describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { init } from '../../src/cli/init/index.js';
+import { init } from '../../src/tools/init/index.js';
 import { CLI, bering } from '../support/cli.js';
 import { startGateway } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';

@@ -4,10 +4,10 @@ import { chmodSync, lstatSync, readFileSync, renameSync, statSync, symlinkSync, 
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import Sqlite from 'better-sqlite3';
-import { readConfig } from '../../src/cli/config/index.js';
-import { move, type Placement } from '../../src/cli/move/index.js';
-import { updateConfig } from '../../src/cli/move/update-config.js';
-import { withKnowledgeBase } from '../../src/cli/open.js';
+import { readConfig } from '../../src/app/config/index.js';
+import { move, type Placement } from '../../src/tools/move/index.js';
+import { updateConfig } from '../../src/tools/move/update-config.js';
+import { withKnowledgeBase } from '../../src/app/open.js';
 import type { KnowledgeBase } from '../../src/knowledge/index.js';
 import { SOURCE_CLI, bering } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after } from 'node:test';
-import type { Config } from '../../src/cli/config/index.js';
-import { derivedStores } from '../../src/cli/derived-store.js';
+import type { Config } from '../../src/app/config/index.js';
+import { derivedStores } from '../../src/app/derived-store.js';
 import { writeStatement } from '../../src/formats/index.js';
 import {
   DEFAULT_LIMITS,

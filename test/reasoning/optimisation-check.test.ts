@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import Database from 'better-sqlite3';
-import { openKnowledgeBase } from '../../src/cli/open.js';
+import { openKnowledgeBase } from '../../src/app/open.js';
 import { violationQueries } from '../../src/reasoning/index.js';
 import { Dependencies } from '../../src/knowledge/dependencies.js';
 import { evaluate } from '../../src/query/index.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { readConfig } from '../../src/cli/config/index.js';
-import { serveConfig } from '../../src/cli/gateway.js';
+import { readConfig } from '../../src/app/config/index.js';
+import { serveConfig } from '../../src/app/gateway.js';
 import type { LogOptions } from '../../src/graphql/log.js';
 
 export const ADMIN_TOKEN = 'the-admin-token-of-tests';

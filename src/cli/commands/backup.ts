@@ -8,7 +8,7 @@ export function register(program: Command): void {
     .argument('<file>', 'the file to write')
     .option('--url <url>', 'a gateway to take it from, with BERING_ADMIN_TOKEN, in place of the config')
     .action(async (file: string, { url }: { url?: string }, command: Command): Promise<void> => {
-      const { backUpConfigured, backUpGateway, describeBackup } = await import('../backup.js');
+      const { backUpConfigured, backUpGateway, describeBackup } = await import('../../tools/backup.js');
       const summary = await (url === undefined
         ? backUpConfigured(await configOf(command), file)
         : backUpGateway(url, file));

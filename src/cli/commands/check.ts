@@ -10,8 +10,8 @@ export function register(program: Command): void {
     .action(async (_options: unknown, command: Command): Promise<void> => {
       const config = await configOf(command);
       const { checkup } = await import('../../knowledge/index.js');
-      const { withKnowledgeBase } = await import('../open.js');
-      const { readTypedSchema, schemaWarnings } = await import('../typed-schema.js');
+      const { withKnowledgeBase } = await import('../../app/open.js');
+      const { readTypedSchema, schemaWarnings } = await import('../../app/typed-schema.js');
       const counts = { ok: 0, note: 0, warning: 0, error: 0 };
       const report = ({ level, text }: Finding): void => {
         counts[level]++;

@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { configOf } from '../arguments.js';
-import { print } from '../output/print.js';
+import { print, warn } from '../output/print.js';
 import { stopRequested } from '../signals.js';
 
 interface Options {
@@ -24,14 +24,14 @@ export function register(program: Command): void {
       const config = await configOf(command);
       const { BeringError } = await import('../../logic/index.js');
       const { Deadline } = await import('../../store/index.js');
-      const { compare, htmlReport, textReport } = await import('../compare/index.js');
+      const { compare, htmlReport, textReport } = await import('../../tools/compare/index.js');
       const deadline = new Deadline();
       void stopRequested().then(() => {
         console.error('Clearing up.');
         deadline.cancel(new BeringError('CANCELLED', 'The comparison was stopped.'));
       });
       const onStep = (step: string): void => console.error(`${step}…`);
-      const comparison = await compare(config, { queryFiles, servers, runs, deadline, onStep });
+      const comparison = await compare(config, { queryFiles, servers, runs, deadline, onStep, onWarning: warn });
       await print(textReport(comparison));
       writeFileSync(html, htmlReport(comparison));
       console.error(`The charts are in ${html}.`);

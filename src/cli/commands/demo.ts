@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { configFileOf, withAddress } from '../arguments.js';
-import type { DemoOptions } from '../demo/index.js';
+import type { DemoOptions } from '../start-demo.js';
 import { stopRequested } from '../signals.js';
 
 export function register(program: Command): void {
@@ -12,7 +12,7 @@ export function register(program: Command): void {
     )
     .option('--neo4j <url>', 'keep the graph in this Neo4j server; reads NEO4J_USER and NEO4J_PASSWORD')
     .action(async (options: DemoOptions, command: Command): Promise<void> => {
-      const { startDemo } = await import('../demo/index.js');
+      const { startDemo } = await import('../start-demo.js');
       const hasConfig = command.getOptionValueSourceWithGlobals('config') === 'cli';
       const served = await startDemo({
         ...options,

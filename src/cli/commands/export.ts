@@ -10,7 +10,7 @@ export function register(program: Command): void {
     .addOption(new Option('--format <format>', 'the syntax').choices(['dlgp', 'ntriples']).default('dlgp'))
     .action(async ({ format }: { format: ExportFormat }, command: Command): Promise<void> => {
       const config = await configOf(command);
-      const { withKnowledgeBase } = await import('../open.js');
+      const { withKnowledgeBase } = await import('../../app/open.js');
       await withKnowledgeBase(config, async (kb): Promise<void> => {
         for await (const text of kb.export(format, { onWarning: warn })) await print(text);
       });

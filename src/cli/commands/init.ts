@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import type { Command } from 'commander';
-import type { Mapping } from '../init/mapping.js';
+import type { Mapping } from '../../tools/init/mapping.js';
 
 export function register(program: Command): void {
   program
@@ -9,7 +9,7 @@ export function register(program: Command): void {
     .argument('<source...>', 'a SQLite file, an RDF file, or the URL of a Neo4j, PostgreSQL, MySQL or SPARQL server')
     .action(async (sources: string[], _options: unknown, command: Command): Promise<void> => {
       const { config = 'bering.yaml' } = command.optsWithGlobals<{ config?: string }>();
-      const { init } = await import('../init/index.js');
+      const { init } = await import('../../tools/init/index.js');
       const { written, mappings } = await init(sources, config, (message) => console.error(`Note: ${message}`));
       const serve = config === 'bering.yaml' ? 'bering serve' : `bering serve --config ${config}`;
       const lines = [

@@ -17,7 +17,7 @@ export function register(program: Command): void {
     .option('--base <iri>', 'what relative IRIs in RDF are resolved against')
     .action(async (files: string[], options: LoadOptions, command: Command): Promise<void> => {
       const config = await configOf(command);
-      const { withKnowledgeBase } = await import('../open.js');
+      const { withKnowledgeBase } = await import('../../app/open.js');
       const { Progress } = await import('../output/progress.js');
       const progress = new Progress();
       const onLoaded = (report: LoadReport): void => {

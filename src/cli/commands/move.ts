@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Placement } from '../move/index.js';
+import type { Placement } from '../../tools/move/index.js';
 import { configFileOf, configOf } from '../arguments.js';
 import { counted } from '../output/print.js';
 
@@ -16,7 +16,7 @@ export function register(program: Command): void {
       const file = configFileOf(command);
       const config = await configOf(command);
       const { parsePredicate } = await import('../../formats/index.js');
-      const { move, readRecommendation } = await import('../move/index.js');
+      const { move, readRecommendation } = await import('../../tools/move/index.js');
       const { Progress } = await import('../output/progress.js');
       const placement: Placement =
         predicate === undefined

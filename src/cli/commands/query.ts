@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Answers, AskOptions } from '../../knowledge/index.js';
 import { configOf } from '../arguments.js';
 import { counted, print, warn } from '../output/print.js';
-import { tableText } from '../output/table.js';
+import { tableText } from '../../formats/table/aligned-text.js';
 
 interface QueryOptions extends Pick<AskOptions, 'reasoning' | 'method'> {
   readonly format: 'table' | 'json' | 'csv';
@@ -35,7 +35,7 @@ export function register(program: Command): void {
       const { format, explain, param, reasoning, method } = options;
       const config = await configOf(command);
       const query = text === '-' ? (await wholeText(process.stdin)).replace(/^\uFEFF/, '') : text;
-      const { withKnowledgeBase } = await import('../open.js');
+      const { withKnowledgeBase } = await import('../../app/open.js');
       const answers = await withKnowledgeBase(config, (kb) => {
         if (kb.warnings.length)
           warn(`${counted(kb.warnings.length, 'statement')} of the rule files left out. "bering check" lists them.`);

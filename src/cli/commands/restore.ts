@@ -9,8 +9,8 @@ export function register(program: Command): void {
     .option('--replace', 'first remove the managed atoms and the added rules that are there')
     .action(async (file: string, options: { replace?: boolean }, command: Command): Promise<void> => {
       const config = await configOf(command);
-      const { describeBackup } = await import('../backup.js');
-      const { openConfigured } = await import('../open.js');
+      const { describeBackup } = await import('../../tools/backup.js');
+      const { openConfigured } = await import('../../app/open.js');
       const kb = await openConfigured(config, { forRestore: true });
       const summary = await kb.restore(file, options).finally(() => kb.close());
       console.log(`Restored the backup of ${summary.made}: ${describeBackup(summary)}.`);

@@ -7,7 +7,7 @@ export function register(program: Command): void {
   withAddress(program.command('serve').description('serve the GraphQL API and the console')).action(
     async (address: Address, command: Command): Promise<void> => {
       const config = await configOf(command);
-      const { serveConfig } = await import('../gateway.js');
+      const { serveConfig } = await import('../../app/gateway.js');
       const served = await serveConfig(config, address);
       const stopped = stopRequested();
       served.warnings.forEach(warn);

@@ -1,17 +1,17 @@
 import type { ApiModule } from '../module.js';
-import { Compiler } from './compiler.js';
-import type { TypedObject } from './level.js';
-import { mutationResolvers } from './mutations.js';
-import { generateNames } from './names.js';
-import { readModel, type SchemaOptions, type SchemaSource } from './read-model.js';
-import { queryResolvers, typeResolvers } from './resolvers.js';
-import { SCALAR_TYPES } from './scalar-types.js';
-import { subgraphResolvers, subgraphTypeDefs } from './subgraph.js';
-import { summableTypes, typeDefsOf } from './type-defs.js';
-import { joinsOf, predicatesOf, type Join, type PredicateUse } from './usage.js';
-import { Windows } from './windows.js';
+import { Compiler } from './compile/compiler.js';
+import type { TypedObject } from './execute/level.js';
+import { mutationResolvers } from './mutate/mutations.js';
+import { generateNames } from './schema/names.js';
+import { readModel, type SchemaOptions, type SchemaSource } from './schema/read-model.js';
+import { queryResolvers, typeResolvers } from './execute/resolvers.js';
+import { SCALAR_TYPES } from './schema/scalar-types.js';
+import { subgraphResolvers, subgraphTypeDefs } from './execute/subgraph.js';
+import { summableTypes, typeDefsOf } from './schema/type-defs.js';
+import { joinsOf, predicatesOf, type Join, type PredicateUse } from './schema/usage.js';
+import { Windows } from './execute/windows.js';
 
-export { isReservedTypeName } from './names.js';
+export { isReservedTypeName } from './schema/names.js';
 
 export interface TypedModule extends ApiModule {
   readonly predicates: PredicateUse[];

@@ -1,0 +1,185 @@
+import { TRUE, badInput, numberTerm, type Term, type Variable } from '../../../logic/index.js';
+import { columnOf, type Batch } from '../../../query/index.js';
+import type { RequestContext } from '../../context.js';
+import { rangeLabel, type Compiler } from '../compile/compiler.js';
+import {
+  COUNT,
+  figureVariable,
+  groupAlgebra,
+  presentVariable,
+  severalVariable,
+  variableOf,
+  type Figure,
+  type Measure,
+} from '../compile/figures.js';
+import { readSize } from './first-members.js';
+import { withTextKeys } from './languages.js';
+import { firstOf, listingOf, tooManyRows } from './listing.js';
+import { PARENT, type ClassType, type Input, type LinkField } from '../schema/model.js';
+import type { Parents } from './parents.js';
+import { pathText, pathsIn, requireOneKey, type Path } from '../compile/paths.js';
+import { Ranking, comparatorOf, keyOf, settleAll, type Rank } from './ranking.js';
+import type { Selected } from './selection.js';
+import { severalValues } from './single-values.js';
+
+const TYPE_OF = { key: 'Values', min: 'Values', max: 'Values', sum: 'Sums', avg: 'Averages' } as const;
+
+/** The figures of one group: a row of the batch that holds them. */
+export class Group {
+  constructor(
+    private readonly batch?: Batch,
+    private readonly row: number = 0,
+  ) {}
+
+  get count(): number {
+    return Number(this.term(COUNT));
+  }
+
+  term(variable: Variable): Term | null {
+    return this.batch?.columns[this.batch.variables.indexOf(variable)]?.[this.row] ?? null;
+  }
+
+  /** Null if no object has a value, and undefined if the values cannot be added. */
+  figure(measure: Measure, path: string): Term | null | undefined {
+    if (!Number(this.term(presentVariable(path)))) return null;
+    return this.term(figureVariable(measure, path)) ?? undefined;
+  }
+}
+
+export interface Summary {
+  readonly whole: Group;
+  /** By key in the reply. */
+  readonly groups: ReadonlyMap<string, readonly Group[]>;
+}
+
+/** One grouping that the document asks for. */
+interface Grouping {
+  readonly figures: readonly Figure[];
+  /** What groups are sorted by, ending in their keys. No figure stands for the count. */
+  readonly sorts: readonly { readonly figure?: Figure; readonly descending: boolean }[];
+  readonly first: number;
+  /** The values that one group puts in the reply. */
+  readonly width: number;
+}
+
+/** Plans the aggregate of a class, or of a list field for each parent. */
+export function planAggregate(
+  range: ClassType | LinkField,
+  selected: Selected,
+  compiler: Compiler,
+): (context: RequestContext, where: unknown, parents?: Parents) => Promise<Summary[]> {
+  const type = 'target' in range ? range.target : range;
+  const fields = selected.fields(compiler.names.of(type).Aggregate);
+  const own = fields.filter((field) => field.name !== 'groups');
+  const figures = figuresIn(type, own, compiler);
+  const whole = own.length ? { figures, sorts: [], first: 1, width: own.length + figures.length } : undefined;
+  const grouped = fields.filter((field) => field.name === 'groups');
+  const groupings = grouped.map((field) => groupingOf(type, field, compiler));
+  return async (context: RequestContext, where: unknown, parents?: Parents): Promise<Summary[]> => {
+    const [wholes, ...parts] = await Promise.all(
+      [whole, ...groupings].map((each) => each && readGroups(context, range, where as Input, each, compiler, parents)),
+    );
+    return Array.from({ length: parents?.ids.length ?? 1 }, (_, row) => ({
+      whole: wholes?.[row]![0] ?? new Group(),
+      groups: new Map(grouped.map((field, i) => [field.key, parts[i]![row]!])),
+    }));
+  };
+}
+
+function figuresIn(type: ClassType, fields: readonly Selected[], compiler: Compiler): Figure[] {
+  const below = (owner: ClassType, selected: Selected, measure: Measure, links: readonly LinkField[]): void => {
+    for (const inner of selected.fields(compiler.names.of(owner)[TYPE_OF[measure]])) {
+      const field = owner.fields.get(inner.name)!;
+      scope.count(1);
+      if (field.kind === 'link') below(field.target, inner, measure, [...links, field]);
+      else figures.push({ measure, path: { links, leaf: field } });
+    }
+  };
+  const figures: Figure[] = [];
+  const scope = compiler.scope();
+  for (const field of fields) if (field.name !== 'count') below(type, field, field.name as Measure, []);
+  return figures;
+}
+
+function groupingOf(type: ClassType, selected: Selected, compiler: Compiler): Grouping {
+  const args = selected.args();
+  const keys = (args.by as Input[])
+    .flatMap((entry) => pathsIn(type, entry))
+    .filter(([, wanted]) => wanted)
+    .map(([path]): Figure => ({ measure: 'key', path }));
+  if (!keys.length) throw badInput('"by" names no field to group by');
+  const fields = selected.fields(compiler.names.of(type).Group);
+  const shown = figuresIn(type, fields, compiler);
+  const sorts = ((args.orderBy as Input[] | null | undefined) ?? []).flatMap((entry) => groupSort(type, entry));
+  compiler.scope().count(keys.length + sorts.length);
+  const figures = [...keys, ...shown, ...sorts.flatMap((sort) => sort.figure ?? [])];
+  const grouped = new Set(keys.map(variableOf));
+  for (const figure of figures) {
+    const { measure, path } = figure;
+    if (measure === 'key' && !grouped.has(variableOf(figure)))
+      throw badInput(`The key of a group has no "${pathText(path)}", because "by" does not name it`);
+    if (TYPE_OF[measure] !== 'Values' && !path.leaf.scalar.totals)
+      throw badInput(`${type.name}.${pathText(path)} is not a number, so it has no ${measure}`);
+  }
+  return {
+    figures,
+    sorts: [...sorts, ...keys.map((figure) => ({ figure, descending: false }))],
+    first: firstOf(args),
+    width: Math.max(1, fields.length + shown.length),
+  };
+}
+
+function groupSort(type: ClassType, { count, ...measures }: Input): Grouping['sorts'] {
+  const sorts = Object.entries(measures).flatMap(([measure, inner]) =>
+    pathsIn(type, (inner as Input | null) ?? {}).map(([path, direction]: [Path, unknown]) => ({
+      figure: { measure: measure as Measure, path },
+      descending: direction === 'DESC',
+    })),
+  );
+  requireOneKey([...(count ? ['count'] : []), ...sorts.map(({ figure }) => variableOf(figure).slice(1))]);
+  return count ? [{ descending: count === 'DESC' }] : sorts;
+}
+
+/** The groups of each parent, or without parents of the whole class, in order. */
+async function readGroups(
+  context: RequestContext,
+  range: ClassType | LinkField,
+  where: Input | null | undefined,
+  { figures, sorts, first, width }: Grouping,
+  compiler: Compiler,
+  parents?: Parents,
+): Promise<Group[][]> {
+  const { reading } = context;
+  const size = parents || where || figures.length ? undefined : await readSize(reading, listingOf(range, {}, compiler));
+  if (size !== undefined) return [[new Group({ size: 1, variables: [COUNT], columns: [[numberTerm(size)]] })]];
+  const label = rangeLabel(range);
+  const general = compiler.remember(
+    `groups ${label} ${figures.map(variableOf).join()} ${JSON.stringify(where)}`,
+    (scope) => groupAlgebra(compiler.members(range, where), figures, parents !== undefined, scope),
+  );
+  const algebra = parents ? general : await withTextKeys(context, general);
+  const compare = comparatorOf(sorts.map((sort) => sort.descending));
+  const lists = Array.from({ length: parents?.ids.length ?? 1 }, () => new Ranking(compare, first));
+  const sortPaths = sorts.map(({ figure }) => figure && pathText(figure.path));
+  const groups = new WeakMap<Rank, Group>();
+  let held = 0;
+  for await (const batch of reading.rows(algebra, parents && { keys: parents.keys(PARENT) })) {
+    for (const path of figures.map((figure) => pathText(figure.path)))
+      if (columnOf(batch, severalVariable(path)).includes(TRUE))
+        reading.warnings.add(severalValues(`${label}.${path}`));
+    const owners = columnOf(batch, PARENT) as Term[];
+    for (let row = 0; row < batch.size; row++) {
+      const group = new Group(batch, row);
+      const rank = sorts.map(({ figure }, i) =>
+        keyOf(figure ? (group.figure(figure.measure, sortPaths[i]!) ?? null) : group.term(COUNT)),
+      );
+      groups.set(rank, group);
+      const list = lists[parents ? parents.rowOf(owners[row]!) : 0]!;
+      if (list.offered < first && ++held > compiler.limits.maxRows) throw tooManyRows(label, compiler.limits.maxRows);
+      if (list.offer(rank)) await list.settle(reading.deadline);
+    }
+  }
+  await settleAll(lists, reading.deadline);
+  context.spend(width * (parents?.weigh((row) => lists[row]!.ranks.length) ?? held));
+  return lists.map((list) => list.ranks.map((rank) => groups.get(rank)!));
+}
