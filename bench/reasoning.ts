@@ -129,11 +129,11 @@ function everything(rules: readonly Rule[]): Algebra {
 
 /** Brings all that the rules conclude up to date, and reads none of it. */
 async function derive(kb: KnowledgeBase, reasoner: Reasoner | undefined, algebra: Algebra): Promise<void> {
-  const reading = kb.read();
-  const own = reasoner?.at(reading.version, reading.run);
-  await (own ?? reading.reasoning).prepare(algebra, 'FORWARD', reading.run);
+  const transaction = kb.read();
+  const own = reasoner?.at(transaction.version, transaction.run);
+  await (own ?? transaction.reasoning).prepare(algebra, 'FORWARD', transaction.run);
   own?.close();
-  reading.close();
+  transaction.close();
 }
 
 /** From nothing: it analyses the rules, reads the facts from SQLite, and derives. */

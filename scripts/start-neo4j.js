@@ -4,7 +4,7 @@ import { build, install } from './set-up.js';
 install();
 build();
 await import('../test/support/register.js');
-const { defaultDemoFolder } = await import('../dist/cli/demo/folder.js');
+const { defaultDemoFolder } = await import('../dist/tools/demo-folder.js');
 const { startNeo4j } = await import('../stores/neo4j/server.ts');
 
 console.error('Starting Neo4j.');

@@ -14,14 +14,14 @@ const kb: KnowledgeBase = await openKnowledgeBase(mode === 'uncached' ? withoutC
 if (mode === 'warm') for (let round = 0; round < 3; round++) await answerAll();
 
 serveSide(async ({ text }, method, limitMs) => {
-  const reading = kb.read({ deadline: new Deadline(limitMs) });
+  const transaction = kb.read({ deadline: new Deadline(limitMs) });
   try {
-    return (await kb.within(reading).ask(text, { method: method as AskOptions['method'] })).rows;
+    return (await kb.within(transaction).ask(text, { method: method as AskOptions['method'] })).rows;
   } catch (error) {
-    if (!reading.deadline.remainingMs) return undefined;
+    if (!transaction.deadline.remainingMs) return undefined;
     throw error;
   } finally {
-    reading.close();
+    transaction.close();
   }
 });
 

@@ -34,7 +34,7 @@ export async function serveConfig(config: Config, { host, port, log }: Listening
   const examples = config.examples && (await readWholeText(resolve(config.baseDir, config.examples), config.examples));
   const kb = await openConfigured(config);
   try {
-    const outages = [...kb.federation.members, kb.federation.replica].flatMap((part) => part?.failure?.message ?? []);
+    const outages = [...kb.federation.handles, kb.federation.replica].flatMap((part) => part?.failure?.message ?? []);
     const warnings = [...outages, ...kb.warnings, ...schemaWarnings(typed, kb)];
     const gateway = await startGateway(kb, {
       version: VERSION,

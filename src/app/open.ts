@@ -1,6 +1,6 @@
 import type { ReplicaOptions } from '../federation/index.js';
 import { KnowledgeBase } from '../knowledge/index.js';
-import { DEFAULT_CONFIG, createMember, readConfig, type Config } from './config/index.js';
+import { DEFAULT_CONFIG, createHandle, readConfig, type Config } from './config/index.js';
 import { derivedStores } from './derived-store.js';
 import { readTheories } from './theories.js';
 
@@ -16,7 +16,7 @@ export async function openConfigured(
   const { dataDir, defaultStore, prefixes, limits } = config;
   return KnowledgeBase.open({
     ...(await readTheories(config)),
-    members: config.stores.map(createMember),
+    handles: config.stores.map(createHandle),
     dataDir,
     defaultStore,
     prefixes,

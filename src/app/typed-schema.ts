@@ -17,15 +17,15 @@ export async function readTypedSchema({
 
 /** A line for each predicate of the schema that nothing holds. It is no error, since its atoms may come later. */
 export function schemaWarnings(typed: TypedModule | undefined, kb: KnowledgeBase): string[] {
-  const reading = kb.read();
+  const transaction = kb.read();
   try {
     const warnings = new Map<string, string>();
     for (const { predicate, place } of typed?.predicates ?? []) {
-      const warning = unknownPredicate(predicate, reading, kb.federation);
+      const warning = unknownPredicate(predicate, transaction, kb.federation);
       if (warning && !warnings.has(warning)) warnings.set(warning, `${describePlace(place)}: ${warning}`);
     }
     return [...warnings.values()];
   } finally {
-    reading.close();
+    transaction.close();
   }
 }

@@ -5,7 +5,7 @@ import { lockForProcess } from '../store/index.js';
 import type { Commit } from './change.js';
 import { History } from './history.js';
 import { hasUnfinishedChange, hasUnfinishedRestore, openFileJournal, type Journal } from './journal.js';
-import { Member, type MemberOptions, type StoreCall } from './member.js';
+import { StoreHandle, type StoreHandleOptions, type StoreCall } from './store-handle.js';
 import { Ownership } from './ownership.js';
 import { RememberedHoldings } from './remembered-holdings.js';
 import { Replica, type ReplicaOptions } from './replica.js';
@@ -13,7 +13,7 @@ import { Snapshot } from './snapshot.js';
 import { Writer } from './writer.js';
 
 export interface FederationOptions {
-  readonly members: readonly MemberOptions[];
+  readonly handles: readonly StoreHandleOptions[];
   /** By default the first writable store. */
   readonly defaultStore?: string | undefined;
   readonly dataDir: string;
@@ -53,11 +53,13 @@ export class Federation {
   ) {
     this.remembered = new RememberedHoldings(options.dataDir);
     const observe = (call: StoreCall): void => void this.events.emit('call', call);
-    const members = options.members.map((member) => new Member(member, this.remembered.of(member.store.name), observe));
-    const fallback = members.find((member) =>
-      options.defaultStore === undefined ? member.store.writable : member.name === options.defaultStore,
+    const handles = options.handles.map(
+      (handle) => new StoreHandle(handle, this.remembered.of(handle.store.name), observe),
     );
-    this.ownership = new Ownership(members, fallback);
+    const fallback = handles.find((handle) =>
+      options.defaultStore === undefined ? handle.store.writable : handle.name === options.defaultStore,
+    );
+    this.ownership = new Ownership(handles, fallback);
     const { dataDir, replicas, forRestore = false } = options;
     if (replicas && (hasUnfinishedChange(dataDir) || hasUnfinishedRestore(dataDir)))
       throw badInput(`${dataDir} holds an unfinished change or restore. Finish it without "replicas" in the config.`);
@@ -65,7 +67,7 @@ export class Federation {
     this.journal = this.replica ?? openFileJournal(dataDir, forRestore);
     this.history = new History(this.replica);
     this.writer = new Writer(this.ownership, this.history, this.journal, {
-      written: (): void => this.remembered.save(members),
+      written: (): void => this.remembered.save(handles),
       committed: (commit: Commit): void => void this.events.emit('commit', commit),
     });
   }
@@ -85,8 +87,8 @@ export class Federation {
     }
   }
 
-  get members(): readonly Member[] {
-    return this.ownership.members;
+  get handles(): readonly StoreHandle[] {
+    return this.ownership.handles;
   }
 
   get version(): number {
@@ -106,27 +108,27 @@ export class Federation {
     clearInterval(this.watch);
     return (this.closing ??= this.writer
       .close()
-      .finally(() => Promise.all(this.members.map((member) => member.close())))
+      .finally(() => Promise.all(this.handles.map((handle) => handle.close())))
       .finally(this.unlock));
   }
 
   private async start(): Promise<void> {
-    await Promise.all(this.members.map((member) => member.probe()));
+    await Promise.all(this.handles.map((handle) => handle.probe()));
     this.remember();
     await this.journal.open(this.writer);
     await this.writer.retry();
     // Only now, since a snapshot or a pending change may still need the atoms that a store has just lost.
-    const claimed = new Set(this.members.flatMap(({ claims }) => [...claims]));
-    if (!this.writer.pending) for (const member of this.members) member.cede(claimed);
+    const claimed = new Set(this.handles.flatMap(({ claims }) => [...claims]));
+    if (!this.writer.pending) for (const handle of this.handles) handle.cede(claimed);
     this.remember();
     let watches = 0;
     this.watch = setInterval(() => this.look(++watches % WATCHES_PER_REFRESH === 0), WATCH_MS).unref();
   }
 
   private look(atAll: boolean): void {
-    for (const member of this.members) {
+    for (const handle of this.handles) {
       // A probe records its fault in the member, where queries and `stores` report it.
-      if (atAll || member.failure) member.probe().catch(() => undefined);
+      if (atAll || handle.failure) handle.probe().catch(() => undefined);
     }
     if (atAll) this.remember();
     void this.writer.retry();
@@ -134,7 +136,7 @@ export class Federation {
 
   private remember(): void {
     try {
-      this.remembered.save(this.members);
+      this.remembered.save(this.handles);
     } catch {
       // A full disk must not stop reads. A write saves them again, and reports it if it cannot.
     }

@@ -8,7 +8,7 @@ import { override, type Overrides } from './overlay.js';
 const READ_AHEAD_TERMS = 2_000_000;
 
 /** What tells a replica whether it knows of every change. */
-export interface Currency {
+export interface ReplicaFreshness {
   readonly isCurrent: boolean;
   catchUp(): Promise<void>;
 }
@@ -33,7 +33,7 @@ export class History {
   private readonly reads: Set<OpenRead> = new Set();
   private readonly allowance: Allowance = { terms: READ_AHEAD_TERMS };
 
-  constructor(private readonly currency?: Currency) {}
+  constructor(private readonly freshness?: ReplicaFreshness) {}
 
   /** Keeps the current version readable until the returned function is called. */
   pin(): () => void {
@@ -92,7 +92,7 @@ export class History {
 
   /** Throws unless what a store has just given can be taken back to the version. Gives nothing to wait for if that is sure. */
   confirm(version: number): Promise<void> | undefined {
-    if (this.currency?.isCurrent === false) return this.currency.catchUp().then(() => this.confirm(version));
+    if (this.freshness?.isCurrent === false) return this.freshness.catchUp().then(() => this.confirm(version));
     if (version >= this.first) return undefined;
     throw storeUnavailable('journal', 'this replica missed a change while it was answering. Ask again.');
   }

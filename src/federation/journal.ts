@@ -8,8 +8,8 @@ import type { StoreDelta } from './change.js';
 export interface Journal {
   /** Whether a restore has begun and not ended. Only a restore can then use the data. */
   readonly isRestoring: boolean;
-  /** Tells the follower what the journal holds, and from then on what other replicas do. */
-  open(follower: Follower): Promise<void>;
+  /** Tells the listener what the journal holds, and from then on what other replicas do. */
+  open(listener: JournalListener): Promise<void>;
   /** Runs work while no other replica writes. The calls below are made only within it. */
   exclusively<T>(work: () => Promise<T>): Promise<T>;
   /** Once this returns, the change will be made, whatever happens. If it throws anything but WRITE_PENDING, it will not. */
@@ -22,7 +22,7 @@ export interface Journal {
 }
 
 /** Takes in changes that this process did not begin. */
-export interface Follower {
+export interface JournalListener {
   /** Forgets what it knew: any changes may have been made, and this one is unfinished. */
   restart(deltas: readonly StoreDelta[] | undefined): Promise<void>;
   /** Reads that the change would disturb are ended within the given time. */
@@ -56,8 +56,8 @@ export function openFileJournal(dataDir: string, forRestore: boolean): Journal {
     get isRestoring(): boolean {
       return hasUnfinishedRestore(dataDir);
     },
-    async open(follower: Follower): Promise<void> {
-      if (left) await follower.begun(left, Infinity);
+    async open(listener: JournalListener): Promise<void> {
+      if (left) await listener.begun(left, Infinity);
       left = undefined;
     },
     exclusively: (work) => work(),

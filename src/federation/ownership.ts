@@ -1,44 +1,46 @@
 import { badInput, predicateKey, type Predicate } from '../logic/index.js';
-import type { Member } from './member.js';
+import type { StoreHandle } from './store-handle.js';
 import type { Sources } from './sources.js';
 
 /** Who owns what. It keeps no table of its own: each store's word on what it holds decides. */
 export class Ownership implements Sources {
   constructor(
-    readonly members: readonly Member[],
-    readonly defaultStore: Member | undefined,
+    readonly handles: readonly StoreHandle[],
+    readonly defaultStore: StoreHandle | undefined,
   ) {}
 
-  owners(predicate: Predicate): readonly Member[] {
+  owners(predicate: Predicate): readonly StoreHandle[] {
     const key = predicateKey(predicate);
-    const owners = this.members.filter(
-      (member) =>
-        member.held?.has(key) ||
-        (member.failure && (member.claims.has(predicate.name) || member.viewNames.has(predicate.name))),
+    const owners = this.handles.filter(
+      (handle) =>
+        handle.catalog?.has(key) ||
+        (handle.failure && (handle.claims.has(predicate.name) || handle.viewNames.has(predicate.name))),
     );
     // A store that was never reached may hold anything, so "no answers" would be a guess.
-    return owners.length ? owners : this.members.filter((member) => !member.held || member.mayHoldMore);
+    return owners.length ? owners : this.handles.filter((handle) => !handle.catalog || handle.mayHoldMore);
   }
 
   predicates(): readonly Predicate[] {
-    return [...new Map(this.members.flatMap((member) => [...(member.held ?? [])])).values()].map(({ name, arity }) => ({
-      name,
-      arity,
-    }));
+    return [...new Map(this.handles.flatMap((handle) => [...(handle.catalog ?? [])])).values()].map(
+      ({ name, arity }) => ({
+        name,
+        arity,
+      }),
+    );
   }
 
   /** Whether the predicate can change without this gateway knowing. */
   isLive(predicate: Predicate): boolean {
     const key = predicateKey(predicate);
-    return this.members.some((member) => (member.held?.get(key)?.source ?? 'managed') !== 'managed');
+    return this.handles.some((handle) => (handle.catalog?.get(key)?.source ?? 'managed') !== 'managed');
   }
 
   /** The store that takes new atoms of the predicate: one that claims it, else one that holds it, else the default. */
-  writerFor(predicate: Predicate): Member {
+  writerFor(predicate: Predicate): StoreHandle {
     const key = predicateKey(predicate);
-    const claimers = this.members.filter((member) => member.claims.has(predicate.name));
-    const owners = claimers.length ? claimers : this.members.filter((member) => member.held?.has(key));
-    const writer = owners.length ? owners.find((member) => canChange(member, predicate)) : this.defaultStore;
+    const claimers = this.handles.filter((handle) => handle.claims.has(predicate.name));
+    const owners = claimers.length ? claimers : this.handles.filter((handle) => handle.catalog?.has(key));
+    const writer = owners.length ? owners.find((handle) => canChange(handle, predicate)) : this.defaultStore;
     if (writer) return writer;
     if (!owners[0]) throw badInput(`${key} cannot be stored: no store in the config is writable`);
     throw badInput(
@@ -47,10 +49,10 @@ export class Ownership implements Sources {
   }
 }
 
-export function canChange(member: Member, predicate: Predicate): boolean {
-  return member.store.writable && member.held?.get(predicateKey(predicate))?.source !== 'view';
+export function canChange(handle: StoreHandle, predicate: Predicate): boolean {
+  return handle.store.writable && handle.catalog?.get(predicateKey(predicate))?.source !== 'view';
 }
 
-export function whyFixed(member: Member): string {
-  return member.store.writable ? `it is a view of store "${member.name}"` : `store "${member.name}" is read-only`;
+export function whyFixed(handle: StoreHandle): string {
+  return handle.store.writable ? `it is a view of store "${handle.name}"` : `store "${handle.name}" is read-only`;
 }

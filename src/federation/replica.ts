@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BeringError, hasCode, messageOf, storeUnavailable } from '../logic/index.js';
 import type { Ledger, LedgerEdit, LedgerPage } from '../store/index.js';
 import type { StoreDelta } from './change.js';
-import { RESTORE_UNFINISHED, type Follower, type Journal } from './journal.js';
+import { RESTORE_UNFINISHED, type JournalListener, type Journal } from './journal.js';
 
 export interface ReplicaOptions {
   readonly ledger: Ledger;
@@ -24,7 +24,7 @@ export class Replica implements Journal {
   failure: BeringError | undefined;
   private readonly ledger: Ledger;
   private readonly leaseMs: number;
-  private follower!: Follower;
+  private listener!: JournalListener;
   private page: LedgerPage = UNREAD;
   private leaseEndsAt: number = 0;
   /** The last step that every other replica is known to have taken in. */
@@ -66,8 +66,8 @@ export class Replica implements Journal {
     this.refuseWhileRestoring();
   }
 
-  async open(follower: Follower): Promise<void> {
-    this.follower = follower;
+  async open(listener: JournalListener): Promise<void> {
+    this.listener = listener;
     const beat = (): void => void this.renew().catch(() => undefined);
     this.ledger.listen(beat);
     await this.renew().catch((error: unknown) => {
@@ -169,11 +169,11 @@ export class Replica implements Journal {
     try {
       if (this.isWriting) throw storeUnavailable('journal', 'another replica has taken over the writing');
       const isInStep = page.step === before.step + 1 && this.hasLease;
-      if (isInStep && deltas) await this.follower.begun(deltas, this.leaseMs / 2);
-      else if (isInStep && before.change !== null) await this.follower.finished();
+      if (isInStep && deltas) await this.listener.begun(deltas, this.leaseMs / 2);
+      else if (isInStep && before.change !== null) await this.listener.finished();
       if (!isInStep || !this.hasLease) {
         this.leaseEndsAt = 0;
-        await this.follower.restart(deltas);
+        await this.listener.restart(deltas);
       }
       if (page.rules !== before.rules) this.onRules(JSON.parse(page.rules) as string[]);
       this.page = page;

@@ -1,7 +1,7 @@
 import { atomText, badInput, predicateKey } from '../logic/index.js';
 import { atomsIn, gatherTuples, rowKey, type AtomBatch, type Deadline, type Write } from '../store/index.js';
 import type { Change, StoreDelta } from './change.js';
-import type { Member } from './member.js';
+import type { StoreHandle } from './store-handle.js';
 import { canChange, whyFixed, type Ownership } from './ownership.js';
 
 export interface RoutedChange extends Change {
@@ -10,16 +10,16 @@ export interface RoutedChange extends Change {
 
 /** Works out what a write would really change, and in which store. It reads every store concerned, and writes none. */
 export async function routeChange(write: Write, ownership: Ownership, deadline: Deadline): Promise<RoutedChange> {
-  const deltas = new Map<Member, { store: string; add: AtomBatch[]; remove: AtomBatch[] }>();
-  const deltaOf = (member: Member): { add: AtomBatch[]; remove: AtomBatch[] } => {
-    if (!deltas.has(member)) deltas.set(member, { store: member.name, add: [], remove: [] });
-    return deltas.get(member)!;
+  const deltas = new Map<StoreHandle, { store: string; add: AtomBatch[]; remove: AtomBatch[] }>();
+  const deltaOf = (handle: StoreHandle): { add: AtomBatch[]; remove: AtomBatch[] } => {
+    if (!deltas.has(handle)) deltas.set(handle, { store: handle.name, add: [], remove: [] });
+    return deltas.get(handle)!;
   };
   const added = await Promise.all(
     write.add.map(distinctAtoms).map(async (batch) => {
       const writer = ownership.writerFor(batch.predicate);
       const owners = ownership.owners(batch.predicate);
-      if (!writer.held?.has(predicateKey(batch.predicate))) await requireUp(writer);
+      if (!writer.catalog?.has(predicateKey(batch.predicate))) await requireUp(writer);
       const fresh = await absentFrom(owners, batch, deadline);
       if (fresh.size) deltaOf(writer).add.push(fresh);
       return fresh;
@@ -39,7 +39,7 @@ export async function routeChange(write: Write, ownership: Ownership, deadline: 
       return selectAtoms(batch, (row) => found.some((holds) => holds[row]));
     }),
   );
-  for (const [member, delta] of deltas) await member.store.admit?.(delta);
+  for (const [handle, delta] of deltas) await handle.store.admit?.(delta);
   return {
     deltas: [...deltas.values()],
     added: added.filter(({ size }) => size),
@@ -47,15 +47,19 @@ export async function routeChange(write: Write, ownership: Ownership, deadline: 
   };
 }
 
-export async function requireUp(member: Member): Promise<void> {
-  await member.probe();
-  if (member.failure) throw member.failure;
+export async function requireUp(handle: StoreHandle): Promise<void> {
+  await handle.probe();
+  if (handle.failure) throw handle.failure;
 }
 
 /** The atoms of the batch that none of the stores holds. */
-export async function absentFrom(members: readonly Member[], batch: AtomBatch, deadline: Deadline): Promise<AtomBatch> {
-  if (!members.length) return batch;
-  const found = await Promise.all(members.map((member) => member.check(batch, deadline)));
+export async function absentFrom(
+  handles: readonly StoreHandle[],
+  batch: AtomBatch,
+  deadline: Deadline,
+): Promise<AtomBatch> {
+  if (!handles.length) return batch;
+  const found = await Promise.all(handles.map((handle) => handle.check(batch, deadline)));
   return selectAtoms(batch, (row) => !found.some((holds) => holds[row]));
 }
 

@@ -2,16 +2,16 @@ import { BeringError, badInput, messageOf, storeUnavailable } from '../logic/ind
 import { Deadline, type AtomBatch, type Write } from '../store/index.js';
 import { changeOf, predicatesIn, sizeOf, type Change, type Commit, type StoreDelta } from './change.js';
 import type { History } from './history.js';
-import type { Follower, Journal } from './journal.js';
-import type { Member } from './member.js';
+import type { JournalListener, Journal } from './journal.js';
+import type { StoreHandle } from './store-handle.js';
 import type { Ownership } from './ownership.js';
 import { absentFrom, requireUp, routeChange } from './routing.js';
 
 /** A change that is in the journal and hidden from readers, with the stores that still lack their share. */
-interface Promised {
+interface PendingChange {
   readonly deltas: readonly StoreDelta[];
   readonly change: Change | undefined;
-  readonly waiting: Map<Member, StoreDelta>;
+  readonly waiting: Map<StoreHandle, StoreDelta>;
   /** Whether another process began it. */
   isAdopted?: boolean;
   hasFailed?: boolean;
@@ -24,9 +24,9 @@ export interface WriterHooks {
 }
 
 /** Makes changes one at a time, each whole or not at all: journal first, then the stores, and only then the readers. */
-export class Writer implements Follower {
+export class Writer implements JournalListener {
   private queue: Promise<unknown> = Promise.resolve();
-  private promised: Promised | undefined;
+  private pendingChange: PendingChange | undefined;
   private retrying: boolean = false;
   private isClosed: boolean = false;
 
@@ -39,12 +39,12 @@ export class Writer implements Follower {
 
   /** The change that is in the journal, and that no reader sees yet. */
   get pending(): readonly StoreDelta[] | undefined {
-    return this.promised?.deltas;
+    return this.pendingChange?.deltas;
   }
 
   /** Whether a change has failed to reach a store, as against being written just now. */
   get isStuck(): boolean {
-    return this.promised?.hasFailed ?? false;
+    return this.pendingChange?.hasFailed ?? false;
   }
 
   get isRestoring(): boolean {
@@ -81,7 +81,7 @@ export class Writer implements Follower {
       await validate(change);
       await this.begin(deltas, change, deadline);
       await this.complete().catch((error: unknown) => {
-        const stores = [...(this.promised?.waiting.keys() ?? [])].map((member) => member.name);
+        const stores = [...(this.pendingChange?.waiting.keys() ?? [])].map((handle) => handle.name);
         const message = `The change is in the journal and will complete by itself; until then no query sees any of it. ${messageOf(error)}`;
         throw new BeringError('WRITE_PENDING', message, { stores: stores.length ? stores : ['journal'] });
       });
@@ -96,10 +96,10 @@ export class Writer implements Follower {
     deadline: Deadline,
   ): Promise<void> {
     return this.exclusively(async () => {
-      const shares = new Map<Member, AtomBatch[]>();
+      const shares = new Map<StoreHandle, AtomBatch[]>();
       for (const batch of batches) {
         const writer = this.ownership.writerFor(batch.predicate);
-        const others = this.ownership.owners(batch.predicate).filter((owner) => owner !== writer && owner.held);
+        const others = this.ownership.owners(batch.predicate).filter((owner) => owner !== writer && owner.catalog);
         if (!shares.has(writer)) shares.set(writer, []);
         shares.get(writer)!.push(await absentFrom(others, batch, deadline));
       }
@@ -113,9 +113,9 @@ export class Writer implements Follower {
   /** Within `exclusively`: writes to the named stores, neither as one change nor hidden from readers. */
   async writeInBulk(deltas: readonly StoreDelta[], stored?: (store: string, added: number) => void): Promise<void> {
     for (const delta of deltas) {
-      const member = this.memberNamed(delta.store);
-      if (member.failure) await requireUp(member);
-      await member.store.admit?.(delta);
+      const handle = this.handleNamed(delta.store);
+      if (handle.failure) await requireUp(handle);
+      await handle.store.admit?.(delta);
     }
     // The journal gets the predicates without their atoms, so that all replicas drop what they know of them, come what may.
     const outline = deltas.map(({ store, add, remove }) => ({
@@ -126,7 +126,7 @@ export class Writer implements Follower {
     await this.begin(outline, undefined, new Deadline());
     await all(
       deltas.map(async (delta) => {
-        const { added } = await this.memberNamed(delta.store).write(delta);
+        const { added } = await this.handleNamed(delta.store).write(delta);
         stored?.(delta.store, added);
       }),
     ).catch(async (error: unknown) => {
@@ -147,14 +147,14 @@ export class Writer implements Follower {
   }
 
   async finished(): Promise<void> {
-    if (!this.promised) return;
-    await this.learnOf(this.promised.deltas);
-    this.commit(this.promised);
+    if (!this.pendingChange) return;
+    await this.learnOf(this.pendingChange.deltas);
+    this.commit(this.pendingChange);
   }
 
   async restart(deltas: readonly StoreDelta[] | undefined): Promise<void> {
-    await Promise.all(this.ownership.members.map((member) => member.lookAgain()));
-    this.promised = undefined;
+    await Promise.all(this.ownership.handles.map((handle) => handle.lookAgain()));
+    this.pendingChange = undefined;
     const version = this.history.restart();
     if (deltas) this.adopt(deltas);
     this.hooks.committed({ version, predicates: this.ownership.predicates(), change: undefined });
@@ -163,7 +163,7 @@ export class Writer implements Follower {
   /** Tries again to complete a pending change. */
   async retry(): Promise<void> {
     // A failure leaves it pending, which `isStuck` shows and the next write reports.
-    if (!this.promised || this.retrying) return;
+    if (!this.pendingChange || this.retrying) return;
     this.retrying = true;
     await this.exclusively(async () => undefined).catch(() => undefined);
     this.retrying = false;
@@ -185,31 +185,31 @@ export class Writer implements Follower {
       this.history.unstage();
       throw error;
     }
-    this.promised = { deltas, change, waiting: this.sharesOf(deltas) };
+    this.pendingChange = { deltas, change, waiting: this.sharesOf(deltas) };
   }
 
   private adopt(deltas: readonly StoreDelta[]): void {
-    this.promised = { deltas, change: changeOf(deltas), waiting: this.sharesOf(deltas), isAdopted: true };
+    this.pendingChange = { deltas, change: changeOf(deltas), waiting: this.sharesOf(deltas), isAdopted: true };
     this.history.stage(deltas);
   }
 
-  private sharesOf(deltas: readonly StoreDelta[]): Map<Member, StoreDelta> {
+  private sharesOf(deltas: readonly StoreDelta[]): Map<StoreHandle, StoreDelta> {
     const shares = deltas.filter(({ add, remove }) => sizeOf(add) + sizeOf(remove));
-    return new Map(shares.map((delta) => [this.memberNamed(delta.store), delta]));
+    return new Map(shares.map((delta) => [this.handleNamed(delta.store), delta]));
   }
 
-  private memberNamed(name: string): Member {
-    const member = this.ownership.members.find((member) => member.name === name);
-    if (!member)
+  private handleNamed(name: string): StoreHandle {
+    const handle = this.ownership.handles.find((handle) => handle.name === name);
+    if (!handle)
       throw badInput(
         `The journal holds an unfinished change for store "${name}", which the config lacks. Put that store back.`,
       );
-    return member;
+    return handle;
   }
 
   private completeEarlier(): Promise<void> {
     return this.complete().catch((error: unknown) => {
-      const [store = 'journal'] = [...(this.promised?.waiting.keys() ?? [])].map(({ name }) => name);
+      const [store = 'journal'] = [...(this.pendingChange?.waiting.keys() ?? [])].map(({ name }) => name);
       throw storeUnavailable(
         store,
         `an earlier change still waits for it, so nothing was written. ${messageOf(error)}`,
@@ -218,36 +218,36 @@ export class Writer implements Follower {
   }
 
   private async complete(): Promise<void> {
-    const { promised } = this;
-    if (!promised) return;
+    const { pendingChange } = this;
+    if (!pendingChange) return;
     try {
       await this.journal.announce();
       await all(
-        [...promised.waiting].map(async ([member, delta]) => {
-          await member.write(delta);
-          promised.waiting.delete(member);
+        [...pendingChange.waiting].map(async ([handle, delta]) => {
+          await handle.write(delta);
+          pendingChange.waiting.delete(handle);
         }),
       );
-      if (promised.isAdopted) await this.learnOf(promised.deltas);
+      if (pendingChange.isAdopted) await this.learnOf(pendingChange.deltas);
       this.hooks.written();
       await this.journal.finish();
     } catch (error) {
-      promised.hasFailed = true;
+      pendingChange.hasFailed = true;
       throw error;
     }
-    this.commit(promised);
+    this.commit(pendingChange);
   }
 
-  private commit({ deltas, change }: Promised): void {
-    this.promised = undefined;
+  private commit({ deltas, change }: PendingChange): void {
+    this.pendingChange = undefined;
     this.hooks.committed({ version: this.history.commit(), predicates: predicatesIn(deltas), change });
   }
 
   private async learnOf(deltas: readonly StoreDelta[]): Promise<void> {
     await Promise.all(
-      this.ownership.members.map((member) =>
-        member.learnOf(
-          deltas.flatMap(({ store, add }) => (store === member.name ? add.map((batch) => batch.predicate) : [])),
+      this.ownership.handles.map((handle) =>
+        handle.learnOf(
+          deltas.flatMap(({ store, add }) => (store === handle.name ? add.map((batch) => batch.predicate) : [])),
         ),
       ),
     );

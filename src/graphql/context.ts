@@ -1,5 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import type { AtomChange, Enquiry, KnowledgeBase, Reading } from '../knowledge/index.js';
+import type { AtomChange, QueryApi, KnowledgeBase, ReadTransaction } from '../knowledge/index.js';
 import { limitExceeded } from '../logic/index.js';
 import type { Report } from '../query/index.js';
 import { Deadline, type WriteCounts } from '../store/index.js';
@@ -16,8 +16,8 @@ export class RequestContext {
   readonly inserts: { path: Path; value: unknown }[] = [];
   /** Parts of the result that differ on each run, and so tell nothing of a change. */
   readonly volatile: Path[] = [];
-  private readonly readings: Reading[] = [];
-  private current: { reading: Reading; enquiry: Enquiry; kept: Map<object, unknown> } | undefined;
+  private readonly readings: ReadTransaction[] = [];
+  private current: { transaction: ReadTransaction; enquiry: QueryApi; kept: Map<object, unknown> } | undefined;
   private spent: number = 0;
 
   constructor(
@@ -29,11 +29,11 @@ export class RequestContext {
   }
 
   /** All fields read the same version of the atoms, until a mutation makes a new one. */
-  get reading(): Reading {
-    return this.open().reading;
+  get transaction(): ReadTransaction {
+    return this.open().transaction;
   }
 
-  get enquiry(): Enquiry {
+  get enquiry(): QueryApi {
     return this.open().enquiry;
   }
 
@@ -43,7 +43,7 @@ export class RequestContext {
   }
 
   get reports(): Report[] {
-    return this.readings.flatMap((reading) => [reading, ...reading.outcomes].map(({ report }) => report));
+    return this.readings.flatMap((transaction) => [transaction, ...transaction.outcomes].map(({ report }) => report));
   }
 
   /** A value, such as a DataLoader, that lasts as long as the reading. */
@@ -58,17 +58,17 @@ export class RequestContext {
     const { maxCost } = this.kb.limits;
     if ((this.spent += values) > maxCost)
       throw limitExceeded('limits.maxCost', `The reply would hold more than ${maxCost} values`);
-    if (bytesEach) this.reading.memory.charge(values * bytesEach);
+    if (bytesEach) this.transaction.memory.charge(values * bytesEach);
   }
 
-  change(prepare: (reading: Reading) => Promise<AtomChange>): Promise<WriteCounts> {
+  change(prepare: (transaction: ReadTransaction) => Promise<AtomChange>): Promise<WriteCounts> {
     return this.mutate(() => this.kb.change(prepare, this.deadline));
   }
 
   /** Runs work that only an admin may ask for. What is read afterwards shows it. */
   async mutate<T>(work: () => Promise<T>): Promise<T> {
     if (this.caller.refusal) throw this.caller.refusal;
-    this.current?.reading.close();
+    this.current?.transaction.close();
     this.current = undefined;
     return work();
   }
@@ -76,14 +76,14 @@ export class RequestContext {
   /** Stops what still runs, as when one field's error has already decided the reply. */
   close(): void {
     this.deadline.end();
-    this.current?.reading.close();
+    this.current?.transaction.close();
   }
 
   private open(): NonNullable<RequestContext['current']> {
     if (this.current) return this.current;
     this.deadline.check();
-    const reading = this.kb.read({ visible: this.caller.visible, deadline: this.deadline });
-    this.readings.push(reading);
-    return (this.current = { reading, enquiry: this.kb.within(reading), kept: new Map() });
+    const transaction = this.kb.read({ visible: this.caller.visible, deadline: this.deadline });
+    this.readings.push(transaction);
+    return (this.current = { transaction, enquiry: this.kb.within(transaction), kept: new Map() });
   }
 }

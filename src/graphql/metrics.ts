@@ -27,10 +27,10 @@ export class Metrics {
     private readonly kb: KnowledgeBase,
     live: () => { subscribers: number; queries: number },
   ) {
-    const { members, writer, events } = kb.federation;
+    const { handles, writer, events } = kb.federation;
     events.on('call', this.onCall);
     this.gauge('store_up', 'Whether a store answers.', ['store'], (gauge) =>
-      members.forEach((member) => gauge.set({ store: member.name }, Number(!member.failure))),
+      handles.forEach((handle) => gauge.set({ store: handle.name }, Number(!handle.failure))),
     );
     const values: [string, string, () => number][] = [
       ['write_pending', 'Whether a change waits for a store.', (): number => Number(writer.isStuck)],

@@ -11,8 +11,8 @@ import { columnOf, filled, sortPausing, type Batch, type Method, type Report } f
 import type { Strategy } from '../reasoning/index.js';
 import { readPage, type Page, type PageInfo, type PageRequest, type Result, type Row } from './paging/index.js';
 import { inFixedOrder } from './paging/ordered.js';
-import type { Params, Question } from './questions.js';
-import { newOutcome, type Outcome, type Reading } from './reading.js';
+import type { Params, ParsedQuery } from './statement-cache.js';
+import { newOutcome, type Outcome, type ReadTransaction } from './read-transaction.js';
 
 export interface AskOptions extends PageRequest {
   readonly params?: Params | null | undefined;
@@ -36,13 +36,13 @@ export class Answers {
   readonly plan: Report;
 
   constructor(
-    question: Question,
+    parsed: ParsedQuery,
     page: Page,
     outcome: Outcome,
     /** The number of answers on all pages. */
     readonly count: () => Promise<number>,
   ) {
-    this.columns = question.columns.map((term) => (isVariable(term) ? spellingOf(term) : String(plainValue(term))));
+    this.columns = parsed.columns.map((term) => (isVariable(term) ? spellingOf(term) : String(plainValue(term))));
     this.rows = page.rows;
     this.pageInfo = page.pageInfo;
     this.complete = outcome.complete;
@@ -66,36 +66,36 @@ export class Answers {
   }
 }
 
-/** `later` lends a reading to count in, if `count` is called and the page does not tell. */
+/** `later` lends a transaction to count in, if `count` is called and the page does not tell. */
 export async function answer(
-  question: Question,
+  parsed: ParsedQuery,
   options: AskOptions,
-  reading: Reading,
+  transaction: ReadTransaction,
   outcome: Outcome,
-  later: (work: (reading: Reading) => Promise<number>) => Promise<number>,
+  later: (work: (transaction: ReadTransaction) => Promise<number>) => Promise<number>,
 ): Promise<Answers> {
-  reading.dependOn(question.algebra);
-  const result = resultOf(question, options, reading, outcome);
-  let page = await readPage(result, options, reading, outcome);
+  transaction.dependOn(parsed.algebra);
+  const result = resultOf(parsed, options, transaction, outcome);
+  let page = await readPage(result, options, transaction, outcome);
   if (options.sorted && !result.slice)
-    page = { ...page, rows: await sortPausing(page.rows, compareRows, reading.deadline) };
+    page = { ...page, rows: await sortPausing(page.rows, compareRows, transaction.deadline) };
   const isWhole = !page.pageInfo.hasNextPage && !options.after;
   let count = isWhole ? Promise.resolve(page.rows.length) : undefined;
   return new Answers(
-    question,
+    parsed,
     page,
     outcome,
-    () => (count ??= later((lent) => countAnswers(question, options, lent, outcome))),
+    () => (count ??= later((lent) => countAnswers(parsed, options, lent, outcome))),
   );
 }
 
 /** Throws if no answer was found and some may have been missed. */
-export async function hasAnswer({ algebra }: Question, reading: Reading): Promise<boolean> {
-  const outcome = { ...newOutcome(), report: reading.report };
+export async function hasAnswer({ algebra }: ParsedQuery, transaction: ReadTransaction): Promise<boolean> {
+  const outcome = { ...newOutcome(), report: transaction.report };
   let found = false;
-  for await (const batch of reading.rows(algebra, { wanted: 1, outcome })) if ((found = batch.size > 0)) break;
+  for await (const batch of transaction.rows(algebra, { wanted: 1, outcome })) if ((found = batch.size > 0)) break;
   if (!found && !outcome.complete) throw undecided('whether the query has an answer', outcome);
-  for (const warning of outcome.warnings) reading.warnings.add(warning);
+  for (const warning of outcome.warnings) transaction.warnings.add(warning);
   return found;
 }
 
@@ -105,11 +105,16 @@ export function undecided(what: string, { warnings }: Outcome): Error {
   return limitExceeded(setting, `A budget ran out before it was known ${what}. ${reason}`);
 }
 
-async function countAnswers(question: Question, options: AskOptions, reading: Reading, page: Outcome): Promise<number> {
-  const outcome = { ...newOutcome(), report: reading.report };
+async function countAnswers(
+  parsed: ParsedQuery,
+  options: AskOptions,
+  transaction: ReadTransaction,
+  page: Outcome,
+): Promise<number> {
+  const outcome = { ...newOutcome(), report: transaction.report };
   const { reasoning, method } = options;
   let count = 0;
-  for await (const batch of reading.rows(question.algebra, {
+  for await (const batch of transaction.rows(parsed.algebra, {
     reasoning: reasoning ?? undefined,
     method: method ?? undefined,
     outcome,
@@ -119,17 +124,17 @@ async function countAnswers(question: Question, options: AskOptions, reading: Re
   return count;
 }
 
-function resultOf(question: Question, options: AskOptions, reading: Reading, outcome: Outcome): Result {
+function resultOf(parsed: ParsedQuery, options: AskOptions, transaction: ReadTransaction, outcome: Outcome): Result {
   const reasoning = options.reasoning ?? undefined;
   const method = options.method ?? undefined;
   async function* rowsOf(algebra: Algebra, wanted?: number): AsyncIterable<Row[]> {
-    for await (const batch of reading.rows(algebra, { wanted, reasoning, method, outcome }))
-      yield rowsIn(batch, question.columns);
+    for await (const batch of transaction.rows(algebra, { wanted, reasoning, method, outcome }))
+      yield rowsIn(batch, parsed.columns);
   }
-  const ordered = inFixedOrder(question.algebra);
+  const ordered = inFixedOrder(parsed.algebra);
   return {
-    subject: `${reasoning === 'NONE'} ${question.key}`,
-    read: (wanted?: number): AsyncIterable<Row[]> => rowsOf(question.algebra, wanted),
+    subject: `${reasoning === 'NONE'} ${parsed.key}`,
+    read: (wanted?: number): AsyncIterable<Row[]> => rowsOf(parsed.algebra, wanted),
     slice:
       ordered &&
       ((offset: number, limit: number): AsyncIterable<Row[]> =>

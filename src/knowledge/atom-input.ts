@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { parseDlgp, parsePredicate } from '../formats/index.js';
 import { badInput, makeAtom, type Atom, type Limits, type Prefixes, type Statement } from '../logic/index.js';
-import { readTerm, within } from './questions.js';
+import { readTerm, within } from './statement-cache.js';
 
 export interface AtomInput {
   readonly predicate: string;

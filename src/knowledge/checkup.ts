@@ -1,9 +1,9 @@
-import type { Member } from '../federation/index.js';
+import type { StoreHandle } from '../federation/index.js';
 import { allAtoms, counted, messageOf, predicateKey, predicateOf, type Predicate } from '../logic/index.js';
 import { Deadline, NO_KEYS } from '../store/index.js';
 import { joinsInRules, mismatches, type ColumnJoin } from './join-kinds.js';
 import type { KnowledgeBase } from './knowledge-base.js';
-import type { Reading } from './reading.js';
+import type { ReadTransaction } from './read-transaction.js';
 import { unknownPredicate } from './unknown-predicates.js';
 
 export interface Finding {
@@ -16,18 +16,18 @@ const SHOWN_VIOLATIONS = 100;
 /** Examines stores, views, rules, constraints, dependencies and classes. One part that fails does not stop the rest.
  * `joins` are those of the typed schema. */
 export async function* checkup(kb: KnowledgeBase, joins: readonly ColumnJoin[] = []): AsyncIterable<Finding> {
-  const reading = kb.read({ deadline: new Deadline() });
+  const transaction = kb.read({ deadline: new Deadline() });
   const parts: [string, AsyncIterable<Finding> | Iterable<Finding>][] = [
-    ...kb.federation.members.map((member): [string, AsyncIterable<Finding>] => [
-      `store ${member.name}`,
-      checkStore(member, kb),
+    ...kb.federation.handles.map((handle): [string, AsyncIterable<Finding>] => [
+      `store ${handle.name}`,
+      checkStore(handle, kb),
     ]),
     ['the journal', checkJournal(kb)],
-    ['the rules', checkRules(kb, reading)],
-    ['the constraints', checkConstraints(kb, reading)],
-    ['the dependencies', checkDependencies(kb, reading)],
-    ['joined columns', checkJoins([...joins, ...joinsInRules(reading.lens.theory)], reading)],
-    ['the classes', checkClasses(kb, reading)],
+    ['the rules', checkRules(kb, transaction)],
+    ['the constraints', checkConstraints(kb, transaction)],
+    ['the dependencies', checkDependencies(kb, transaction)],
+    ['joined columns', checkJoins([...joins, ...joinsInRules(transaction.roleContext.theory)], transaction)],
+    ['the classes', checkClasses(kb, transaction)],
   ];
   try {
     for (const [what, findings] of parts) {
@@ -38,20 +38,20 @@ export async function* checkup(kb: KnowledgeBase, joins: readonly ColumnJoin[] =
       }
     }
   } finally {
-    reading.close();
+    transaction.close();
   }
 }
 
-async function* checkStore(member: Member, { limits }: KnowledgeBase): AsyncIterable<Finding> {
-  if (member.failure) return yield { level: 'error', text: member.failure.message };
-  const held = [...member.held!.values()];
+async function* checkStore(handle: StoreHandle, { limits }: KnowledgeBase): AsyncIterable<Finding> {
+  if (handle.failure) return yield { level: 'error', text: handle.failure.message };
+  const held = [...handle.catalog!.values()];
   const views = held.filter(({ source }) => source === 'view');
-  const text = `Store ${member.name} (${member.store.kind}) answers: ${counted(held.length, 'predicate')}, with ${counted(views.length, 'view')}.`;
+  const text = `Store ${handle.name} (${handle.store.kind}) answers: ${counted(held.length, 'predicate')}, with ${counted(views.length, 'view')}.`;
   yield { level: 'ok', text };
-  for (const view of views.filter((view) => view.arity && member.bid(view, []))) {
+  for (const view of views.filter((view) => view.arity && handle.bid(view, []))) {
     try {
       const request = { predicate: view, bound: [], keys: NO_KEYS, wanted: 1 };
-      for await (const matches of member.enumerate(request, new Deadline(limits.timeoutMs))) if (matches.size) break;
+      for await (const matches of handle.enumerate(request, new Deadline(limits.timeoutMs))) if (matches.size) break;
     } catch (error) {
       yield { level: 'error', text: `View ${predicateKey(view)} cannot be read: ${messageOf(error)}` };
     }
@@ -65,8 +65,8 @@ async function* checkJournal({ federation }: KnowledgeBase): AsyncIterable<Findi
     yield { level: 'error', text: 'The journal holds a change that has not reached every store yet.' };
 }
 
-function* checkRules(kb: KnowledgeBase, reading: Reading): Iterable<Finding> {
-  const { theory, reasoner } = reading.lens;
+function* checkRules(kb: KnowledgeBase, transaction: ReadTransaction): Iterable<Finding> {
+  const { theory, reasoner } = transaction.roleContext;
   for (const text of kb.warnings) yield { level: 'warning', text };
   if (!theory.rules.length && !theory.constraints.length) return;
   yield {
@@ -79,15 +79,15 @@ function* checkRules(kb: KnowledgeBase, reading: Reading): Iterable<Finding> {
       allAtoms(body).map((atom) => [predicateKey(atom), predicateOf(atom)] as const),
     ),
   );
-  const unknown = [...read].filter(([, predicate]) => unknownPredicate(predicate, reading, kb.federation));
+  const unknown = [...read].filter(([, predicate]) => unknownPredicate(predicate, transaction, kb.federation));
   if (unknown.length)
     yield { level: 'warning', text: `Rules read what no store holds yet: ${unknown.map(([key]) => key).join(', ')}.` };
 }
 
-async function* checkConstraints(kb: KnowledgeBase, reading: Reading): AsyncIterable<Finding> {
-  const { rules, constraints } = reading.lens.theory;
+async function* checkConstraints(kb: KnowledgeBase, transaction: ReadTransaction): AsyncIterable<Finding> {
+  const { rules, constraints } = transaction.roleContext.theory;
   if (!constraints.length && !rules.some(({ equalities }) => equalities.length)) return;
-  const violations = await kb.within(reading).violations(SHOWN_VIOLATIONS + 1);
+  const violations = await kb.within(transaction).violations(SHOWN_VIOLATIONS + 1);
   if (!violations.length) yield { level: 'ok', text: 'No constraint is violated.' };
   for (const { constraint, atoms } of violations.slice(0, SHOWN_VIOLATIONS))
     yield { level: 'error', text: `Violated by ${atoms.join(', ')}: ${constraint}` };
@@ -97,10 +97,10 @@ async function* checkConstraints(kb: KnowledgeBase, reading: Reading): AsyncIter
 
 async function* checkDependencies(
   { dependencies, federation }: KnowledgeBase,
-  reading: Reading,
+  transaction: ReadTransaction,
 ): AsyncIterable<Finding> {
   let holds = true;
-  for await (const { name, count, examples, failure } of dependencies.breaches(reading.run, federation)) {
+  for await (const { name, count, examples, failure } of dependencies.breaches(transaction.run, federation)) {
     holds = false;
     const times = count === 1 ? 'once' : `${count} times`;
     if (failure) yield { level: 'error', text: `Could not test the dependency ${name}: ${failure}` };
@@ -111,12 +111,12 @@ async function* checkDependencies(
     yield { level: 'ok', text: `The data satisfies all ${dependencies.size} dependencies.` };
 }
 
-async function* checkJoins(joins: readonly ColumnJoin[], reading: Reading): AsyncIterable<Finding> {
-  for await (const text of mismatches(joins, reading)) yield { level: 'warning', text };
+async function* checkJoins(joins: readonly ColumnJoin[], transaction: ReadTransaction): AsyncIterable<Finding> {
+  for await (const text of mismatches(joins, transaction)) yield { level: 'warning', text };
 }
 
-async function* checkClasses(kb: KnowledgeBase, reading: Reading): AsyncIterable<Finding> {
-  for (const { name, satisfiable } of await kb.within(reading).classHierarchy()) {
+async function* checkClasses(kb: KnowledgeBase, transaction: ReadTransaction): AsyncIterable<Finding> {
+  for (const { name, satisfiable } of await kb.within(transaction).classHierarchy()) {
     if (satisfiable === 'no') yield { level: 'warning', text: `The class ${name} can have no member.` };
     if (satisfiable === 'unknown')
       yield { level: 'note', text: `The budget ran out before it was known whether ${name} can have a member.` };

@@ -1,7 +1,7 @@
-import type { Federation, Member } from '../federation/index.js';
+import type { Federation, StoreHandle } from '../federation/index.js';
 import { compareText, predicateKey, type Term } from '../logic/index.js';
-import type { Holding } from '../store/index.js';
-import type { Lens } from './lens.js';
+import type { CatalogEntry } from '../store/index.js';
+import type { RoleContext } from './role-context.js';
 
 export interface StoreInfo {
   readonly name: string;
@@ -22,41 +22,42 @@ export interface PredicateInfo {
   readonly live: boolean;
 }
 
-export function listStores({ members }: Federation, lens: Lens): StoreInfo[] {
-  return members.map((member) => {
-    const counts = visibleHoldings(member, lens).map(({ atomCount }) => atomCount ?? NaN);
+export function listStores({ handles }: Federation, roleContext: RoleContext): StoreInfo[] {
+  return handles.map((handle) => {
+    const counts = visibleHoldings(handle, roleContext).map(({ atomCount }) => atomCount ?? NaN);
     const total = counts.reduce((sum, count) => sum + count, 0);
     return {
-      name: member.name,
-      kind: member.store.kind,
-      available: !member.failure,
-      writable: member.store.writable,
-      atomCount: member.failure || Number.isNaN(total) ? null : total,
-      problem: member.failure?.message ?? null,
+      name: handle.name,
+      kind: handle.store.kind,
+      available: !handle.failure,
+      writable: handle.store.writable,
+      atomCount: handle.failure || Number.isNaN(total) ? null : total,
+      problem: handle.failure?.message ?? null,
     };
   });
 }
 
-export function listPredicates({ members, ownership }: Federation, lens: Lens): PredicateInfo[] {
-  const all = new Map(lens.derived);
-  for (const member of members) for (const held of visibleHoldings(member, lens)) all.set(predicateKey(held), held);
+export function listPredicates({ handles, ownership }: Federation, roleContext: RoleContext): PredicateInfo[] {
+  const all = new Map(roleContext.derived);
+  for (const handle of handles)
+    for (const held of visibleHoldings(handle, roleContext)) all.set(predicateKey(held), held);
   return [...all]
     .sort(([a], [b]) => compareText(a, b))
     .map(([key, { name, arity }]) => {
-      const owners = members.filter((member) => member.held?.has(key));
-      const counts = owners.map((owner) => (owner.failure ? null : (owner.held!.get(key)!.atomCount ?? null)));
+      const owners = handles.filter((handle) => handle.catalog?.has(key));
+      const counts = owners.map((owner) => (owner.failure ? null : (owner.catalog!.get(key)!.atomCount ?? null)));
       const [count = 0, ...others] = counts.filter((one) => one !== 0);
       return {
         name,
         arity,
         stores: owners.map((owner) => owner.name),
         atomCount: others.length ? null : count,
-        derived: lens.derived.has(key),
+        derived: roleContext.derived.has(key),
         live: ownership.isLive({ name, arity }),
       };
     });
 }
 
-function visibleHoldings({ held }: Member, { visible }: Lens): Holding[] {
-  return [...(held?.values() ?? [])].filter(({ name }) => visible?.(name) ?? true);
+function visibleHoldings({ catalog }: StoreHandle, { visible }: RoleContext): CatalogEntry[] {
+  return [...(catalog?.values() ?? [])].filter(({ name }) => visible?.(name) ?? true);
 }

@@ -11,10 +11,10 @@ import {
   type Term,
   type Theory,
 } from '../logic/index.js';
-import type { Reading } from './reading.js';
+import type { ReadTransaction } from './read-transaction.js';
 import { allStated } from './stated.js';
 
-export interface Column {
+export interface PredicatePosition {
   readonly predicate: Predicate;
   readonly position: number;
 }
@@ -22,13 +22,13 @@ export interface Column {
 /** Two columns that a field or a rule joins. */
 export interface ColumnJoin {
   readonly label: string;
-  readonly left: Column;
-  readonly right: Column;
+  readonly left: PredicatePosition;
+  readonly right: PredicatePosition;
 }
 
 export function joinsInRules({ rules, constraints }: Theory): ColumnJoin[] {
   return [...rules, ...constraints].flatMap(({ body, label, place }) => {
-    const first = new Map<Term, Column>();
+    const first = new Map<Term, PredicatePosition>();
     const name = label ? `The rule [${label}]` : place ? `The rule at ${describePlace(place)}` : 'A rule';
     return body.atoms.flatMap((atom) =>
       atom.terms.flatMap((term, position) => {
@@ -41,11 +41,11 @@ export function joinsInRules({ rules, constraints }: Theory): ColumnJoin[] {
 }
 
 /** A warning for each join whose columns hold no terms of a common kind, such as the text "1" and the number 1. */
-export async function* mismatches(joins: readonly ColumnJoin[], reading: Reading): AsyncIterable<string> {
+export async function* mismatches(joins: readonly ColumnJoin[], transaction: ReadTransaction): AsyncIterable<string> {
   const known = new Map<string, Promise<Map<string, Term>[]>>();
-  const kindsIn = async ({ predicate, position }: Column, whole: boolean): Promise<Map<string, Term>> => {
+  const kindsIn = async ({ predicate, position }: PredicatePosition, whole: boolean): Promise<Map<string, Term>> => {
     const key = `${whole} ${predicateKey(predicate)}`;
-    if (!known.has(key)) known.set(key, readKinds(predicate, whole, reading));
+    if (!known.has(key)) known.set(key, readKinds(predicate, whole, transaction));
     return (await known.get(key)!)[position]!;
   };
   const clash = async ({ left, right }: ColumnJoin, whole: boolean): Promise<string[] | undefined> => {
@@ -67,11 +67,15 @@ export async function* mismatches(joins: readonly ColumnJoin[], reading: Reading
 }
 
 /** For each position, an example of each kind of term. Nothing for a predicate that cannot be read whole as stated. */
-async function readKinds(predicate: Predicate, whole: boolean, reading: Reading): Promise<Map<string, Term>[]> {
+async function readKinds(
+  predicate: Predicate,
+  whole: boolean,
+  transaction: ReadTransaction,
+): Promise<Map<string, Term>[]> {
   const kinds = Array.from({ length: predicate.arity }, () => new Map<string, Term>());
-  const isListable = reading.run.sources.owners(predicate).every((owner) => owner.bid(predicate, []));
-  if (!isListable || reading.lens.derived.has(predicateKey(predicate))) return kinds;
-  for await (const { columns } of allStated(predicate, reading)) {
+  const isListable = transaction.run.sources.owners(predicate).every((owner) => owner.bid(predicate, []));
+  if (!isListable || transaction.roleContext.derived.has(predicateKey(predicate))) return kinds;
+  for await (const { columns } of allStated(predicate, transaction)) {
     columns.forEach((column, position) => column.forEach((term) => kinds[position]!.set(kindName(term), term)));
     if (!whole) break;
   }

@@ -15,15 +15,15 @@ import {
   type RestoreOptions,
 } from './backup/index.js';
 import { Dependencies } from './dependencies.js';
-import { Enquiry } from './enquiry.js';
+import { QueryApi } from './query-api.js';
 import { exportAtoms, type ExportFormat } from './export.js';
 import { listPredicates, listStores, type PredicateInfo, type StoreInfo } from './inventory.js';
-import { Leftovers } from './leftovers.js';
-import { Lenses, PROCESS_MEMORY, type ReadingOptions } from './lenses.js';
+import { SkippedStatements } from './skipped-statements.js';
+import { RoleContexts, PROCESS_MEMORY, type TransactionOptions } from './role-contexts.js';
 import { loadFiles, type LoadOptions, type LoadReport } from './load.js';
 import type { KnowledgeOptions, Visibility } from './options.js';
-import { Questions, within } from './questions.js';
-import type { Reading } from './reading.js';
+import { StatementCache, within } from './statement-cache.js';
+import type { ReadTransaction } from './read-transaction.js';
 import { openRuleStorage, type RuleStorage } from './rule-file.js';
 import { Rulebook, type RuleChange, type RuleEntry } from './rulebook.js';
 import { refuseNewViolations } from './violations.js';
@@ -42,7 +42,7 @@ export interface UploadReport {
 }
 
 /** One logical knowledge base over many stores: ask, change, load. Each question reads the atoms as they are then. */
-export class KnowledgeBase extends Enquiry {
+export class KnowledgeBase extends QueryApi {
   /** `rules` fires when the rules have changed. Changes of atoms are the federation's `commit`. */
   readonly events: EventEmitter<{ rules: [] }> = new EventEmitter<{ rules: [] }>().setMaxListeners(0);
   readonly prefixes: Prefixes;
@@ -54,22 +54,24 @@ export class KnowledgeBase extends Enquiry {
     federation: Federation,
     options: KnowledgeOptions,
     private readonly storage: RuleStorage,
-    private lenses: Lenses,
+    private roleContexts: RoleContexts,
   ) {
-    super(federation, options, new Questions(options.prefixes, options.limits), (work) => this.lenses.using({}, work));
+    super(federation, options, new StatementCache(options.prefixes, options.limits), (work) =>
+      this.roleContexts.using({}, work),
+    );
     this.prefixes = options.prefixes;
     this.limits = options.limits;
     this.dependencies = new Dependencies(options.dependencies);
-    // Only scratch data is at stake if the old lenses cannot be freed.
-    federation.events.on('rules', (texts) => void this.adopt(this.lensesFor(texts)).catch(() => undefined));
+    // Only scratch data is at stake if the old role contexts cannot be freed.
+    federation.events.on('rules', (texts) => void this.adopt(this.roleContextsFor(texts)).catch(() => undefined));
   }
 
   static async open(options: KnowledgeOptions): Promise<KnowledgeBase> {
     const federation = await Federation.open(options);
     try {
       const storage = await openRuleStorage(federation, options.dataDir);
-      const lenses = new Lenses(Rulebook.of(options.theory, await storage.read()), federation, options);
-      return new KnowledgeBase(federation, options, storage, lenses);
+      const roleContexts = new RoleContexts(Rulebook.of(options.theory, await storage.read()), federation, options);
+      return new KnowledgeBase(federation, options, storage, roleContexts);
     } catch (error) {
       await federation.close();
       throw error;
@@ -82,38 +84,38 @@ export class KnowledgeBase extends Enquiry {
   }
 
   /** One consistent view, which must be closed. */
-  read(options?: ReadingOptions): Reading {
-    return this.lenses.read(options);
+  read(options?: TransactionOptions): ReadTransaction {
+    return this.roleContexts.read(options);
   }
 
-  /** An account for memory that a request holds outside a reading. It must be closed. */
+  /** An account for memory that a request holds outside a transaction. It must be closed. */
   newBudget(): MemoryBudget {
     return PROCESS_MEMORY.child(this.limits.maxMemoryMb);
   }
 
-  /** For asking several things of one reading. */
-  within(reading: Reading): Enquiry {
-    return new Enquiry(this.federation, this.options, this.questions, async (work) => work(reading));
+  /** For asking several things of one transaction. */
+  within(transaction: ReadTransaction): QueryApi {
+    return new QueryApi(this.federation, this.options, this.statementCache, async (work) => work(transaction));
   }
 
   stores(visible?: Visibility): StoreInfo[] {
-    return listStores(this.federation, this.lenses.of(visible));
+    return listStores(this.federation, this.roleContexts.of(visible));
   }
 
   predicates(visible?: Visibility): PredicateInfo[] {
-    return listPredicates(this.federation, this.lenses.of(visible));
+    return listPredicates(this.federation, this.roleContexts.of(visible));
   }
 
   rules(visible?: Visibility): RuleEntry[] {
-    const { rules, constraints } = this.lenses.of(visible).theory;
+    const { rules, constraints } = this.roleContexts.of(visible).theory;
     const inForce = new Set([...rules, ...constraints]);
-    return this.lenses.rulebook.entries.filter(({ clause }) => inForce.has(clause));
+    return this.roleContexts.rulebook.entries.filter(({ clause }) => inForce.has(clause));
   }
 
   /** Whether the query's text names no predicate that is hidden. */
   mayShow(query: string, visible?: Visibility): boolean {
     try {
-      return !visible || this.questions.compile(query, undefined).atoms.every((atom) => isVisible(atom, visible));
+      return !visible || this.statementCache.compile(query, undefined).atoms.every((atom) => isVisible(atom, visible));
     } catch {
       // What cannot be read may name anything.
       return false;
@@ -132,18 +134,18 @@ export class KnowledgeBase extends Enquiry {
 
   /** Makes a change whole or not at all. No other change comes between `prepare` and the write. */
   async change(
-    prepare: (reading: Reading) => Promise<AtomChange>,
+    prepare: (transaction: ReadTransaction) => Promise<AtomChange>,
     deadline: Deadline = new Deadline(this.limits.timeoutMs),
   ): Promise<WriteCounts> {
     const { added, removed } = await this.federation.writer.change(
       async () => {
-        const { add, remove } = await this.lenses.using({ deadline }, prepare);
+        const { add, remove } = await this.roleContexts.using({ deadline }, prepare);
         const kept = new Set(remove.length ? add.map(atomText) : []);
         return { add: batchAtoms(add), remove: batchAtoms(remove.filter((atom) => !kept.has(atomText(atom)))) };
       },
       (change) =>
-        this.lenses.using({ deadline }, async ({ lens, run }) => {
-          await lens.reasoner.validate(change, run);
+        this.roleContexts.using({ deadline }, async ({ roleContext, run }) => {
+          await roleContext.reasoner.validate(change, run);
           await this.dependencies.validate(change, run);
         }),
       deadline,
@@ -154,10 +156,10 @@ export class KnowledgeBase extends Enquiry {
   /** Adds and removes rules and constraints, for good. It is refused if the atoms would then break a constraint. */
   changeRules(change: RuleChange, deadline: Deadline = new Deadline(this.limits.timeoutMs)): Promise<WriteCounts> {
     return this.federation.writer.exclusively(async () => {
-      const before = this.lenses;
+      const before = this.roleContexts;
       const { next, ...counts } = before.rulebook.changed(change, this.prefixes, this.limits);
       if (!counts.added && !counts.removed) return counts;
-      const after = new Lenses(next, this.federation, this.options);
+      const after = new RoleContexts(next, this.federation, this.options);
       try {
         await before.using({ deadline }, (old) =>
           after.using({ deadline }, (tried) => refuseNewViolations(old, tried)),
@@ -181,19 +183,21 @@ export class KnowledgeBase extends Enquiry {
   /** Adds a file's atoms as one change. `name` tells its format. */
   async addFile(path: string, name: string, predicate?: string, deadline?: Deadline): Promise<UploadReport> {
     const warnings: string[] = [];
-    const leftovers = new Leftovers(name, warnings);
-    const options = { ...this.readOptions({ predicate }), ...leftovers.listeners, name, scope: freshScope() };
-    return this.lenses.using({ deadline }, async (reading) => {
+    const skipped = new SkippedStatements(name, warnings);
+    const options = { ...this.readOptions({ predicate }), ...skipped.listeners, name, scope: freshScope() };
+    return this.roleContexts.using({ deadline }, async (transaction) => {
       const add: Atom[] = [];
       for await (const statements of readFile(path, options)) {
-        const atoms = leftovers.factsOf(statements);
+        const atoms = skipped.factsOf(statements);
         // A change holds each atom several times over: as read, in batches, and as the journal's text.
-        reading.memory.charge(4 * bytesOf({ size: 0, columns: atoms.map(({ terms }) => terms) }) + 400 * atoms.length);
+        transaction.memory.charge(
+          4 * bytesOf({ size: 0, columns: atoms.map(({ terms }) => terms) }) + 400 * atoms.length,
+        );
         for (const atom of atoms) add.push(atom);
-        await reading.deadline.pause();
+        await transaction.deadline.pause();
       }
-      leftovers.report();
-      const { added } = await this.change(async () => ({ add, remove: [] }), reading.deadline);
+      skipped.report();
+      const { added } = await this.change(async () => ({ add, remove: [] }), transaction.deadline);
       return { read: add.length, added, warnings };
     });
   }
@@ -201,15 +205,15 @@ export class KnowledgeBase extends Enquiry {
   /** All stated atoms as text, from one version. It has no time limit unless it is given one. */
   async *export(
     format: ExportFormat = 'dlgp',
-    options: ReadingOptions & { onWarning?: (message: string) => void } = {},
+    options: TransactionOptions & { onWarning?: (message: string) => void } = {},
   ): AsyncIterable<string> {
     await this.federation.catchUp();
-    const reading = this.read({ visible: options.visible, deadline: options.deadline ?? new Deadline() });
+    const transaction = this.read({ visible: options.visible, deadline: options.deadline ?? new Deadline() });
     try {
-      yield* exportAtoms(format, reading, this.federation);
-      for (const warning of reading.warnings) options.onWarning?.(warning);
+      yield* exportAtoms(format, transaction, this.federation);
+      for (const warning of transaction.warnings) options.onWarning?.(warning);
     } finally {
-      reading.close();
+      transaction.close();
     }
   }
 
@@ -217,7 +221,7 @@ export class KnowledgeBase extends Enquiry {
   backup(deadline: Deadline = new Deadline()): AsyncIterable<string> {
     const describe = (): Head => ({
       made: new Date().toISOString(),
-      rules: this.lenses.rulebook.added.map(({ text }) => text),
+      rules: this.roleContexts.rulebook.added.map(({ text }) => text),
       identity: readIdentity(this.options.dataDir),
     });
     return saveBackup(this.federation, describe, deadline);
@@ -226,29 +230,29 @@ export class KnowledgeBase extends Enquiry {
   /** Nothing else may use this knowledge base meanwhile. */
   restore(file: string, options: RestoreOptions = {}): Promise<BackupSummary> {
     const prepare = async ({ rules, identity }: Head): Promise<() => Promise<void>> => {
-      await this.lensesFor(rules).release();
+      await this.roleContextsFor(rules).release();
       return async (): Promise<void> => {
         if (identity !== undefined) writeIdentity(this.options.dataDir, identity);
         await this.storage.write(rules);
-        await this.adopt(this.lensesFor(rules));
+        await this.adopt(this.roleContextsFor(rules));
       };
     };
-    const hasRules = (): boolean => this.lenses.rulebook.added.length > 0;
+    const hasRules = (): boolean => this.roleContexts.rulebook.added.length > 0;
     return restoreBackup(file, this.federation, { hasRules, prepare }, options);
   }
 
   /** Waits for the change under way. */
   close(): Promise<void> {
-    return (this.closing ??= this.federation.close().finally(() => this.lenses.release()));
+    return (this.closing ??= this.federation.close().finally(() => this.roleContexts.release()));
   }
 
-  private lensesFor(addedRules: readonly string[]): Lenses {
-    return new Lenses(Rulebook.of(this.options.theory, addedRules), this.federation, this.options);
+  private roleContextsFor(addedRules: readonly string[]): RoleContexts {
+    return new RoleContexts(Rulebook.of(this.options.theory, addedRules), this.federation, this.options);
   }
 
-  private adopt(lenses: Lenses): Promise<void> {
-    const before = this.lenses;
-    this.lenses = lenses;
+  private adopt(roleContexts: RoleContexts): Promise<void> {
+    const before = this.roleContexts;
+    this.roleContexts = roleContexts;
     this.events.emit('rules');
     return before.release();
   }

@@ -5,7 +5,7 @@ import { formatOf, readFile, type ReadOptions } from '../formats/index.js';
 import { BeringError, atomText, badInput, messageOf, type Atom } from '../logic/index.js';
 import { freshScope } from './atom-input.js';
 import { LoadBuffer } from './load-buffer.js';
-import { Leftovers } from './leftovers.js';
+import { SkippedStatements } from './skipped-statements.js';
 
 export type FileOptions = Pick<
   ReadOptions,
@@ -70,15 +70,15 @@ async function requireLoadable(file: string, { predicate }: ReadOptions): Promis
  * and differ for any other file. So the rest is first only checked, and the ids come from the file's path and those atoms.
  */
 async function loadFile(file: string, options: ReadOptions, buffer: LoadBuffer, report: LoadReport): Promise<void> {
-  const leftovers = new Leftovers(file, report.warnings);
+  const skipped = new SkippedStatements(file, report.warnings);
   const trial = freshScope();
   const mark = `_:${trial}`;
   const hasUnknown = ({ terms }: Atom): boolean => terms.some((term) => term.startsWith(mark));
   const digest = createHash('sha256').update(await realpath(file));
   let taken = 0;
   let isStoring = true;
-  for await (const statements of readFile(file, { ...options, ...leftovers.listeners, scope: trial })) {
-    const atoms = leftovers.factsOf(statements);
+  for await (const statements of readFile(file, { ...options, ...skipped.listeners, scope: trial })) {
+    const atoms = skipped.factsOf(statements);
     const withUnknowns = atoms.filter(hasUnknown);
     for (const atom of withUnknowns) digest.update(`\n${atomText(atom).replaceAll(mark, '_:')}`);
     isStoring &&= !withUnknowns.length;
@@ -86,7 +86,7 @@ async function loadFile(file: string, options: ReadOptions, buffer: LoadBuffer, 
     taken += atoms.length;
     await buffer.add(atoms);
   }
-  leftovers.report();
+  skipped.report();
   if (!isStoring) {
     const scope = `f${digest.digest('hex').slice(0, 16)}`;
     for await (const statements of readFile(file, { ...options, scope })) {

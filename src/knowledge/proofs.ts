@@ -10,8 +10,8 @@ import {
   type Term,
 } from '../logic/index.js';
 import type { Proof } from '../reasoning/index.js';
-import type { Question } from './questions.js';
-import type { Reading } from './reading.js';
+import type { ParsedQuery } from './statement-cache.js';
+import type { ReadTransaction } from './read-transaction.js';
 
 export interface ProofStep {
   readonly predicate: Term;
@@ -67,9 +67,9 @@ export function proofText(proof: Proof): string {
 
 /** Proofs of the atoms of one match that gives the row; undefined if none does. */
 export async function proveRow(
-  { algebra, columns }: Question,
+  { algebra, columns }: ParsedQuery,
   row: readonly (Term | null)[],
-  reading: Reading,
+  transaction: ReadTransaction,
 ): Promise<Proof[] | undefined> {
   if (row.length !== columns.length) throw badInput(`The row has ${row.length} terms, and the query ${columns.length}`);
   const values = new Map<Term, Term>();
@@ -81,11 +81,11 @@ export async function proveRow(
   }
   const rows = withoutModifiers(algebra);
   const fixed: Algebra = { kind: 'values', variables: [...values.keys()], rows: [[...values.values()]] };
-  for await (const batch of reading.rows({ kind: 'join', inputs: [fixed, rows] }, { wanted: 1 })) {
+  for await (const batch of transaction.rows({ kind: 'join', inputs: [fixed, rows] }, { wanted: 1 })) {
     batch.variables.forEach((variable, i) => batch.columns[i]![0] && values.set(variable, batch.columns[i]![0]));
     const proofs: Proof[] = [];
     for (const body of bodiesOf(rows))
-      proofs.push(...((await reading.reasoning.prove(substituteBody(body, values))) ?? []));
+      proofs.push(...((await transaction.reasoning.prove(substituteBody(body, values))) ?? []));
     return proofs;
   }
   return undefined;

@@ -2,7 +2,7 @@ import { atomText, badInput, predicateKey, predicateOf, type Atom, type Predicat
 import { checkAll, enumerateAll, readersOf, storeNames } from '../query/index.js';
 import { NO_KEYS, batchAtoms, rowAt, tuplesOf, type AtomBatch, type Matches, type Reader } from '../store/index.js';
 import { readPage, type PageInfo, type PageRequest, type Row } from './paging/index.js';
-import type { Reading } from './reading.js';
+import type { ReadTransaction } from './read-transaction.js';
 
 export interface StoredAtom extends Atom {
   readonly store: string;
@@ -14,13 +14,13 @@ export interface AtomPage {
 }
 
 /** A predicate with null wherever any term may stand. */
-export interface Pattern extends PageRequest {
+export interface AtomPattern extends PageRequest {
   readonly predicate: Term;
   readonly terms: readonly (Term | null)[];
 }
 
 /** Whether each atom is stated, with one call to each owner of each predicate. */
-export async function checkStated(atoms: readonly Atom[], { run }: Reading): Promise<boolean[]> {
+export async function checkStated(atoms: readonly Atom[], { run }: ReadTransaction): Promise<boolean[]> {
   const found = new Set<string>();
   await Promise.all(
     batchAtoms(atoms).map(async (batch) => {
@@ -36,25 +36,27 @@ export async function checkStated(atoms: readonly Atom[], { run }: Reading): Pro
 }
 
 /** A page for each pattern. Patterns that differ only in their terms share their calls. */
-export function enumerateStated(patterns: readonly Pattern[], reading: Reading): Promise<AtomPage>[] {
-  const groups = new Map<string, Pattern[]>();
-  const shapeOf = ({ predicate, terms }: Pattern): string =>
+export function enumerateStated(patterns: readonly AtomPattern[], transaction: ReadTransaction): Promise<AtomPage>[] {
+  const groups = new Map<string, AtomPattern[]>();
+  const shapeOf = ({ predicate, terms }: AtomPattern): string =>
     `${predicate} ${terms.map((term) => term === null).join()}`;
   for (const pattern of patterns) {
     if (!groups.has(shapeOf(pattern))) groups.set(shapeOf(pattern), []);
     groups.get(shapeOf(pattern))!.push(pattern);
   }
   const shared = new Map(
-    [...groups].flatMap(([shape, group]) => (group.length > 1 ? [[shape, readTogether(group, reading)] as const] : [])),
+    [...groups].flatMap(([shape, group]) =>
+      group.length > 1 ? [[shape, readTogether(group, transaction)] as const] : [],
+    ),
   );
   return patterns.map(async (pattern) => {
     const ready = (await shared.get(shapeOf(pattern)))?.get(keyOf(pattern));
     async function* read(wanted?: number): AsyncIterable<Row[]> {
       if (ready) return yield ready;
-      for await (const found of matching([pattern], reading, wanted)) yield found.map(({ row }) => row);
+      for await (const found of matching([pattern], transaction, wanted)) yield found.map(({ row }) => row);
     }
     const subject = `${pattern.predicate} ${keyOf(pattern)}`;
-    const { rows, pageInfo } = await readPage({ subject, read }, pattern, reading, reading);
+    const { rows, pageInfo } = await readPage({ subject, read }, pattern, transaction, transaction);
     const atoms = rows.map(([store, ...terms]) => ({
       predicate: pattern.predicate,
       terms: terms as Term[],
@@ -65,7 +67,7 @@ export function enumerateStated(patterns: readonly Pattern[], reading: Reading):
 }
 
 /** Every stated atom of the predicate, once. */
-export async function* allStated(predicate: Predicate, { run }: Reading): AsyncIterable<AtomBatch> {
+export async function* allStated(predicate: Predicate, { run }: ReadTransaction): AsyncIterable<AtomBatch> {
   const owners = run.sources.owners(predicate);
   const line = run.report.step('enumerate', [predicateKey(predicate)], storeNames(owners));
   if (!predicate.arity) {
@@ -81,11 +83,14 @@ export async function* allStated(predicate: Predicate, { run }: Reading): AsyncI
 /** Past this many rows, sibling patterns are read one by one, so that each can stop at the end of its page. */
 const SHARED_ROWS = 100_000;
 
-async function readTogether(group: readonly Pattern[], reading: Reading): Promise<Map<string, Row[]> | undefined> {
+async function readTogether(
+  group: readonly AtomPattern[],
+  transaction: ReadTransaction,
+): Promise<Map<string, Row[]> | undefined> {
   const distinct = [...new Map(group.map((pattern) => [keyOf(pattern), pattern])).values()];
   const rows = distinct.map((): Row[] => []);
   let count = 0;
-  for await (const found of matching(distinct, reading)) {
+  for await (const found of matching(distinct, transaction)) {
     if ((count += found.length) > SHARED_ROWS) return undefined;
     for (const { key, row } of found) rows[key]!.push(row);
   }
@@ -94,8 +99,8 @@ async function readTogether(group: readonly Pattern[], reading: Reading): Promis
 
 /** Rows of a store's name and an atom's terms, for distinct patterns of one shape. An atom in several stores shows the first. */
 async function* matching(
-  patterns: readonly Pattern[],
-  { run }: Reading,
+  patterns: readonly AtomPattern[],
+  { run }: ReadTransaction,
   wanted?: number,
 ): AsyncIterable<{ key: number; row: Row }[]> {
   const shape = patterns[0]!;
@@ -134,6 +139,6 @@ async function* matching(
   }
 }
 
-function keyOf({ terms }: Pattern): string {
+function keyOf({ terms }: AtomPattern): string {
   return terms.join('\n');
 }

@@ -1,18 +1,23 @@
 import type { Federation } from '../federation/index.js';
 import { RDF_TYPE, TRIPLE, iriOf, nearest, predicateKey, type Predicate } from '../logic/index.js';
 import { includesPredicate } from '../reasoning/index.js';
-import type { Reading } from './reading.js';
+import type { ReadTransaction } from './read-transaction.js';
 
 /** A warning if no store and no rule knows the predicate. A hidden predicate gets the same words as one that is not there. */
-export function unknownPredicate(predicate: Predicate, reading: Reading, federation: Federation): string | undefined {
+export function unknownPredicate(
+  predicate: Predicate,
+  transaction: ReadTransaction,
+  federation: Federation,
+): string | undefined {
   const { name, arity } = predicate;
-  const { lens, run } = reading;
-  if (run.sources.owners(predicate).length || includesPredicate(lens.derived, predicate)) return undefined;
+  const { roleContext, run } = transaction;
+  if (run.sources.owners(predicate).length || includesPredicate(roleContext.derived, predicate)) return undefined;
   if ((name === TRIPLE && arity === 3) || (name === RDF_TYPE && arity === 2)) return undefined;
-  if (name === lens.theory.top && arity === 1) return undefined;
-  const known = [...run.sources.predicates(), ...lens.derived.values()];
+  if (name === roleContext.theory.top && arity === 1) return undefined;
+  const known = [...run.sources.predicates(), ...roleContext.derived.values()];
   const namesake = known.find((other) => other.name === name);
-  const isClaimed = lens.visible?.(name) !== false && federation.members.some((member) => member.claims.has(name));
+  const isClaimed =
+    roleContext.visible?.(name) !== false && federation.handles.some((handle) => handle.claims.has(name));
   if (isClaimed && !namesake) return undefined;
   const match = namesake ?? nearestTo(predicate, known);
   const suggestion = match ? ` Did you mean ${predicateKey(match)}?` : '';

@@ -3,7 +3,7 @@ import type { Algebra, Limits, Rule, Variable } from '../logic/index.js';
 import type { Run } from '../query/index.js';
 import { budgetError } from './budget.js';
 import { guardNegations, negatedAtoms, renameInQuery, renameInRules } from './certain.js';
-import { Keeper, type Chased } from './chase/index.js';
+import { MaterialisationCache, type Chased } from './chase/index.js';
 import type { Lease } from './disk/index.js';
 import { Solver } from './goal-directed/index.js';
 import { spelledOut, statedSize } from './inputs.js';
@@ -12,7 +12,7 @@ import type { Prepared, Strategy } from './reasoning.js';
 import { withAlternatives } from './rewriting/index.js';
 import { chooseRoute, forceRoute, isSelective, type Route, type Situation } from './route.js';
 import type { Scope } from './scope.js';
-import type { Shared } from './shared.js';
+import type { ReasonerState } from './reasoner-state.js';
 import { RULES, Stopped, TableReader } from './tables/index.js';
 
 /** AUTO gives up on a rewriting that explores more queries than this, if there is another way. */
@@ -34,17 +34,17 @@ export class Answerer {
   readonly logic: Logic;
   private readonly solvers: Map<Scope, Solver> = new Map();
   /** For what cannot be shared: views may change at any time, so what follows from them lasts for one request. */
-  private ownKeeper: Keeper | undefined;
+  private ownKeeper: MaterialisationCache | undefined;
   private readonly chases: Map<Scope, Promise<Chased>> = new Map();
   private readonly leases: Map<Scope, Promise<Lease | undefined>> = new Map();
 
   /** Without a version, the request's sources are not ones that the stores ever held. */
   constructor(
-    readonly shared: Shared,
+    readonly state: ReasonerState,
     readonly version: number | undefined,
     readonly request: Run,
   ) {
-    this.logic = shared.logicOver(request.sources);
+    this.logic = state.logicOver(request.sources);
   }
 
   async prepare(
@@ -61,7 +61,7 @@ export class Answerer {
     const count = route.scope.rules.length;
     run.report.step(`reason ${route.way} with ${count} ${count === 1 ? 'rule' : 'rules'}, because ${route.reason}`);
     const recast = await this.follow(route, algebra, run);
-    const { visible } = this.shared.options;
+    const { visible } = this.state.options;
     const sources = visible ? restrictSources(recast.sources, visible) : recast.sources;
     const reason = (): string | undefined => this.vetShortfall(algebra, recast.shortfall());
     reason();
@@ -90,12 +90,12 @@ export class Answerer {
   }
 
   isLive(scope: Scope): boolean {
-    const { ownership } = this.shared.options.federation;
+    const { ownership } = this.state.options.federation;
     return spelledOut(scope.inputs, this.request.sources).some((predicate) => ownership.isLive(predicate));
   }
 
   close(): void {
-    const { spent } = this.shared;
+    const { spent } = this.state;
     for (const [scope, solver] of this.solvers) {
       spent.set(scope, (spent.get(scope) ?? 0) + solver.spent);
       solver.close();
@@ -121,7 +121,7 @@ export class Answerer {
       const { aliases, ...recast } = await this.forward(scope, run);
       return { ...recast, algebra: renameInQuery(guarded, aliases) };
     }
-    if (!this.solvers.has(scope)) this.solvers.set(scope, new Solver(scope, this.shared.options, run.sources));
+    if (!this.solvers.has(scope)) this.solvers.set(scope, new Solver(scope, this.state.options, run.sources));
     const solver = this.solvers.get(scope)!;
     return { algebra: guarded, sources: solver.sources(run), shortfall: () => solver.stopped?.message };
   }
@@ -138,24 +138,24 @@ export class Answerer {
 
   /** Undefined unless the scope's derived atoms live on disk. */
   private lease(scope: Scope, run: Run): Promise<Lease | undefined> | undefined {
-    const disk = this.shared.diskFor(scope);
+    const disk = this.state.diskFor(scope);
     if (disk && !this.leases.has(scope) && this.canShare(scope))
       this.leases.set(scope, disk.read(scope, this.version!, run));
     return this.leases.get(scope);
   }
 
   private async rewrite(algebra: Algebra, rules: readonly Rule[], run: Run, base: Sources): Promise<Recast> {
-    const rewritten = await this.shared.rewrite(algebra, rules, this.shared.options.limits, run.deadline);
+    const rewritten = await this.state.rewrite(algebra, rules, this.state.options.limits, run.deadline);
     run.report.step(`rewrite to ${rewritten.size} ${rewritten.size === 1 ? 'query' : 'queries'}`);
     const sources = withAlternatives(base, rewritten.alternatives, run.memory);
     return { algebra: rewritten.algebra, sources, shortfall: () => rewritten.reason };
   }
 
   private async runChase(scope: Scope, run: Run): Promise<Chased> {
-    const { shared, version } = this;
+    const { state, version } = this;
     const start = performance.now();
-    let chased = this.canShare(scope) ? await shared.keeper.read(scope, version!, run) : undefined;
-    chased ??= (await (this.ownKeeper ??= new Keeper(shared.options, () => 0)).read(scope, 0, run))!;
+    let chased = this.canShare(scope) ? await state.cache.read(scope, version!, run) : undefined;
+    chased ??= (await (this.ownKeeper ??= new MaterialisationCache(state.options, () => 0)).read(scope, 0, run))!;
     if (chased.stopped && scope.analysis.chase.ends) throw chased.stopped;
     const line = run.report.step('chase', [], [RULES]);
     line.rows += chased.derived;
@@ -168,30 +168,29 @@ export class Answerer {
   }
 
   private situation(algebra: Algebra, run: Run, given: readonly Variable[]): Situation {
-    const { shared } = this;
-    const brief: Limits = { ...shared.options.limits, ...BRIEF_REWRITING };
+    const { state } = this;
+    const brief: Limits = { ...state.options.limits, ...BRIEF_REWRITING };
     return {
       isSelective: isSelective(algebra, given),
       mergesNothing: (scope: Scope): Promise<boolean> => this.mergesNothing(scope, run),
-      isDerived: (scope: Scope): boolean =>
-        (shared.diskFor(scope) ?? shared.keeper).covers(scope) && this.canShare(scope),
+      isDerived: (scope: Scope): boolean => (state.diskFor(scope) ?? state.cache).covers(scope) && this.canShare(scope),
       rewritesBriefly: async ({ program: { rules } }: Scope): Promise<boolean> =>
-        !(await shared.rewrite(algebra, rules, brief, run.deadline)).reason,
+        !(await state.rewrite(algebra, rules, brief, run.deadline)).reason,
       needsKeys: (scope: Scope): boolean => statedSize(scope.inputs, run.sources) === Infinity,
       isTooLarge: (scope: Scope): boolean =>
-        !shared.diskFor(scope) && statedSize(scope.inputs, run.sources) > brief.maxMemoryMb * STATED_ATOMS_PER_MB,
+        !state.diskFor(scope) && statedSize(scope.inputs, run.sources) > brief.maxMemoryMb * STATED_ATOMS_PER_MB,
       investsIn: (scope: Scope): Promise<boolean> => this.invest(scope, run),
     };
   }
 
   /** Like renting skis until the rent has reached their price, this costs at most twice the better choice. */
   private async invest(scope: Scope, run: Run): Promise<boolean> {
-    const { keeper, spent } = this.shared;
-    if (this.shared.diskFor(scope)) return false;
+    const { cache, spent } = this.state;
+    if (this.state.diskFor(scope)) return false;
     const size = statedSize(scope.inputs, run.sources);
     if ((spent.get(scope) ?? 0) <= size || size > INVESTMENT.maxStated || !this.canShare(scope)) return false;
     spent.set(scope, 0);
-    const chased = await keeper
+    const chased = await cache
       .read(scope, this.version!, run, size * INVESTMENT.growth + INVESTMENT.slack)
       .catch((error: unknown) => (error instanceof Stopped ? { stopped: error } : Promise.reject(error)));
     if (chased?.stopped) spent.set(scope, -Infinity);

@@ -18,28 +18,28 @@ import { prove } from './proofs/index.js';
 import type { Prepared, Proof, ReasonerOptions, Reasoning, Strategy, Violations } from './reasoning.js';
 import { rewrite } from './rewriting/index.js';
 import { describeRoutes } from './route.js';
-import { Shared } from './shared.js';
+import { ReasonerState } from './reasoner-state.js';
 import { generalAtom } from './tables/index.js';
 
 /** Answers under one theory. It follows the federation's commits until it is closed. */
 export class Reasoner {
-  private readonly shared: Shared;
+  private readonly state: ReasonerState;
   private readonly consistency: Consistency = new Consistency();
 
   /** Throws if a rule is unsafe, or if the rules have a cycle through negation. */
   constructor(private readonly options: ReasonerOptions) {
     options.theory.constraints.forEach(checkSafety);
-    this.shared = new Shared(options);
+    this.state = new ReasonerState(options);
     options.federation.events.prependListener('commit', this.hear);
   }
 
   at(version: number, request: Run): Reasoning {
-    return new RequestReasoning(new Answerer(this.shared, version, request), this.consistency);
+    return new RequestReasoning(new Answerer(this.state, version, request), this.consistency);
   }
 
   /** Throws CONSTRAINT_VIOLATED if the change to the latest version would break a constraint or an equality rule. */
   async validate(change: Change, run: Run): Promise<void> {
-    const answerer = new Answerer(this.shared, this.options.federation.version, run);
+    const answerer = new Answerer(this.state, this.options.federation.version, run);
     try {
       await validateChange(change, answerer);
     } finally {
@@ -50,7 +50,7 @@ export class Reasoner {
   /** The stated predicates that answers about the atoms depend on. */
   dependsOn(atoms: Atom[]): Predicate[] | 'all' {
     const { theory } = this.options;
-    const scope = this.shared.logic.program.scopeOf(atoms);
+    const scope = this.state.logic.program.scopeOf(atoms);
     const read = [...atoms.map(predicateOf), ...scope.inputs];
     return read.some((own) => own.name === theory.top || isGeneric(generalAtom(own))) ? 'all' : read;
   }
@@ -62,11 +62,11 @@ export class Reasoner {
 
   async close(): Promise<void> {
     this.options.federation.events.off('commit', this.hear);
-    await this.shared.clear();
+    await this.state.clear();
   }
 
   private readonly hear: (commit: Commit) => void = (commit) => {
-    this.shared.hear(commit);
+    this.state.hear(commit);
     this.consistency.hear(commit);
   };
 }
@@ -105,8 +105,8 @@ class RequestReasoning implements Reasoning {
   }
 
   async rewrite(query: Query): Promise<Query[]> {
-    const { logic, shared, request } = this.answerer;
-    const options = { limits: shared.options.limits, deadline: request.deadline };
+    const { logic, state, request } = this.answerer;
+    const options = { limits: state.options.limits, deadline: request.deadline };
     const { queries, reason } = await rewrite(query, logic.program.rules, options);
     if (reason) throw budgetError('The rewriting is not complete.', reason);
     return [...queries];

@@ -93,7 +93,7 @@ export interface Reader {
   firstMembers?(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined>;
 }
 
-export interface Holding extends Predicate {
+export interface CatalogEntry extends Predicate {
   /**
    * `managed`: in our encoding, and changed only through Bering. `view`: read in place, and may change at any time.
    * `shared`: plain data that both Bering and others may change.
@@ -128,7 +128,7 @@ export interface Store extends Reader {
   /** Connects if need be, makes sure that the database answers, and brings `holdings` up to date. Cheap to repeat. */
   connect(): Promise<void>;
   /** The views, and the other predicates that have had atoms, as of the last `connect` or `write`. */
-  holdings(): readonly Holding[];
+  holdings(): readonly CatalogEntry[];
   /** Optional: true while `holdings` may be incomplete, so that it must be asked for a predicate that no store lists. */
   readonly mayHoldMore?: boolean;
   /** Optional: true if its own atoms are sure to satisfy the rule, so that nobody need read them to see. */

@@ -39,7 +39,7 @@ const predicates = (g: TestGateway) => g.kb.predicates().map(({ name }) => name)
 /** What the gateways do by themselves every few seconds. */
 async function refresh(...gateways: TestGateway[]) {
   for (const g of [...gateways, ...gateways])
-    await Promise.all(g.kb.federation.members.map((member) => member.probe()));
+    await Promise.all(g.kb.federation.handles.map((handle) => handle.probe()));
 }
 
 const far = await gateway('');

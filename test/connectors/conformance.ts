@@ -158,7 +158,7 @@ export function conformance(
     const check = async (predicate: Predicate, rows: readonly Row[]) => [
       ...(await store.check(batchOf(predicate, rows), new Deadline())),
     ];
-    const holding = (predicate: Predicate) =>
+    const entry = (predicate: Predicate) =>
       store.holdings().find((held) => predicateKey(held) === predicateKey(predicate));
 
     async function assertFinds(predicate: Predicate, rows: readonly Row[], bound: number[], keys: readonly Row[]) {
@@ -175,7 +175,7 @@ export function conformance(
       for (const bound of bounds) {
         await assertFinds(predicate, rows, bound, bound.length ? distinct(rows.map((row) => pick(row, bound))) : [[]]);
       }
-      assert.equal(holding(predicate)?.atomCount ?? rows.length, rows.length);
+      assert.equal(entry(predicate)?.atomCount ?? rows.length, rows.length);
     }
 
     it('says what it is, and connects again at no harm', async () => {
@@ -191,7 +191,7 @@ export function conformance(
         assert.deepEqual(await check(predicate, [row]), [false]);
         for (const bound of patterns(arity)) await assertFinds(predicate, [], bound, [pick(row, bound)]);
         assert.deepEqual(await remove(predicate, [row]), { added: 0, removed: 0 });
-        assert.equal(holding(predicate), undefined);
+        assert.equal(entry(predicate), undefined);
       }
     });
 
@@ -205,7 +205,7 @@ export function conformance(
       assert.deepEqual(await store.write({ add: batches, remove: [] }), { added, removed: 0 });
       for (const predicate of predicates) {
         const { arity } = predicate;
-        assert.notEqual(holding(predicate)?.source ?? 'view', 'view');
+        assert.notEqual(entry(predicate)?.source ?? 'view', 'view');
         await assertHolds(predicate, rowsOf(arity), arity < 4 ? undefined : [[], [3], [0, 2], range(arity).slice(1)]);
         for (const bound of [...patterns(arity), range(arity)]) {
           const { rows, callCost, keyCost, rowCost } = store.bid(predicate, bound)!;
@@ -398,7 +398,7 @@ export function conformance(
           await check(predicate, asked),
           asked.map((row) => model.has(atomText({ predicate: 'random', terms: row }))),
         );
-        assert.equal(holding(predicate)?.atomCount ?? rows.length, rows.length);
+        assert.equal(entry(predicate)?.atomCount ?? rows.length, rows.length);
       }
     });
 
@@ -460,7 +460,7 @@ export function conformance(
       await store.close();
       await connect();
       for (const { predicate, rows } of named) {
-        assert.ok(holding(predicate), `${predicateKey(predicate).slice(0, 60)} is not among the holdings`);
+        assert.ok(entry(predicate), `${predicateKey(predicate).slice(0, 60)} is not among the holdings`);
         await assertHolds(predicate, rows, [[]]);
       }
       for (const arity of [1, 2, 3])

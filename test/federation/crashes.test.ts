@@ -46,7 +46,7 @@ async function crashPoints() {
   const points: { image: string; seen: string }[] = [];
   const mark = async () => points.push({ image: copyOf(folder), seen: await contents(federation) });
   let turn: Promise<unknown> = Promise.resolve();
-  for (const { store } of federation.members) {
+  for (const { store } of federation.handles) {
     const write = store.write.bind(store);
     store.write = (share) => {
       const written = turn.then(() => points.length || mark()).then(() => write(share));

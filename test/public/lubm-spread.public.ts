@@ -63,7 +63,7 @@ describe('LUBM over SQLite, Neo4j, PostgreSQL, MariaDB, Fuseki and a second gate
   });
   await gateway.kb.removeAtoms(coursesIn(/Department0\./));
   await second.kb.addAtoms(coursesIn(/Department[01]\./));
-  await Promise.all(gateway.kb.federation.members.map((member) => member.probe()));
+  await Promise.all(gateway.kb.federation.handles.map((handle) => handle.probe()));
 
   const asked = new Set<string>();
   async function ask(query: string, reasoning = 'AUTO') {

@@ -43,15 +43,15 @@ after(() => kb.close());
 await kb.addAtoms({ text: 'shared(1, 7), shared(8, 8).' });
 
 async function check(declared: string) {
-  const reading = kb.read();
+  const transaction = kb.read();
   let calls = 0;
   const count = () => calls++;
   kb.federation.events.on('call', count);
   const broken: string[] = [];
-  for await (const { name } of new Dependencies(theoryOf(declared)).breaches(reading.run, kb.federation))
+  for await (const { name } of new Dependencies(theoryOf(declared)).breaches(transaction.run, kb.federation))
     broken.push(name);
   kb.federation.events.off('call', count);
-  reading.close();
+  transaction.close();
   return { broken, calls };
 }
 
@@ -78,14 +78,14 @@ test('of all keys and inclusions among the views, just those are reported that a
       ]),
     ])
     .join('\n');
-  const reading = kb.read();
+  const transaction = kb.read();
   const expected: string[] = [];
   for (const { name, algebra } of violationQueries(theoryOf(declared))) {
     let rows = 0;
-    for await (const { size } of evaluate(algebra, { ...reading.run, method: 'BACKTRACK' })) rows += size;
+    for await (const { size } of evaluate(algebra, { ...transaction.run, method: 'BACKTRACK' })) rows += size;
     if (rows) expected.push(name);
   }
-  reading.close();
+  transaction.close();
   assert.ok(expected.length > 100);
   assert.deepEqual((await check(declared)).broken, expected);
 });

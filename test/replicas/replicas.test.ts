@@ -99,7 +99,7 @@ describe('replicas', { skip }, () => {
     await remove(a, 'second(n0, n1).');
     const restorer = await openConfigured(await readConfig(join(folder(), 'bering.yaml')), { forRestore: true });
     t.after(() => restorer.close());
-    const failing = t.mock.method(restorer.federation.members[1]!.store, 'write', () =>
+    const failing = t.mock.method(restorer.federation.handles[1]!.store, 'write', () =>
       Promise.reject(new Error('no room')),
     );
     await assert.rejects(restorer.restore(file, { replace: true }), /no room/);
@@ -116,7 +116,7 @@ describe('replicas', { skip }, () => {
     await add(a, 'first(old). second(old). third(old).');
     let release!: () => void;
     const gate = new Promise<void>((resolve) => (release = resolve));
-    const { store } = b.kb.federation.members[2]!;
+    const { store } = b.kb.federation.handles[2]!;
     const write = store.write.bind(store);
     store.write = (share) => gate.then(() => write(share));
     relay.failAt('COMMIT\0');

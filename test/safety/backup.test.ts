@@ -95,7 +95,7 @@ test('a file that is damaged, cut short, newer or foreign changes nothing', asyn
 test('after a restore that was cut off, the data is refused until one has ended', async (t) => {
   const folder = scratch({ 'bering.yaml': CONFIG });
   await inFolder(folder, async (kb) => {
-    t.mock.method(kb.federation.members[2]!.store, 'write', () =>
+    t.mock.method(kb.federation.handles[2]!.store, 'write', () =>
       Promise.reject(storeUnavailable('triples', 'no room')),
     );
     await assert.rejects(kb.restore(file), /no room\nThe data cannot be used until/);
@@ -114,7 +114,7 @@ test('a backup that fails leaves no file, and none replaces a file of another ki
 });
 
 test('a backup holds the change that waits in the journal', async (t) => {
-  const failing = t.mock.method(gateway.kb.federation.members[1]!.store, 'write', () =>
+  const failing = t.mock.method(gateway.kb.federation.handles[1]!.store, 'write', () =>
     Promise.reject(storeUnavailable('more', 'no room')),
   );
   refused(await mutate(gateway, 'addAtoms', 'first(late). second(late).'), { code: 'WRITE_PENDING' });

@@ -8,7 +8,7 @@ import { scratch } from './scratch.js';
 
 /** Real embedded stores in a scratch folder: `a` and `c` are SQLite, `b` is Oxigraph. `a` takes what none claims. */
 export async function openFederation(claims: Record<string, string[]> = {}, folder = scratch()) {
-  const members = Object.entries({ a: sqlite, b: oxigraph, c: sqlite }).map(([name, connector]) => {
+  const handles = Object.entries({ a: sqlite, b: oxigraph, c: sqlite }).map(([name, connector]) => {
     const options = {
       name,
       readOnly: false,
@@ -19,7 +19,7 @@ export async function openFederation(claims: Record<string, string[]> = {}, fold
     };
     return { store: connector.create({ path: `store-${name}` }, options), claims: claims[name] ?? [], viewNames: [] };
   });
-  return Federation.open({ members, dataDir: `${folder}/state` });
+  return Federation.open({ handles, dataDir: `${folder}/state` });
 }
 
 export function change(federation: Federation, add: readonly Atom[], remove: readonly Atom[] = []) {

@@ -11,7 +11,7 @@ import { configShape, type ConfigValues } from './shape.js';
 import { readStores, type StoreConfig } from './stores.js';
 import { validate } from './validate.js';
 
-export { createMember, type StoreConfig } from './stores.js';
+export { createHandle, type StoreConfig } from './stores.js';
 
 export const DEFAULT_CONFIG = 'bering.yaml';
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import type { MemberOptions } from '../../federation/index.js';
+import type { StoreHandleOptions } from '../../federation/index.js';
 import { parsePredicate } from '../../formats/index.js';
 import type { Term } from '../../logic/index.js';
 import type { Connector, StoreOptions, ViewDefinition } from '../../store/index.js';
@@ -43,7 +43,7 @@ export async function readStores(
 }
 
 /** A new store that has touched nothing yet. */
-export function createMember({ connector, settings, options, claims }: StoreConfig): MemberOptions {
+export function createHandle({ connector, settings, options, claims }: StoreConfig): StoreHandleOptions {
   return { store: connector.create(settings, options), claims, viewNames: options.views.map(({ name }) => name) };
 }
 

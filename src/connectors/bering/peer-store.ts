@@ -15,7 +15,7 @@ import {
   type AtomBatch,
   type Bid,
   type EnumerateRequest,
-  type Holding,
+  type CatalogEntry,
   type JoinRequest,
   type Matches,
   type Store,
@@ -37,7 +37,7 @@ import {
   type GatewayId,
   type WireAtoms,
 } from '../../store/peer/index.js';
-import type { Line } from './line.js';
+import type { PeerClient } from './peer-client.js';
 
 /** A tenth of the default `limits.maxBodyBytes`, as a character may take several bytes. */
 const CHARACTERS_PER_CALL = 1_000_000;
@@ -54,20 +54,20 @@ export class PeerStore implements Store {
   private latencyMs: number = 1000;
 
   constructor(
-    private readonly line: Line,
+    private readonly client: PeerClient,
     readonly name: string,
     readonly writable: boolean,
   ) {}
 
   async connect(): Promise<void> {
     const [start, writeCount] = [performance.now(), this.writeCount];
-    const { id, predicates, mayHoldMore } = await this.line.value(
+    const { id, predicates, mayHoldMore } = await this.client.value(
       { call: 'describe' },
       descriptionShape,
       new Deadline(),
     );
-    if (id === this.line.ownId())
-      throw this.line.unavailable('it is this gateway itself, or a copy with the same id (setting: gatewayId)');
+    if (id === this.client.ownId())
+      throw this.client.unavailable('it is this gateway itself, or a copy with the same id (setting: gatewayId)');
     this.peerId = id;
     this.mayHoldMore = mayHoldMore;
     this.latencyMs = Math.min(1.5 * this.latencyMs, performance.now() - start);
@@ -75,7 +75,7 @@ export class PeerStore implements Store {
     this.announced = byKey(writeCount === this.writeCount ? predicates : [...predicates, ...this.announced.values()]);
   }
 
-  holdings(): readonly Holding[] {
+  holdings(): readonly CatalogEntry[] {
     return [...this.announced.values()].map(({ name, arity, isFixed, atomCount, routes }) => ({
       name,
       arity,
@@ -106,7 +106,7 @@ export class PeerStore implements Store {
   ): AsyncIterable<Matches> {
     const sent = filters
       .slice(0, MAX_FILTERS)
-      .map((filter) => ({ ...filter, value: this.line.terms.send([filter.value])[0]! }));
+      .map((filter) => ({ ...filter, value: this.client.terms.send([filter.value])[0]! }));
     const call = { call: 'enumerate' as const, predicate, bound: [...bound], filters: sent, wanted: finite(wanted) };
     return this.matches(call, keys, predicate.arity - bound.length, deadline);
   }
@@ -117,7 +117,7 @@ export class PeerStore implements Store {
     if (this.isOnTrail(deadline)) return found;
     for (const { start, rows } of this.parts(atoms)) {
       const call = { call: 'check' as const, atoms: { predicate: atoms.predicate, rows } };
-      const holds = await this.line.value(call, checksShape.length(rows.size), deadline);
+      const holds = await this.client.value(call, checksShape.length(rows.size), deadline);
       holds.forEach((isThere, row) => (found[start + row] = isThere));
     }
     return atoms.columns.length ? found : found.fill(found[0]!);
@@ -130,7 +130,7 @@ export class PeerStore implements Store {
     if (ranges || isLarge) return undefined;
     const variables = variablesOf(atoms);
     const renamed = (terms: readonly Term[]): Term[] =>
-      this.line.terms.send(terms.map((term) => (isVariable(term) ? `V${variables.indexOf(term)}` : term)));
+      this.client.terms.send(terms.map((term) => (isVariable(term) ? `V${variables.indexOf(term)}` : term)));
     const call = {
       call: 'join' as const,
       atoms: atoms.map(({ predicate, terms }) => ({ predicate, terms: renamed(terms) })),
@@ -143,11 +143,11 @@ export class PeerStore implements Store {
 
   /** The peer has constraints and limits of its own, and must refuse a change before our journal promises it. */
   async admit(write: Write): Promise<void> {
-    await this.line.value(this.callFor(write, true), writtenShape, new Deadline());
+    await this.client.value(this.callFor(write, true), writtenShape, new Deadline());
   }
 
   async write(write: Write): Promise<WriteCounts> {
-    const { added, removed, predicates } = await this.line.value(
+    const { added, removed, predicates } = await this.client.value(
       this.callFor(write, false),
       writtenShape,
       new Deadline(),
@@ -158,7 +158,7 @@ export class PeerStore implements Store {
   }
 
   async close(): Promise<void> {
-    this.line.close();
+    this.client.close();
   }
 
   private async *matches(call: Keyless<Call>, keys: Tuples, width: number, deadline: Deadline): AsyncIterable<Matches> {
@@ -171,7 +171,7 @@ export class PeerStore implements Store {
         ({ size, columns, keyRows }) => size <= MAX_BATCH && columns.length === width && keyRows.every(isKey),
         'expected rows that fit the keys',
       );
-      for await (const { size, columns, keyRows } of this.line.values({ ...call, keys: rows }, shape, deadline)) {
+      for await (const { size, columns, keyRows } of this.client.values({ ...call, keys: rows }, shape, deadline)) {
         yield { size, columns: this.received(columns), keyRows: keyRows.map((key) => start + (key as number)) };
         deadline.check();
       }
@@ -180,9 +180,9 @@ export class PeerStore implements Store {
 
   private received(columns: readonly (readonly unknown[])[]): Term[][] {
     try {
-      return columns.map((column) => this.line.terms.receive(column));
+      return columns.map((column) => this.client.terms.receive(column));
     } catch (error) {
-      throw this.line.unavailable(`its reply is malformed: ${messageOf(error)}`);
+      throw this.client.unavailable(`its reply is malformed: ${messageOf(error)}`);
     }
   }
 
@@ -197,7 +197,7 @@ export class PeerStore implements Store {
     for (let start = 0, end = 0; start < count; start = end) {
       for (let length = 0; end < count && length < CHARACTERS_PER_CALL; end++)
         for (const column of columns) length += column[end]!.length + 3;
-      const sent = columns.map((column) => this.line.terms.send(column.slice(start, end)));
+      const sent = columns.map((column) => this.client.terms.send(column.slice(start, end)));
       yield { start, rows: { size: end - start, columns: sent } };
     }
   }

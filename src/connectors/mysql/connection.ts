@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import mysql, { type FieldPacket, type ResultSetHeader } from 'mysql2';
 import { MAX_BATCH } from '../../store/index.js';
 import type { SourceRow } from '../../store/view/index.js';
-import type { Column, Connection, Role, Table } from '../sql/index.js';
+import type { ResultColumn, Connection, Role, Table } from '../sql/index.js';
 import { literal, viewDialect } from './dialect.js';
 import { columnType, kindOf, parserOf } from './types.js';
 
@@ -106,7 +106,7 @@ export class MysqlConnection implements Connection {
     if (failure) throw failure;
   }
 
-  async describe(sql: string): Promise<Column[]> {
+  async describe(sql: string): Promise<ResultColumn[]> {
     const empty = `SELECT * FROM (${sql}) v LIMIT 0`;
     const [, fields] = await this.query(empty);
     const asked = fields.map((field) =>

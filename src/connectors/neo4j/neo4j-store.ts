@@ -4,7 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
-  Holding,
+  CatalogEntry,
   JoinRequest,
   Matches,
   Store,
@@ -42,7 +42,7 @@ export class Neo4jStore implements Store {
     await this.views.refresh();
   }
 
-  holdings(): readonly Holding[] {
+  holdings(): readonly CatalogEntry[] {
     return [...this.managed.holdings(), ...this.views.holdings()];
   }
 

@@ -1,6 +1,6 @@
 import { isLiteral, predicateKey, type Predicate, type Term } from '../../logic/index.js';
 import { rowAt, type AtomBatch } from '../../store/index.js';
-import { Layout, inGraph, triplesText } from '../rdf/index.js';
+import { TripleLayout, inGraph, triplesText } from '../rdf/index.js';
 import { Effort, SEGMENT_TRIPLES, type Side } from './effort.js';
 import { Engine } from './engine.js';
 import { footprint, triplesPerAtom } from './footprint.js';
@@ -9,7 +9,7 @@ import { ReadCache } from './read-cache.js';
 
 /** The atoms of one predicate. */
 export interface Table {
-  readonly layout: Layout;
+  readonly layout: TripleLayout;
   /** For each position. */
   readonly sides: readonly Side[];
   /** The named graphs that hold the atoms. An atom never moves, and only the last one takes new atoms. */
@@ -73,7 +73,7 @@ export class Dataset {
   }
 
   private createTable(predicate: Predicate): Table {
-    const layout = new Layout(predicate);
+    const layout = new TripleLayout(predicate);
     const sides = Array.from({ length: predicate.arity }, (_, position) => this.effort.sideOf(layout, position));
     const table = { layout, sides, segments: [], roomInLast: 0, atomCount: 0, hasLiteralSubjects: false };
     this.tables.set(predicateKey(predicate), table);

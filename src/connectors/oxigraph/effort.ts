@@ -1,4 +1,4 @@
-import type { Layout } from '../rdf/index.js';
+import type { TripleLayout } from '../rdf/index.js';
 import { Sketch, hashOf } from './sketch.js';
 
 /** The most work for one call into Oxigraph, counted in rows returned: about 10 ms. */
@@ -29,7 +29,7 @@ export class Effort {
   private readonly sides: Map<string, Side> = new Map();
   private readonly longestChain: [number, number] = [0, 0];
 
-  sideOf(layout: Layout, position: number): Side {
+  sideOf(layout: TripleLayout, position: number): Side {
     const kind = layout.isSubject(position) ? 0 : 1;
     const key = kind + layout.propertyAt(position);
     let side = this.sides.get(key);

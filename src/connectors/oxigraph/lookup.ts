@@ -1,6 +1,6 @@
 import type { Term } from '../../logic/index.js';
 import { rowAt, type AtomBatch, type EnumerateRequest, type Matches } from '../../store/index.js';
-import { inGraph, positionVariables, valuesClause, type Layout, type Triple } from '../rdf/index.js';
+import { inGraph, positionVariables, valuesClause, type TripleLayout, type Triple } from '../rdf/index.js';
 import type { Dataset, Table } from './dataset.js';
 import { CALL_EFFORT, SEGMENT_TRIPLES } from './effort.js';
 import { triplesPerAtom } from './footprint.js';
@@ -23,7 +23,7 @@ interface Lookup {
 }
 
 /** The triples of an atom as a pattern that Oxigraph matches in this order, starting at the position `lead`. */
-export function orderedPattern(layout: Layout, triples: readonly Triple[], lead: number, graph?: string): string {
+export function orderedPattern(layout: TripleLayout, triples: readonly Triple[], lead: number, graph?: string): string {
   const ordered = layout.isPlain ? triples : [triples[lead]!, ...triples.toSpliced(lead, 1)];
   return ordered.map((triple) => `LATERAL { ${inGraph(graph, triple.join(' '))} }`).join(' ');
 }

@@ -14,7 +14,7 @@ import {
   type AtomBatch,
   type Bid,
   type EnumerateRequest,
-  type Holding,
+  type CatalogEntry,
   type JoinRequest,
   type Matches,
   type Store,
@@ -57,7 +57,7 @@ export class OxigraphStore implements Store {
     await this.opened();
   }
 
-  holdings(): readonly Holding[] {
+  holdings(): readonly CatalogEntry[] {
     const tables = [...(this.durable?.dataset.tables.values() ?? [])];
     return tables.map(({ layout, atomCount }) => ({ ...layout.predicate, source: 'managed', atomCount }));
   }

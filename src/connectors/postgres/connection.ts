@@ -2,7 +2,7 @@ import { connect } from 'node:net';
 import pg from 'pg';
 import { MAX_BATCH } from '../../store/index.js';
 import type { SourceRow } from '../../store/view/index.js';
-import { quoteName, type Column, type Connection, type Role, type Table } from '../sql/index.js';
+import { quoteName, type ResultColumn, type Connection, type Role, type Table } from '../sql/index.js';
 import { literal } from './dialect.js';
 import { columnType, hasCollation, parserOf } from './types.js';
 
@@ -74,7 +74,7 @@ export class PostgresConnection implements Connection {
       yield (rows = await this.rows(`FETCH ${MAX_BATCH} FROM bering`));
   }
 
-  async describe(sql: string): Promise<Column[]> {
+  async describe(sql: string): Promise<ResultColumn[]> {
     const empty = `SELECT * FROM (${sql}) v LIMIT 0`;
     const { fields } = await this.query(empty);
     const names = fields.map((_, i) => `c${i}`);

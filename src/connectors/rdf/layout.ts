@@ -11,7 +11,7 @@ const ARGUMENT = `${RESERVED_SPACE}argument:`;
  * How the atoms of one predicate lie in RDF. `p(s, o)` is the triple `s p o`, and `c(s)` is `s rdf:type c`.
  * An atom of any other arity is a node of its own, named by the hash of the atom, with a triple for each position.
  */
-export class Layout {
+export class TripleLayout {
   /** Whether atoms are plain triples, which others may write too. */
   readonly isPlain: boolean;
   private readonly name: string;

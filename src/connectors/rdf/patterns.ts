@@ -1,5 +1,5 @@
 import { isVariable, variablesOf, type Atom, type Variable } from '../../logic/index.js';
-import type { Layout, Triple } from './layout.js';
+import type { TripleLayout, Triple } from './layout.js';
 
 /** A table of values, given as rows of cells. */
 export function valuesClause(variables: readonly string[], rows: readonly (readonly string[])[]): string {
@@ -24,6 +24,6 @@ export function sparqlVariables(atoms: readonly Atom[]): Map<Variable, string> {
   return new Map(variablesOf(atoms).map((variable, index) => [variable, `?v${index}`]));
 }
 
-export function cellsOf(atom: Atom, layout: Layout, variables: ReadonlyMap<Variable, string>): string[] {
+export function cellsOf(atom: Atom, layout: TripleLayout, variables: ReadonlyMap<Variable, string>): string[] {
   return atom.terms.map((term, position) => (isVariable(term) ? variables.get(term)! : layout.cellOf(term, position)));
 }

@@ -9,8 +9,8 @@ import {
   predicateKey,
   type Predicate,
 } from '../../logic/index.js';
-import { Deadline, type AtomBatch, type Holding } from '../../store/index.js';
-import { Layout, asSubject, inGraph, predicateOfArgument } from '../rdf/index.js';
+import { Deadline, type AtomBatch, type CatalogEntry } from '../../store/index.js';
+import { TripleLayout, asSubject, inGraph, predicateOfArgument } from '../rdf/index.js';
 import { integerIn, termOfForeignCell } from './cells.js';
 import { allRows } from './endpoint.js';
 import type { Graph } from './graph.js';
@@ -64,7 +64,7 @@ export class Catalog {
     else this.survey.catch(() => undefined);
   }
 
-  holdings(): Holding[] {
+  holdings(): CatalogEntry[] {
     return [...this.entries.values()].map(({ predicate, atomCount }) => ({
       ...predicate,
       source: 'shared',
@@ -129,7 +129,7 @@ export class Catalog {
         : await this.rows(['?p', '?a', '?b'], `{ SELECT ?p ${counts} { ${all} } GROUP BY ?p }`).catch(() => []);
     const distinct = new Map(rows.map(([, property, ...sides]) => [property!, sides.map(integerIn)]));
     const entryOf = (predicate: Predicate, atomCount: number | undefined): Entry => {
-      const layout = new Layout(predicate);
+      const layout = new TripleLayout(predicate);
       const fanout = Array.from({ length: predicate.arity }, (_, position) => {
         const side = layout.isSubject(position) ? 0 : 1;
         const terms = distinct.get(layout.propertyAt(position))?.[side];

@@ -1,6 +1,6 @@
 import { predicateKey, type Term } from '../../logic/index.js';
 import { Deadline, gatherTuples, rowAt, tuplesOf, type AtomBatch, type Write } from '../../store/index.js';
-import { Layout, asSubject, inGraph, triplesText, type Triple } from '../rdf/index.js';
+import { TripleLayout, asSubject, inGraph, triplesText, type Triple } from '../rdf/index.js';
 import { LITERAL_SUBJECTS, putsLiteralSubjects } from './catalog.js';
 import { spellingsToDelete } from './cells.js';
 import type { Graph } from './graph.js';
@@ -16,7 +16,7 @@ export interface Update extends Write {
 /** For each atom, the triples that state it as the endpoint spells them; none if it is not there. */
 export async function locate(graph: Graph, atoms: AtomBatch, deadline: Deadline): Promise<Triple[][]> {
   const { predicate, size, columns } = atoms;
-  const layout = new Layout(predicate);
+  const layout = new TripleLayout(predicate);
   const triples = Array.from({ length: size }, (): Triple[] => []);
   if (layout.isPlain) {
     const all = [...columns.keys()];
@@ -45,7 +45,7 @@ export async function updateFor(graph: Graph, write: Write): Promise<Update> {
   for (const batch of merged(write.add)) {
     const triples = await locate(graph, batch, new Deadline());
     const rows = [...triples.keys()].filter((row) => !triples[row]!.length);
-    const layout = new Layout(batch.predicate);
+    const layout = new TripleLayout(batch.predicate);
     for (const row of rows) inserted.push(triplesText(layout.triplesOf(rowAt(batch.columns, row))));
     if (rows.length) add.push({ ...batch, ...gatherTuples(batch, rows) });
   }

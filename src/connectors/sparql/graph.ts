@@ -1,6 +1,6 @@
 import type { Predicate, Term } from '../../logic/index.js';
 import { rowAt, type Deadline, type EnumerateRequest } from '../../store/index.js';
-import { Layout, inGraph, positionVariables, triplesText } from '../rdf/index.js';
+import { TripleLayout, inGraph, positionVariables, triplesText } from '../rdf/index.js';
 import { BlankNodes } from './blank-nodes.js';
 import { integerIn, isBlank, termOfForeignCell } from './cells.js';
 import type { Endpoint } from './endpoint.js';
@@ -49,8 +49,8 @@ export class Graph {
     return inGraph(this.options.graph, triples) + skipped.join('');
   }
 
-  async *solve(question: Question, deadline: Deadline): AsyncIterable<Found[]> {
-    for await (const rows of this.solutions.of(question, deadline)) {
+  async *solve(parsed: Question, deadline: Deadline): AsyncIterable<Found[]> {
+    for await (const rows of this.solutions.of(parsed, deadline)) {
       let blankAt = -1;
       const found = rows.map((row): Found => {
         const cells = row.slice(1);
@@ -62,7 +62,7 @@ export class Graph {
         const key = integerIn(row[0]!);
         return { key: key >= 0 ? key : this.refuse(row[0]!), terms, cells };
       });
-      if (blankAt >= 0) await this.blanks.requireStable(question.pattern, question.outputs[blankAt]!, deadline);
+      if (blankAt >= 0) await this.blanks.requireStable(parsed.pattern, parsed.outputs[blankAt]!, deadline);
       yield found;
     }
   }
@@ -74,7 +74,7 @@ export class Graph {
     deadline: Deadline,
   ): AsyncIterable<Found[]> {
     deadline.check();
-    const layout = new Layout(predicate);
+    const layout = new TripleLayout(predicate);
     const groups = new Map<string, KeyGroup>();
     for (let key = 0; key < keys.size; key++) {
       const terms = rowAt(keys.columns, key);
@@ -94,14 +94,14 @@ export class Graph {
     const hints = tests.map((test) => `FILTER(${test})`).join(' ');
     for (const group of groups.values()) {
       const fetched = [...outputs, ...group.tested.filter((position) => !outputs.includes(position))];
-      const question: Question = {
+      const parsed: Question = {
         pattern: `${this.pattern(text, variables)} ${layout.filter(variables)} ${group.filters()} ${hints}`,
         bound: bound.filter((position) => !group.tested.includes(position)).map((position) => variables[position]!),
         keys: group.values,
         outputs: fetched.map((position) => variables[position]!),
       };
       const columns = group.tested.map((position) => fetched.indexOf(position));
-      for await (const found of this.solve(question, deadline)) {
+      for await (const found of this.solve(parsed, deadline)) {
         const fitting: Found[] = [];
         for (const { key: number, terms, cells } of found)
           for (const key of group.keysFitting(number, terms, columns)) fitting.push({ key, terms, cells });

@@ -1,6 +1,6 @@
 import { isVariable, predicateOf, variablesOf, type Atom, type Term, type Variable } from '../../logic/index.js';
 import { rowAt, type JoinRequest } from '../../store/index.js';
-import { Layout, cellsOf, sparqlVariables, triplesText } from '../rdf/index.js';
+import { TripleLayout, cellsOf, sparqlVariables, triplesText } from '../rdf/index.js';
 import type { Catalog } from './catalog.js';
 import type { Graph } from './graph.js';
 import type { Question } from './solutions.js';
@@ -14,7 +14,7 @@ export function joinQuestion(
   catalog: Catalog,
   { atoms, bound, keys, outputs }: JoinRequest,
 ): Question | undefined {
-  const layouts = new Map(atoms.map((atom) => [atom, new Layout(predicateOf(atom))]));
+  const layouts = new Map(atoms.map((atom) => [atom, new TripleLayout(predicateOf(atom))]));
   const plain = atoms.filter((atom) => layouts.get(atom)!.isPlain);
   if (plain.some((atom) => catalog.hasLiteralSubjects(predicateOf(atom)))) return undefined;
   const subjects = new Set(plain.map(({ terms }) => terms[0]!));

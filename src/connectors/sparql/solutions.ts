@@ -29,16 +29,16 @@ export class Solutions {
   }
 
   /** Distinct rows: the number of a key, and then the outputs. */
-  async *of(question: Question, deadline: Deadline): AsyncIterable<Row[]> {
+  async *of(parsed: Question, deadline: Deadline): AsyncIterable<Row[]> {
     deadline.check();
-    for (const keys of requestsFor(question.keys)) yield* this.complete({ ...question, keys }, new Seen(), deadline);
+    for (const keys of requestsFor(parsed.keys)) yield* this.complete({ ...parsed, keys }, new Seen(), deadline);
   }
 
-  private async *complete(question: Question, seen: Seen, deadline: Deadline): AsyncIterable<Row[]> {
-    const { keys, outputs } = question;
+  private async *complete(parsed: Question, seen: Seen, deadline: Deadline): AsyncIterable<Row[]> {
+    const { keys, outputs } = parsed;
     let count = 0;
     const given: Row[][] = [];
-    for await (const rows of this.endpoint.select(['?k', ...outputs], `{ ${patternOf(question)} }`, deadline)) {
+    for await (const rows of this.endpoint.select(['?k', ...outputs], `{ ${patternOf(parsed)} }`, deadline)) {
       if (count < MOST_REMEMBERED) given.push(rows);
       count += rows.length;
       yield seen.isEmpty ? rows : rows.filter((row) => !seen.has(row.join('\t')));
@@ -47,19 +47,19 @@ export class Solutions {
     // Hashing rows is a third of the cost of reading them, so it waits until it is needed.
     for (const rows of given) for (const row of rows) seen.add(row.join('\t'));
     if (seen.isFull) throw this.endpoint.unavailable(`it cut a result short after ${count} rows`);
-    if (keys.length === 1) return yield* this.inPages(question, count, seen, deadline);
+    if (keys.length === 1) return yield* this.inPages(parsed, count, seen, deadline);
     // Half as many keys as got into this reply are likely to fit.
     const keysMet = new Set(given.flat().map(([key]) => key));
     const size = Math.ceil(Math.min(keysMet.size, keys.length) / 2);
     for (let start = 0; start < keys.length; start += size)
-      yield* this.complete({ ...question, keys: keys.slice(start, start + size) }, seen, deadline);
+      yield* this.complete({ ...parsed, keys: keys.slice(start, start + size) }, seen, deadline);
   }
 
   /** Pages follow a hash of the row, as OFFSET would skip rows under writes, and servers order terms in their own ways. */
-  private async *inPages(question: Question, size: number, seen: Seen, deadline: Deadline): AsyncIterable<Row[]> {
-    const variables = ['?k', ...question.outputs];
+  private async *inPages(parsed: Question, size: number, seen: Seen, deadline: Deadline): AsyncIterable<Row[]> {
+    const variables = ['?k', ...parsed.outputs];
     const parts = variables.flatMap((v) => ['STR', 'LANG'].map((part) => `COALESCE(${part}(${v}), "")`));
-    const hashed = `{ ${patternOf(question)} } BIND(MD5(CONCAT(${parts.join(', " ", ')})) AS ?hash)`;
+    const hashed = `{ ${patternOf(parsed)} } BIND(MD5(CONCAT(${parts.join(', " ", ')})) AS ?hash)`;
     for (let from = '""'; ;) {
       const query = `{ ${hashed} FILTER(?hash >= ${from}) } ORDER BY ?hash LIMIT ${size}`;
       const page = await allRows(this.endpoint.select([...variables, '?hash'], query, deadline));

@@ -4,7 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
-  Holding,
+  CatalogEntry,
   JoinRequest,
   Matches,
   Store,
@@ -45,7 +45,7 @@ export class SparqlStore implements Store {
     });
   }
 
-  holdings(): readonly Holding[] {
+  holdings(): readonly CatalogEntry[] {
     return this.catalog.holdings();
   }
 
@@ -69,10 +69,8 @@ export class SparqlStore implements Store {
   }
 
   join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
-    const question = joinQuestion(this.graph, this.catalog, request);
-    return (
-      question && matchesOf(this.graph.solve(question, deadline), request.outputs.length, deadline, request.wanted)
-    );
+    const parsed = joinQuestion(this.graph, this.catalog, request);
+    return parsed && matchesOf(this.graph.solve(parsed, deadline), request.outputs.length, deadline, request.wanted);
   }
 
   /** An empty update shows whether the endpoint takes any from us. */

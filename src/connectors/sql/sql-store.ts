@@ -6,7 +6,7 @@ import type {
   EnumerateRequest,
   FirstMembers,
   FirstMembersRequest,
-  Holding,
+  CatalogEntry,
   JoinRequest,
   Matches,
   Store,
@@ -57,7 +57,7 @@ export class SqlStore implements Store {
       throw badInput(`Store "${this.name}" has atoms of ${predicateKey(hidden)}, so no view can have that name`);
   }
 
-  holdings(): readonly Holding[] {
+  holdings(): readonly CatalogEntry[] {
     const managed = this.parts.managed?.holdings() ?? [];
     return [...this.views.holdings(), ...managed.filter((held) => !this.views.has(held))];
   }

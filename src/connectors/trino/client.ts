@@ -13,7 +13,7 @@ export interface Address {
 }
 
 /** Rows as Trino's JSON has them. There may be none. */
-export interface Page {
+export interface ResultPage {
   readonly columns: readonly ResultColumn[];
   readonly rows: readonly (readonly unknown[])[];
 }
@@ -56,7 +56,7 @@ export class TrinoClient {
   }
 
   /** Gives at least one page. The query is cancelled at the deadline, at a time-out, or when the reader leaves. */
-  async *query(sql: string, deadline: Deadline): AsyncIterable<Page> {
+  async *query(sql: string, deadline: Deadline): AsyncIterable<ResultPage> {
     deadline.check();
     const query = new AbortController();
     this.running.set(query, undefined);

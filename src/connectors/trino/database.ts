@@ -1,7 +1,14 @@
 import { createHash } from 'node:crypto';
 import { Deadline, MAX_BATCH } from '../../store/index.js';
 import type { SourceRow, SourceValue } from '../../store/view/index.js';
-import { STANDARD_LEXICON, quoteName, type Bind, type Column, type Operand, type ViewDatabase } from '../sql/index.js';
+import {
+  STANDARD_LEXICON,
+  quoteName,
+  type Bind,
+  type ResultColumn,
+  type Operand,
+  type ViewDatabase,
+} from '../sql/index.js';
 import type { TrinoClient } from './client.js';
 import { literal } from './literals.js';
 import { trinoType } from './types.js';
@@ -21,8 +28,8 @@ export function viewDatabase(client: TrinoClient): ViewDatabase {
     // Trino's catalog knows neither keys nor indexes.
     table: () => Promise.resolve(undefined),
 
-    async describe(query): Promise<Column[]> {
-      let described: Column[] = [];
+    async describe(query): Promise<ResultColumn[]> {
+      let described: ResultColumn[] = [];
       for await (const { columns } of client.query(`SELECT * FROM (${query(bind)}) t LIMIT 0`, new Deadline()))
         described = columns.map(({ name, type }) => ({ name, type: trinoType(type) }));
       return described;

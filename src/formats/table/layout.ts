@@ -1,20 +1,20 @@
 import { filledWidth, type Row } from './rows.js';
 
-export interface Column {
+export interface CsvColumn {
   /** Its position in a row. */
   readonly index: number;
   readonly heading: string;
 }
 
-export interface Layout {
+export interface CsvLayout {
   /** The rows above the header. */
   readonly titles: readonly Row[];
   readonly header?: Row;
-  readonly columns: readonly Column[];
+  readonly columns: readonly CsvColumn[];
 }
 
 /** Finds the header and the columns in a table's first rows, of which none is empty. */
-export function layoutOf(rows: readonly Row[], hasHeader: boolean): Layout {
+export function layoutOf(rows: readonly Row[], hasHeader: boolean): CsvLayout {
   const filled = new Set(rows.flatMap(({ cells }) => cells.flatMap((cell, index) => (cell === '' ? [] : [index]))));
   if (!hasHeader)
     return { titles: [], columns: [...filled].sort((a, b) => a - b).map((index) => ({ index, heading: '' })) };

@@ -11,14 +11,14 @@ import {
 import type { ReadOptions } from '../options.js';
 import { numberedUnknown } from '../unknowns.js';
 import { CELL_TYPES, cellReader, type CellType } from './cells.js';
-import type { Column, Layout } from './layout.js';
+import type { CsvColumn, CsvLayout } from './layout.js';
 import type { Row } from './rows.js';
 
 const TOTAL = /^(?:(?:grand|sub) ?)?(?:total|sum)s?:?$/i;
 
 /** Turns the rows of a table into atoms. Each kind of doubt is told once for each column. */
 export class RowAtoms {
-  private readonly columns: readonly (Column & { read(cell: string): Term })[];
+  private readonly columns: readonly (CsvColumn & { read(cell: string): Term })[];
   private readonly used: ReadonlySet<number>;
   private hasShortRows = false;
   private row: Row = { cells: [], line: 1 };
@@ -26,7 +26,7 @@ export class RowAtoms {
 
   constructor(
     private readonly predicate: Term,
-    { columns, titles }: Layout,
+    { columns, titles }: CsvLayout,
     delimiter: string,
     private readonly options: ReadOptions,
   ) {
@@ -73,7 +73,7 @@ export class RowAtoms {
     }
   }
 
-  private describe({ index, heading }: Column): string {
+  private describe({ index, heading }: CsvColumn): string {
     return `${quoted(this.row.cells[index]!)} in column ${heading ? quoted(heading) : index + 1}`;
   }
 
@@ -87,7 +87,7 @@ export class RowAtoms {
 }
 
 /** The types option decides, then the ending of a heading. */
-function typesOf(columns: readonly Column[], { types, file }: ReadOptions): (CellType | undefined)[] {
+function typesOf(columns: readonly CsvColumn[], { types, file }: ReadOptions): (CellType | undefined)[] {
   const given = types?.split(',').map((type) => type.trim());
   if (given && given.length !== columns.length)
     throw badInput(

@@ -21,7 +21,7 @@ export function readinessRoute({ federation }: KnowledgeBase): Route {
   return {
     isProbe: true,
     handle(exchange: Exchange): void {
-      const stores = Object.fromEntries(federation.members.map(({ name, failure }) => [name, failure ? 'down' : 'up']));
+      const stores = Object.fromEntries(federation.handles.map(({ name, failure }) => [name, failure ? 'down' : 'up']));
       if (federation.replica) stores['journal'] = federation.replica.isCurrent ? 'up' : 'down';
       const writePending = federation.writer.isStuck;
       const ready = !writePending && !Object.values(stores).includes('down');

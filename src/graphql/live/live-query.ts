@@ -136,7 +136,7 @@ export class LiveQuery {
   private async evaluate(context: RequestContext): Promise<ExecutionResult> {
     const { ownership } = this.setting.kb.federation;
     const result = await executeIn(context, this.args);
-    const reads = context.reading.dependencies();
+    const reads = context.transaction.dependencies();
     this.reads = reads === 'all' ? reads : new Set(reads.map(predicateKey));
     this.polls = (reads === 'all' ? ownership.predicates() : reads).some((predicate) => ownership.isLive(predicate));
     return result;

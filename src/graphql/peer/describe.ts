@@ -1,35 +1,39 @@
-import type { Member } from '../../federation/index.js';
+import type { StoreHandle } from '../../federation/index.js';
 import { predicateKey, type Predicate } from '../../logic/index.js';
 import { bidOf } from '../../query/index.js';
 import { MAX_HOPS, type Announcement, type Description, type GatewayId } from '../../store/peer/index.js';
-import { isGateway, type Visit } from './visit.js';
+import { isGateway, type PeerRequest } from './peer-request.js';
 
 type Route = readonly GatewayId[];
 
 /** Answers from what is known here, and asks no store. */
 export function describe(
-  visit: Visit,
-  predicates: readonly Predicate[] = visit.kb.federation.ownership.predicates(),
+  peerRequest: PeerRequest,
+  predicates: readonly Predicate[] = peerRequest.kb.federation.ownership.predicates(),
 ): Description {
-  const visible = predicates.filter(({ name }) => visit.caller.visible?.(name) ?? true);
+  const visible = predicates.filter(({ name }) => peerRequest.caller.visible?.(name) ?? true);
   // What a further gateway says of itself is not passed on, or it would go round a cycle for ever.
-  const mayHoldMore = visit.kb.federation.members.some(
-    (member) => member.failure && (!member.held || member.mayHoldMore),
+  const mayHoldMore = peerRequest.kb.federation.handles.some(
+    (handle) => handle.failure && (!handle.catalog || handle.mayHoldMore),
   );
-  return { id: visit.id, mayHoldMore, predicates: visible.flatMap((predicate) => announce(predicate, visit) ?? []) };
+  return {
+    id: peerRequest.id,
+    mayHoldMore,
+    predicates: visible.flatMap((predicate) => announce(predicate, peerRequest) ?? []),
+  };
 }
 
 /** What is reached only by way of the asker is left out, or a predicate would go round a cycle for ever. */
-function announce(predicate: Predicate, { kb, id, trail }: Visit): Announcement | undefined {
+function announce(predicate: Predicate, { kb, id, trail }: PeerRequest): Announcement | undefined {
   const key = predicateKey(predicate);
-  const routesOf = ({ held }: Member): Route[] =>
-    (held?.has(key) ? (held.get(key)!.routes ?? [[]]) : [])
+  const routesOf = ({ catalog }: StoreHandle): Route[] =>
+    (catalog?.has(key) ? (catalog.get(key)!.routes ?? [[]]) : [])
       .map((route) => [id, ...route])
       .filter((route) => route.length < MAX_HOPS && !route.some((stop) => trail.includes(stop)));
-  const owners = kb.federation.members.filter((member) => routesOf(member).length);
+  const owners = kb.federation.handles.filter((handle) => routesOf(handle).length);
   if (!owners.length) return undefined;
   const longestFirst = owners.flatMap(routesOf).sort((a, b) => b.length - a.length);
-  const holdings = owners.map(({ held }) => held!.get(key)!);
+  const holdings = owners.map(({ catalog }) => catalog!.get(key)!);
 
   const positions = Array.from({ length: predicate.arity }, (_, position) => position);
   const bidWith = (isBound: (position: number) => boolean): ReturnType<typeof bidOf> =>

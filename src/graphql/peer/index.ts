@@ -18,7 +18,7 @@ import type { Exchange } from '../http/exchange.js';
 import type { Route } from '../http/routes.js';
 import { describe } from './describe.js';
 import { read } from './read.js';
-import type { Visit } from './visit.js';
+import type { PeerRequest } from './peer-request.js';
 import { write } from './write.js';
 
 /** Serves this gateway's stated atoms to another gateway, as far as its token may see them. */
@@ -45,10 +45,10 @@ export function peerRoute(kb: KnowledgeBase, ownId: () => GatewayId): Route {
   };
 }
 
-async function* answer(call: Call, visit: Visit): AsyncIterable<unknown> {
-  if (call.call === 'describe') yield describe(visit);
-  else if (call.call === 'write') yield await write(call, visit);
-  else yield* read(call, visit);
+async function* answer(call: Call, peerRequest: PeerRequest): AsyncIterable<unknown> {
+  if (call.call === 'describe') yield describe(peerRequest);
+  else if (call.call === 'write') yield await write(call, peerRequest);
+  else yield* read(call, peerRequest);
 }
 
 async function send(values: AsyncIterable<unknown>, exchange: Exchange, deadline: Deadline): Promise<void> {

@@ -2,32 +2,36 @@ import { badInput, bodyOf, isVariable, predicateKey, type Atom } from '../../log
 import { bidOf, checkAll, enumerateAll, evaluate, project, type Run } from '../../query/index.js';
 import { MAX_BATCH, rowKey, type Matches, type Reader, type Tuples } from '../../store/index.js';
 import type { Call } from '../../store/peer/index.js';
-import { isGateway, received, type Visit } from './visit.js';
+import { isGateway, received, type PeerRequest } from './peer-request.js';
 
 type CallOf<Name extends Call['call']> = Extract<Call, { call: Name }>;
 
 /** The values of the reply to a call that reads, from one version of the atoms. */
-export async function* read(call: CallOf<'check' | 'enumerate' | 'join'>, visit: Visit): AsyncIterable<unknown> {
-  const { kb, caller, id, trail, terms, deadline } = visit;
+export async function* read(
+  call: CallOf<'check' | 'enumerate' | 'join'>,
+  peerRequest: PeerRequest,
+): AsyncIterable<unknown> {
+  const { kb, caller, id, trail, terms, deadline } = peerRequest;
   // The request has come round to this gateway again, which is answering it already.
   if (trail.includes(id)) return call.call === 'check' ? yield new Array(call.atoms.rows.size).fill(false) : undefined;
   // The asker itself may be a store of ours that was down when last tried, as when two gateways start in turn.
-  const doubtful = kb.federation.members.filter(
-    (member) => member.failure && isGateway(member) && predicatesOf(call).some((key) => member.held?.has(key)),
+  const doubtful = kb.federation.handles.filter(
+    (handle) => handle.failure && isGateway(handle) && predicatesOf(call).some((key) => handle.catalog?.has(key)),
   );
-  if (doubtful.length) await deadline.race(Promise.allSettled(doubtful.map((member) => member.probe())));
+  if (doubtful.length) await deadline.race(Promise.allSettled(doubtful.map((handle) => handle.probe())));
   await kb.federation.catchUp();
-  const reading = kb.read({ visible: caller.visible, deadline });
+  const transaction = kb.read({ visible: caller.visible, deadline });
   try {
-    const { run } = reading;
+    const { run } = transaction;
     if (call.call === 'check') {
       const { predicate, rows } = call.atoms;
-      return yield await checkAll(run.sources.owners(predicate), { predicate, ...received(rows, visit) }, run, {
+      return yield await checkAll(run.sources.owners(predicate), { predicate, ...received(rows, peerRequest) }, run, {
         calls: 0,
       });
     }
-    const keys = distinctKeys(received(call.keys, visit));
-    const batches = call.call === 'join' ? join(call, keys, visit, run) : enumerate(call, keys.rows, visit, run);
+    const keys = distinctKeys(received(call.keys, peerRequest));
+    const batches =
+      call.call === 'join' ? join(call, keys, peerRequest, run) : enumerate(call, keys.rows, peerRequest, run);
     for await (const { size, columns, keyRows } of batches) {
       for (let start = 0; start < size; start += MAX_BATCH) {
         const part = <T>(column: readonly T[]): T[] => column.slice(start, start + MAX_BATCH);
@@ -37,7 +41,7 @@ export async function* read(call: CallOf<'check' | 'enumerate' | 'join'>, visit:
       await deadline.pause();
     }
   } finally {
-    reading.close();
+    transaction.close();
   }
 }
 
@@ -58,7 +62,7 @@ function distinctKeys(rows: Tuples): Keys {
   return { rows, numbers };
 }
 
-function enumerate(call: CallOf<'enumerate'>, keys: Tuples, { terms }: Visit, run: Run): AsyncIterable<Matches> {
+function enumerate(call: CallOf<'enumerate'>, keys: Tuples, { terms }: PeerRequest, run: Run): AsyncIterable<Matches> {
   const { predicate, bound, wanted } = call;
   const owners: readonly Reader[] = run.sources.owners(predicate);
   if (!bidOf(owners, predicate, bound))
@@ -72,7 +76,7 @@ function enumerate(call: CallOf<'enumerate'>, keys: Tuples, { terms }: Visit, ru
 async function* join(
   call: CallOf<'join'>,
   { rows, numbers }: Keys,
-  { terms }: Visit,
+  { terms }: PeerRequest,
   run: Run,
 ): AsyncIterable<Matches> {
   const { bound, outputs, wanted } = call;

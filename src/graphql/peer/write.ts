@@ -4,36 +4,39 @@ import { atomText, badInput, makeAtom, predicateKey, type Atom, type Predicate }
 import { atomsIn, batchAtoms, type WriteCounts } from '../../store/index.js';
 import type { Call, Description, WireAtoms } from '../../store/peer/index.js';
 import { describe } from './describe.js';
-import { isGateway, received, type Visit } from './visit.js';
+import { isGateway, received, type PeerRequest } from './peer-request.js';
 
 /** One change, under this gateway's constraints. The reply says what is then held of its predicates. */
-export async function write(call: Extract<Call, { call: 'write' }>, visit: Visit): Promise<Description & WriteCounts> {
-  const { kb, caller, deadline } = visit;
+export async function write(
+  call: Extract<Call, { call: 'write' }>,
+  peerRequest: PeerRequest,
+): Promise<Description & WriteCounts> {
+  const { kb, caller, deadline } = peerRequest;
   if (caller.refusal) throw caller.refusal;
   const atomsOf = (batches: readonly WireAtoms[]): Atom[] =>
     batches
-      .flatMap(({ predicate, rows }) => atomsIn({ predicate, ...received(rows, visit) }))
+      .flatMap(({ predicate, rows }) => atomsIn({ predicate, ...received(rows, peerRequest) }))
       .map(({ predicate, terms }) => makeAtom(predicate, terms));
   const change = { add: atomsOf(call.add), remove: atomsOf(call.remove) };
-  await requireOwnStores(change, visit);
-  const counts = await (call.isTrial ? tryOut(change, visit) : kb.change(async () => change, deadline));
+  await requireOwnStores(change, peerRequest);
+  const counts = await (call.isTrial ? tryOut(change, peerRequest) : kb.change(async () => change, deadline));
   const touched = new Map<string, Predicate>(
     [...call.add, ...call.remove].map(({ predicate }) => [predicateKey(predicate), predicate]),
   );
-  return { ...describe(visit, [...touched.values()]), ...counts };
+  return { ...describe(peerRequest, [...touched.values()]), ...counts };
 }
 
 const PASSED = new Error('The trial has passed');
 
 /** Takes a change through every test that it would meet, and stops it before the journal. */
-async function tryOut({ add, remove }: AtomChange, { kb, deadline }: Visit): Promise<WriteCounts> {
+async function tryOut({ add, remove }: AtomChange, { kb, deadline }: PeerRequest): Promise<WriteCounts> {
   const validate = async (change: Change): Promise<never> => {
-    const reading = kb.read({ deadline });
+    const transaction = kb.read({ deadline });
     try {
-      await reading.lens.reasoner.validate(change, reading.run);
-      await kb.dependencies.validate(change, reading.run);
+      await transaction.roleContext.reasoner.validate(change, transaction.run);
+      await kb.dependencies.validate(change, transaction.run);
     } finally {
-      reading.close();
+      transaction.close();
     }
     throw PASSED;
   };
@@ -44,7 +47,7 @@ async function tryOut({ add, remove }: AtomChange, { kb, deadline }: Visit): Pro
 }
 
 /** A write goes one hop. Each gateway makes one change at a time, so a write that went round would wait for itself. */
-async function requireOwnStores({ add, remove }: AtomChange, { kb, deadline }: Visit): Promise<void> {
+async function requireOwnStores({ add, remove }: AtomChange, { kb, deadline }: PeerRequest): Promise<void> {
   const { ownership } = kb.federation;
   const refuse = (what: string, store: string): never => {
     throw badInput(`${what} belongs to the further gateway "${store}", and a write is not passed on. Send it there.`);

@@ -1,6 +1,6 @@
-import { requireUp, type Federation, type Member, type StoreDelta } from '../../federation/index.js';
+import { requireUp, type Federation, type StoreHandle, type StoreDelta } from '../../federation/index.js';
 import { BeringError, badInput, messageOf, predicateKey, type Predicate } from '../../logic/index.js';
-import { Deadline, type Holding } from '../../store/index.js';
+import { Deadline, type CatalogEntry } from '../../store/index.js';
 import { readBackup, type BackupSummary, type Head, type Part } from './format.js';
 import { allAtomsOf } from './save.js';
 
@@ -30,10 +30,10 @@ export async function restoreBackup(
   { replace = false }: RestoreOptions,
 ): Promise<BackupSummary> {
   const { writer } = federation;
-  const writable = federation.members.filter(({ store }) => store.writable);
+  const writable = federation.handles.filter(({ store }) => store.writable);
   return writer.exclusively(async () => {
-    for (const member of writable) await requireUp(member);
-    const used = writable.find((member) => managedBy(member).some(({ atomCount }) => atomCount !== 0));
+    for (const handle of writable) await requireUp(handle);
+    const used = writable.find((handle) => managedBy(handle).some(({ atomCount }) => atomCount !== 0));
     if ((used || target.hasRules()) && !replace && !writer.isRestoring) {
       const what = used ? `Store "${used.name}" has atoms` : 'There are rules that mutations added';
       throw badInput(`${what}. Nothing was changed. To put the backup in their place, use --replace.`);
@@ -44,7 +44,7 @@ export async function restoreBackup(
 
     await writer.markRestoring(true);
     try {
-      for (const member of writable) await clear(member, federation);
+      for (const handle of writable) await clear(handle, federation);
       await fill(file, homes, federation);
       await applyHead();
       await writer.markRestoring(false);
@@ -64,17 +64,17 @@ export async function restoreBackup(
 /** Atoms go back to the store of the same name. If the config has none that can take them, they go where new ones would. */
 class Homes {
   readonly atoms: Map<string, number> = new Map();
-  private readonly known: Map<string, Member> = new Map();
+  private readonly known: Map<string, StoreHandle> = new Map();
 
   constructor(private readonly federation: Federation) {}
 
-  of({ store, predicate }: { store: string; predicate: Predicate }): Member {
-    const { members, ownership } = this.federation;
+  of({ store, predicate }: { store: string; predicate: Predicate }): StoreHandle {
+    const { handles, ownership } = this.federation;
     const key = `${store}\n${predicateKey(predicate)}`;
     if (!this.known.has(key))
       this.known.set(
         key,
-        members.find((one) => one.name === store && one.store.writable) ?? ownership.writerFor(predicate),
+        handles.find((one) => one.name === store && one.store.writable) ?? ownership.writerFor(predicate),
       );
     return this.known.get(key)!;
   }
@@ -86,14 +86,14 @@ class Homes {
   }
 }
 
-function managedBy({ held }: Member): Holding[] {
-  return [...held!.values()].filter(({ source }) => source === 'managed');
+function managedBy({ catalog }: StoreHandle): CatalogEntry[] {
+  return [...catalog!.values()].filter(({ source }) => source === 'managed');
 }
 
-async function clear(member: Member, { writer }: Federation): Promise<void> {
-  for (const { name, arity } of managedBy(member))
-    for await (const batch of allAtomsOf(member, { name, arity }, new Deadline()))
-      await writer.writeInBulk([{ store: member.name, add: [], remove: [batch] }]);
+async function clear(handle: StoreHandle, { writer }: Federation): Promise<void> {
+  for (const { name, arity } of managedBy(handle))
+    for await (const batch of allAtomsOf(handle, { name, arity }, new Deadline()))
+      await writer.writeInBulk([{ store: handle.name, add: [], remove: [batch] }]);
 }
 
 async function fill(file: string, homes: Homes, { writer }: Federation): Promise<void> {

@@ -10,7 +10,7 @@ export async function* saveBackup(
   deadline: Deadline,
 ): AsyncIterable<string> {
   await federation.catchUp();
-  for (const { failure, store } of federation.members) if (failure && store.writable) throw failure;
+  for (const { failure, store } of federation.handles) if (failure && store.writable) throw failure;
   const snapshot = federation.snapshot();
   try {
     yield* backupLines(describe(), partsOf(federation, snapshot, federation.writer.pending ?? [], deadline));
@@ -31,18 +31,18 @@ export async function* allAtomsOf(reader: Reader, predicate: Predicate, deadline
 }
 
 async function* partsOf(
-  { members, ownership }: Federation,
+  { handles, ownership }: Federation,
   snapshot: Snapshot,
   pending: readonly StoreDelta[],
   deadline: Deadline,
 ): AsyncIterable<Part> {
-  for (const member of members.filter(({ store }) => store.writable)) {
-    for (const { name, arity, source } of [...member.held!.values()]) {
+  for (const handle of handles.filter(({ store }) => store.writable)) {
+    for (const { name, arity, source } of [...handle.catalog!.values()]) {
       // Data that others may change too is ours only where the config puts it.
-      const isOurs = source === 'shared' && (member.claims.has(name) || member === ownership.defaultStore);
+      const isOurs = source === 'shared' && (handle.claims.has(name) || handle === ownership.defaultStore);
       if (source !== 'managed' && !isOurs) continue;
-      for await (const batch of allAtomsOf(snapshot.readerOf(member), { name, arity }, deadline))
-        yield { kind: 'held', store: member.name, ...batch };
+      for await (const batch of allAtomsOf(snapshot.readerOf(handle), { name, arity }, deadline))
+        yield { kind: 'held', store: handle.name, ...batch };
     }
   }
   for (const delta of pending)

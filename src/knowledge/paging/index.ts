@@ -1,5 +1,5 @@
 import { badInput, limitExceeded } from '../../logic/index.js';
-import type { Outcome, Reading } from '../reading.js';
+import type { Outcome, ReadTransaction } from '../read-transaction.js';
 import { BEGINNING, hashOf, readCursor, writeCursor, type Cursor } from './cursor.js';
 import { bytesOfRow, type Result, type Row } from './result.js';
 import { readWindow, rowsAfter, rowsBesides, type RankedRow } from './window.js';
@@ -35,15 +35,15 @@ const WINDOW_ROWS = 50_000;
 export async function readPage(
   result: Result,
   request: PageRequest,
-  reading: Reading,
+  transaction: ReadTransaction,
   outcome: Outcome,
 ): Promise<Page> {
   const first = request.first ?? undefined;
   const after = request.after ?? undefined;
-  const { maxRows } = reading.limits;
+  const { maxRows } = transaction.limits;
   if (first !== undefined && !(Number.isInteger(first) && first >= 0))
     throw badInput(`"first" must be a whole number, 0 or more, not ${first}`);
-  if (first === undefined && after === undefined) return wholeResult(result, reading);
+  if (first === undefined && after === undefined) return wholeResult(result, transaction);
   const cursor = after === undefined ? BEGINNING : readCursor(after, result.subject);
   const size = Math.min(first ?? Infinity, maxRows);
   const isEarly =
@@ -51,8 +51,8 @@ export async function readPage(
     !cursor.repeats &&
     cursor.early.length + size <= (cursor.early.length ? EARLY_ROWS : EARLY_FIRST_PAGE);
   const found = isEarly
-    ? await rowsAsTheyCome(result, cursor, size + 1, reading)
-    : await rowsByRank(result, cursor, size + 1, reading, outcome);
+    ? await rowsAsTheyCome(result, cursor, size + 1, transaction)
+    : await rowsByRank(result, cursor, size + 1, transaction, outcome);
   if (found.length > size && first !== size) throw tooManyRows(maxRows);
   const page = found.slice(0, size);
   const next = isEarly ? { ...cursor, early: [...cursor.early, ...page.map(({ rank }) => rank)] } : past(page, cursor);
@@ -65,7 +65,7 @@ export async function readPage(
   };
 }
 
-async function wholeResult(result: Result, { limits, memory }: Reading): Promise<Page> {
+async function wholeResult(result: Result, { limits, memory }: ReadTransaction): Promise<Page> {
   const rows: Row[] = [];
   for await (const batch of result.read()) {
     if (rows.length + batch.length > limits.maxRows) throw tooManyRows(limits.maxRows);
@@ -79,11 +79,16 @@ async function wholeResult(result: Result, { limits, memory }: Reading): Promise
   return { rows, pageInfo: { hasNextPage: false, endCursor: null } };
 }
 
-async function rowsAsTheyCome(result: Result, cursor: Cursor, count: number, reading: Reading): Promise<RankedRow[]> {
+async function rowsAsTheyCome(
+  result: Result,
+  cursor: Cursor,
+  count: number,
+  transaction: ReadTransaction,
+): Promise<RankedRow[]> {
   const found: RankedRow[] = [];
   for await (const rows of rowsBesides(result.read(cursor.early.length + count), cursor.early)) {
     const taken = rows.slice(0, count - found.length);
-    reading.memory.charge(taken.reduce((sum, { row }) => sum + bytesOfRow(row), 0));
+    transaction.memory.charge(taken.reduce((sum, { row }) => sum + bytesOfRow(row), 0));
     if (found.push(...taken) === count) break;
   }
   return found;
@@ -93,11 +98,11 @@ async function rowsByRank(
   result: Result,
   cursor: Cursor,
   count: number,
-  reading: Reading,
+  transaction: ReadTransaction,
   outcome: Outcome,
 ): Promise<RankedRow[]> {
-  const { windows } = reading.lens;
-  const key = `${reading.version} ${hashOf(cursor.early.join())} ${result.subject}`;
+  const { windows } = transaction.roleContext;
+  const key = `${transaction.version} ${hashOf(cursor.early.join())} ${result.subject}`;
   const isStart = !cursor.repeats && !cursor.early.length;
   const kept = isStart ? undefined : windows.get(key);
   const rows = kept && rowsAfter(kept, cursor, count);
@@ -105,10 +110,10 @@ async function rowsByRank(
     outcome.report.step('rows kept from the page before');
     return rows;
   }
-  const window = await readWindow(result, cursor, isStart ? count : Math.max(count, WINDOW_ROWS), reading);
+  const window = await readWindow(result, cursor, isStart ? count : Math.max(count, WINDOW_ROWS), transaction);
   // A page from the cache would lack the warnings.
   if (!isStart && outcome.complete && !outcome.warnings.size) windows.set(key, window);
-  reading.memory.charge(window.bytes);
+  transaction.memory.charge(window.bytes);
   return window.rows.slice(0, count);
 }
 

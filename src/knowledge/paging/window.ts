@@ -1,5 +1,5 @@
 import { sortPausing } from '../../query/index.js';
-import type { Reading } from '../reading.js';
+import type { ReadTransaction } from '../read-transaction.js';
 import { hashOf, type Cursor } from './cursor.js';
 import { bytesOfRow, type Result, type Row } from './result.js';
 
@@ -37,8 +37,13 @@ export async function* rowsBesides(
   }
 }
 
-export async function readWindow(result: Result, from: Cursor, size: number, reading: Reading): Promise<Window> {
-  const memory = reading.memory.child();
+export async function readWindow(
+  result: Result,
+  from: Cursor,
+  size: number,
+  transaction: ReadTransaction,
+): Promise<Window> {
+  const memory = transaction.memory.child();
   const charge = (rows: readonly RankedRow[]): number => {
     const bytes = rows.reduce((sum, { row }) => sum + bytesOfRow(row), 0);
     memory.charge(bytes);
@@ -46,7 +51,7 @@ export async function readWindow(result: Result, from: Cursor, size: number, rea
   };
   const most = from.repeats + size + 1;
   const lowest = async (rows: RankedRow[]): Promise<RankedRow[]> =>
-    (await sortPausing(rows, (a, b) => a.rank - b.rank, reading.deadline)).slice(0, most);
+    (await sortPausing(rows, (a, b) => a.rank - b.rank, transaction.deadline)).slice(0, most);
   try {
     let rows: RankedRow[] = [];
     if (result.slice) {

@@ -5,7 +5,7 @@ import { readersOf } from '../relation.js';
 import type { Method } from '../run.js';
 import type { Progress } from './estimate.js';
 import { plansFor } from './methods.js';
-import type { Market, Plan } from './plan.js';
+import type { CostModel, Plan } from './plan.js';
 
 export interface PlanRequest {
   readonly body: Body;
@@ -130,7 +130,7 @@ function standing(atom: Atom, sources: Sources): string {
   return text;
 }
 
-function marketOf(sources: Sources, observed: ReadonlyMap<string, number>): Market {
+function marketOf(sources: Sources, observed: ReadonlyMap<string, number>): CostModel {
   const known = new Map<Atom, readonly Reader[]>();
   return {
     observed,

@@ -1,7 +1,7 @@
 import { atomText, isVariable, predicateOf, variablesOf, type Atom, type Variable } from '../../logic/index.js';
 import { MAX_BATCH, type Bid } from '../../store/index.js';
 import { bidOf } from '../relation.js';
-import type { AtomPlan, Market } from './plan.js';
+import type { AtomPlan, CostModel } from './plan.js';
 
 /** Our own work in microseconds: putting a row into a hash table, looking a key up, and passing a row on. */
 const HASH_COST = 0.25;
@@ -38,28 +38,28 @@ export function scanCost(bid: Bid | undefined): number {
   return bid ? probeCost(bid, 1) + bid.rows * HASH_COST : Infinity;
 }
 
-export function bidFor(atom: Atom, bound: ReadonlySet<Variable>, market: Market): Bid | undefined {
+export function bidFor(atom: Atom, bound: ReadonlySet<Variable>, costModel: CostModel): Bid | undefined {
   const positions = boundPositions(atom, bound);
-  const bid = bidOf(market.readers(atom), predicateOf(atom), positions);
-  const rows = market.observed.size ? market.observed.get(observationKey(atom, positions)) : undefined;
+  const bid = bidOf(costModel.readers(atom), predicateOf(atom), positions);
+  const rows = costModel.observed.size ? costModel.observed.get(observationKey(atom, positions)) : undefined;
   return bid && rows !== undefined ? { ...bid, rows } : bid;
 }
 
-export function wholeBid(atom: Atom, market: Market): Bid | undefined {
-  return bidFor(atom, NOTHING_BOUND, market);
+export function wholeBid(atom: Atom, costModel: CostModel): Bid | undefined {
+  return bidFor(atom, NOTHING_BOUND, costModel);
 }
 
 /** The atom as the next step; undefined if a store needs more of it bound. */
 export function estimateAtom(
   atom: Atom,
   before: Progress,
-  market: Market,
+  costModel: CostModel,
 ): { step: AtomPlan; after: Progress } | undefined {
-  const bid = bidFor(atom, before.bound, market);
+  const bid = bidFor(atom, before.bound, costModel);
   if (!bid) return undefined;
   const keyed = atom.terms.some((term) => before.bound.has(term));
   const probing = probeCost(bid, keyed ? Math.max(1, before.rows) : 1);
-  const scanning = keyed ? scanCost(wholeBid(atom, market)) + before.rows * LOOKUP_COST : Infinity;
+  const scanning = keyed ? scanCost(wholeBid(atom, costModel)) + before.rows * LOOKUP_COST : Infinity;
   const rows = before.rows * bid.rows;
   const scan = scanning >= probing ? 'unlikely' : before.guessed ? 'likely' : 'sure';
   return {

@@ -10,7 +10,7 @@ import {
 import type { Method } from '../run.js';
 import { bidFor, probeCost, scanCost, wholeBid, type Progress } from './estimate.js';
 import { orderUnits } from './order.js';
-import type { AtomPlan, Market, Plan } from './plan.js';
+import type { AtomPlan, CostModel, Plan } from './plan.js';
 import { placeTests } from './tests.js';
 import { atomUnits, nativeUnits } from './units.js';
 
@@ -19,33 +19,33 @@ const SEARCH_SETUP_COST = 300;
 const CANDIDATE_COST = 0.03;
 
 /** The plans that the method allows. A method that does not apply to the body leaves the backtrack. */
-export function plansFor(method: Method, body: Body, start: Progress, market: Market): Plan[] {
-  const single = atomUnits(body.atoms, market);
-  const { steps, progress } = orderUnits(single, body, start, market);
+export function plansFor(method: Method, body: Body, start: Progress, costModel: CostModel): Plan[] {
+  const single = atomUnits(body.atoms, costModel);
+  const { steps, progress } = orderUnits(single, body, start, costModel);
   const backtrack: Plan = { method: 'BACKTRACK', steps, cost: progress.cost };
   if (method === 'BACKTRACK' || (method === 'AUTO' && single.length < 2)) return [backtrack];
-  if (method === 'CSP') return [searchPlan(body, start, market) ?? backtrack];
-  const units = nativeUnits(body.atoms, market, method === 'AUTO' ? body.conditions : []);
-  const joined = units.length < single.length ? orderUnits(units, body, start, market) : undefined;
+  if (method === 'CSP') return [searchPlan(body, start, costModel) ?? backtrack];
+  const units = nativeUnits(body.atoms, costModel, method === 'AUTO' ? body.conditions : []);
+  const joined = units.length < single.length ? orderUnits(units, body, start, costModel) : undefined;
   const native: Plan | undefined = joined && { method: 'NATIVE', steps: joined.steps, cost: joined.progress.cost };
   if (method === 'NATIVE') return [native ?? backtrack];
-  return [backtrack, native, isCyclic(body.atoms, start.bound) ? searchPlan(body, start, market) : undefined].filter(
+  return [backtrack, native, isCyclic(body.atoms, start.bound) ? searchPlan(body, start, costModel) : undefined].filter(
     (plan) => plan !== undefined,
   );
 }
 
-function searchPlan(body: Body, start: Progress, market: Market): Plan | undefined {
+function searchPlan(body: Body, start: Progress, costModel: CostModel): Plan | undefined {
   const eventually = boundVariables(body, start.bound);
   const opening = placeTests(body, start, eventually);
-  const reads = body.atoms.length ? readingOrder(body.atoms, opening.after, market) : undefined;
+  const reads = body.atoms.length ? readingOrder(body.atoms, opening.after, costModel) : undefined;
   if (!reads) return undefined;
   let cost = SEARCH_SETUP_COST;
   let { rows } = opening.after;
   const bound = new Set(opening.after.bound);
   const scanned = new Set<string>();
   for (const { atom, estimatedRows } of reads) {
-    const probing = probeCost(bidFor(atom, bound, market)!, rows);
-    const scanning = scanned.has(atom.predicate) ? 0 : scanCost(wholeBid(atom, market));
+    const probing = probeCost(bidFor(atom, bound, costModel)!, rows);
+    const scanning = scanned.has(atom.predicate) ? 0 : scanCost(wholeBid(atom, costModel));
     if (scanning <= probing * 2) scanned.add(atom.predicate);
     cost += Math.min(probing * 2, scanning) + estimatedRows * CANDIDATE_COST;
     rows = estimatedRows;
@@ -57,9 +57,9 @@ function searchPlan(body: Body, start: Progress, market: Market): Plan | undefin
 }
 
 /** Undefined when some view needs a value that only a computed equality gives. */
-function readingOrder(atoms: readonly Atom[], start: Progress, market: Market): AtomPlan[] | undefined {
+function readingOrder(atoms: readonly Atom[], start: Progress, costModel: CostModel): AtomPlan[] | undefined {
   try {
-    return orderUnits(atomUnits(atoms, market), bodyOf(atoms), start, market).steps as AtomPlan[];
+    return orderUnits(atomUnits(atoms, costModel), bodyOf(atoms), start, costModel).steps as AtomPlan[];
   } catch (error) {
     if (hasCode(error, 'BAD_INPUT')) return undefined;
     throw error;

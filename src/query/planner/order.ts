@@ -12,7 +12,7 @@ import {
 } from '../../logic/index.js';
 import { bidOf } from '../relation.js';
 import { boundPositions, type Progress } from './estimate.js';
-import type { Market, PlanStep } from './plan.js';
+import type { CostModel, PlanStep } from './plan.js';
 import { placeTests, type Tests } from './tests.js';
 
 /** Atoms that a plan takes in one step. */
@@ -38,7 +38,7 @@ const EFFORT = 1800;
 const OUTLOOK_COST = 1;
 
 /** The cheapest order of the units that a beam search finds, with the body's tests placed between them. */
-export function orderUnits(units: readonly Unit[], body: Body, start: Progress, market: Market): Ordering {
+export function orderUnits(units: readonly Unit[], body: Body, start: Progress, costModel: CostModel): Ordering {
   const eventually = boundVariables(body, start.bound);
   const width = Math.max(1, Math.floor(EFFORT / units.length ** 2));
   const advance = (steps: readonly PlanStep[], taken: bigint, progress: Progress, tests: Tests): Draft => {
@@ -58,7 +58,7 @@ export function orderUnits(units: readonly Unit[], body: Body, start: Progress, 
         if (!best.has(taken) || outlook(next.progress) < outlook(best.get(taken)!.progress)) best.set(taken, next);
       });
     }
-    if (!best.size) throw missingInput(body.atoms, beam[0]!.progress.bound, market);
+    if (!best.size) throw missingInput(body.atoms, beam[0]!.progress.bound, costModel);
     beam = [...best.values()].sort((a, b) => outlook(a.progress) - outlook(b.progress)).slice(0, width);
   }
   const { steps, progress, tests } = beam[0]!;
@@ -68,9 +68,9 @@ export function orderUnits(units: readonly Unit[], body: Body, start: Progress, 
 }
 
 /** Names the variables that a view requires and that no order binds first. */
-function missingInput(atoms: readonly Atom[], bound: ReadonlySet<Variable>, market: Market): Error {
+function missingInput(atoms: readonly Atom[], bound: ReadonlySet<Variable>, costModel: CostModel): Error {
   const offered = (atom: Atom, positions: readonly number[]): boolean =>
-    bidOf(market.readers(atom), predicateOf(atom), positions) !== undefined;
+    bidOf(costModel.readers(atom), predicateOf(atom), positions) !== undefined;
   const atom = atoms.find((atom) => !offered(atom, boundPositions(atom, bound))) ?? atoms[0]!;
   const all = [...atom.terms.keys()];
   const needed = atom.terms.filter(

@@ -43,7 +43,7 @@ export interface Plan {
 }
 
 /** What the planner works from. */
-export interface Market {
+export interface CostModel {
   readers(atom: Atom): readonly Reader[];
   /** The rows for each key that an earlier run found, by `observationKey`. They overrule the bids. */
   readonly observed: ReadonlyMap<string, number>;

@@ -3,7 +3,7 @@ import { Deadline, NO_KEYS, type Reader } from '../../store/index.js';
 import { bidFor, estimateAtom, type Progress } from './estimate.js';
 import { filterFor } from './filters.js';
 import { orderUnits, type Unit } from './order.js';
-import type { AtomPlan, Market, PlanStep } from './plan.js';
+import type { AtomPlan, CostModel, PlanStep } from './plan.js';
 
 /** What a probe costs inside a database, as a share of one that crosses into it. */
 const INSIDE_SHARE = 0.35;
@@ -11,12 +11,12 @@ const INSIDE_SHARE = 0.35;
 const WORTH_FILTERING = 1000;
 
 /** A unit for each distinct atom. They are sorted, so that the order in which a query is written does not change its plan. */
-export function atomUnits(atoms: readonly Atom[], market: Market): Unit[] {
+export function atomUnits(atoms: readonly Atom[], costModel: CostModel): Unit[] {
   return [...new Map(atoms.map((atom) => [atomText(atom), atom]))]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([, atom]) => ({
       atoms: [atom],
-      estimate: (before: Progress): ReturnType<Unit['estimate']> => estimateAtom(atom, before, market),
+      estimate: (before: Progress): ReturnType<Unit['estimate']> => estimateAtom(atom, before, costModel),
     }));
 }
 
@@ -24,12 +24,12 @@ export function atomUnits(atoms: readonly Atom[], market: Market): Unit[] {
  * Like `atomUnits`, but connected atoms of one store form one unit where that store can join them. A native join
  * takes no filter along, so a large atom that one of the `conditions` narrows stays on its own.
  */
-export function nativeUnits(atoms: readonly Atom[], market: Market, conditions: readonly Expression[]): Unit[] {
+export function nativeUnits(atoms: readonly Atom[], costModel: CostModel, conditions: readonly Expression[]): Unit[] {
   let groups: { owner: Reader | undefined; atoms: Atom[] }[] = [];
-  for (const atom of atomUnits(atoms, market).flatMap((unit) => unit.atoms)) {
-    const readers = market.readers(atom);
+  for (const atom of atomUnits(atoms, costModel).flatMap((unit) => unit.atoms)) {
+    const readers = costModel.readers(atom);
     const variables = variablesOf([atom]);
-    const whole = readers.length === 1 && readers[0]!.join ? bidFor(atom, new Set(), market) : undefined;
+    const whole = readers.length === 1 && readers[0]!.join ? bidFor(atom, new Set(), costModel) : undefined;
     const isNarrowed = conditions.some((condition) => filterFor(condition, atom, variables).length);
     const owner = whole && !(isNarrowed && whole.rows > WORTH_FILTERING) ? readers[0] : undefined;
     const touches = (other: Atom): boolean =>
@@ -41,7 +41,7 @@ export function nativeUnits(atoms: readonly Atom[], market: Market, conditions: 
     ];
   }
   return groups.flatMap(({ owner, atoms }) =>
-    owner && offersJoin(owner, atoms) ? [nativeUnit(atoms, market)] : atomUnits(atoms, market),
+    owner && offersJoin(owner, atoms) ? [nativeUnit(atoms, costModel)] : atomUnits(atoms, costModel),
   );
 }
 
@@ -57,14 +57,14 @@ function offersJoin(owner: Reader, atoms: readonly Atom[]): boolean {
   );
 }
 
-function nativeUnit(atoms: readonly Atom[], market: Market): Unit {
-  const inner = atomUnits(atoms, market);
+function nativeUnit(atoms: readonly Atom[], costModel: CostModel): Unit {
+  const inner = atomUnits(atoms, costModel);
   return {
     atoms,
     estimate(before: Progress): { step: PlanStep; after: Progress } {
-      const { steps, progress } = orderUnits(inner, bodyOf(atoms), before, market);
+      const { steps, progress } = orderUnits(inner, bodyOf(atoms), before, costModel);
       const fallback = steps as AtomPlan[];
-      const bid = bidFor(fallback[0]!.atom, before.bound, market)!;
+      const bid = bidFor(fallback[0]!.atom, before.bound, costModel)!;
       const inside =
         fallback.slice(0, -1).reduce((sum, step) => sum + step.estimatedRows, 0) * bid.keyCost * INSIDE_SHARE;
       const crossing =

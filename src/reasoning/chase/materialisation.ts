@@ -141,7 +141,7 @@ export class Materialisation {
     const { tables, stages } = this;
     for (const [index, stage] of stages.entries()) {
       // What a stage retracts may have support from an earlier one.
-      const affected = stage.hasDoubts() ? stages.slice(0, index + 1) : [stage];
+      const affected = stage.hasOverdeletions() ? stages.slice(0, index + 1) : [stage];
       await tables.meter.drive(deleteAndRederive(stage, affected), effort);
       await this.settle(affected, effort);
     }
@@ -167,6 +167,6 @@ export class Materialisation {
 }
 
 function* deleteAndRederive(stage: ChaseStage, affected: readonly ChaseStage[]): Work {
-  yield* stage.doubt();
-  for (const one of affected) yield* one.revive();
+  yield* stage.overdelete();
+  for (const one of affected) yield* one.rederive();
 }

@@ -1,5 +1,5 @@
 import { boundVariables, variablesOf, type Atom, type Body, type Variable } from '../../logic/index.js';
-import { Search, type CompiledRule, type Pattern, type Registers, type Work } from '../tables/index.js';
+import { Search, type CompiledRule, type RegisterAtom, type Registers, type Work } from '../tables/index.js';
 
 /**
  * One rule's part in delete-and-rederive (Gupta, Mumick and Subrahmanian, 1993). `doubt` retracts whatever may have lost
@@ -30,19 +30,19 @@ export class Repair {
     return this.doubts.some((trigger) => trigger.isPending());
   }
 
-  *doubt(): Work {
+  *overdelete(): Work {
     const retract = (): void => this.rule.pieces.forEach((piece) => piece.retract());
     for (const trigger of this.doubts) if (trigger.isPending()) yield* trigger.fire('before', retract);
   }
 
-  *revive(): Work {
+  *rederive(): Work {
     for (const trigger of this.revivals) if (trigger.isPending()) yield* trigger.fire('now', this.rule.conclude);
   }
 }
 
 /** Finds the matches of a body that agree with a row which this epoch has retracted, or added, for an atom. */
 class Trigger {
-  private readonly pattern: Pattern;
+  private readonly pattern: RegisterAtom;
   private search: Search | undefined;
   private epoch: number = 0;
   private next: number = 0;

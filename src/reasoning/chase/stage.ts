@@ -22,15 +22,15 @@ export class ChaseStage implements Stage {
     return (this.repairsOnce ??= this.rules.map((rule) => new Repair(rule)));
   }
 
-  hasDoubts(): boolean {
+  hasOverdeletions(): boolean {
     return this.repairs.some((repair) => repair.hasDoubts());
   }
 
-  *doubt(): Work {
-    while (this.hasDoubts()) for (const repair of this.repairs) yield* repair.doubt();
+  *overdelete(): Work {
+    while (this.hasOverdeletions()) for (const repair of this.repairs) yield* repair.overdelete();
   }
 
-  *revive(): Work {
-    for (const repair of this.repairs) yield* repair.revive();
+  *rederive(): Work {
+    for (const repair of this.repairs) yield* repair.rederive();
   }
 }

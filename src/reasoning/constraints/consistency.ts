@@ -64,7 +64,7 @@ export class Consistency {
       },
     );
     const finding: Finding = { warning, isClean: false, expiresAt: Infinity };
-    if (answerer.version === answerer.shared.options.federation.version) {
+    if (answerer.version === answerer.state.options.federation.version) {
       this.findings.set(check, finding);
       this.scopes.set(check, scope);
     }
@@ -73,9 +73,9 @@ export class Consistency {
 }
 
 /** It has a deadline and a plan of its own, so that it neither fails the query nor shows in its plan. */
-async function search(check: Check, { shared, version, request }: Answerer): Promise<string | undefined> {
+async function search(check: Check, { state, version, request }: Answerer): Promise<string | undefined> {
   const deadline = new Deadline(Math.ceil(request.deadline.remainingMs * TIME_SHARE));
-  const answerer = new Answerer(shared, version, { ...request, deadline, report: new Report() });
+  const answerer = new Answerer(state, version, { ...request, deadline, report: new Report() });
   try {
     const searching = new ViolationSearch(answerer).find([check], 1);
     const { violations, reason } = await request.deadline.race(searching, () => deadline.cancel());

@@ -18,13 +18,13 @@ const SEEDS: WeakMap<Check, Seed[] | undefined> = new WeakMap();
  * loaded broken can still be changed and mended. `before` reads the latest version.
  */
 export async function validateChange(change: Change, before: Answerer): Promise<void> {
-  const { logic, request, shared } = before;
+  const { logic, request, state } = before;
   const changed = [...change.added, ...change.removed].map((batch) => batch.predicate);
   const unseeded: Check[] = [];
   for (const check of logic.checks) {
     const scope = logic.scopeOf(check);
     if (!changed.some((predicate) => scope.reads(predicate))) continue;
-    if (!SEEDS.has(check)) SEEDS.set(check, await seedsOf(check, scope, shared.options.limits, request.deadline));
+    if (!SEEDS.has(check)) SEEDS.set(check, await seedsOf(check, scope, state.options.limits, request.deadline));
     const seeds = SEEDS.get(check);
     const atoms = seeds && (await matchFrom(seeds, change, request));
     if (atoms) throw refusal({ constraint: check.statement, atoms });
@@ -34,7 +34,7 @@ export async function validateChange(change: Change, before: Answerer): Promise<
 
   const scope = logic.program.scopeOf(unseeded.map((check) => check.flag));
   const canFollow = (scope.analysis.chase.ends || !scope.mix) && !before.isLive(scope);
-  const tried = canFollow ? await shared.keeper.try(change, scope, request) : undefined;
+  const tried = canFollow ? await state.cache.try(change, scope, request) : undefined;
   const broken = tried ? newlyFlagged(unseeded, tried) : await newlyFound(unseeded, change, before);
   if (broken) throw refusal(broken);
 }
@@ -60,8 +60,8 @@ function newlyFlagged(
 
 /** By a whole search of each state. */
 async function newlyFound(checks: readonly Check[], change: Change, before: Answerer): Promise<Violation | undefined> {
-  const { request, shared } = before;
-  const after = new Answerer(shared, undefined, { ...request, sources: sourcesAfter(request.sources, change) });
+  const { request, state } = before;
+  const after = new Answerer(state, undefined, { ...request, sources: sourcesAfter(request.sources, change) });
   try {
     const asked = new Set(checks.map((check) => check.statement));
     const own = after.logic.checks.filter((check) => asked.has(check.statement));

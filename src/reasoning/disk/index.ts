@@ -1,2 +1,2 @@
 /** FORWARD with `derived: disk`: derived atoms live in a store of their own, and follow each change there. */
-export { DiskKeeper, type Lease } from './disk-keeper.js';
+export { DiskMaterialisationCache, type Lease } from './disk-materialisation-cache.js';

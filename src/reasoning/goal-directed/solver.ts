@@ -9,7 +9,7 @@ import type { Scope } from '../scope.js';
 import {
   CompiledRule,
   Encoding,
-  Layout,
+  RelationLayout,
   Lock,
   Oracle,
   Stopped,
@@ -102,14 +102,14 @@ export class Solver implements Target {
   lookUp(keys: Atom, spelled: Predicate, bound: readonly number[], into: Predicate): void {
     const predicate = statedPredicate(spelled);
     if (!this.scope.encoding.asTriples && !this.stated.owners(predicate).length) return;
-    const layouts = [new Layout(this.tables, generalAtom(into))];
+    const layouts = [new RelationLayout(this.tables, generalAtom(into))];
     this.ask(keys, (rows, effort) => fetchStated(predicate, bound, rows, layouts, effort));
   }
 
   refute(keys: Atom, spelled: readonly Atom[], absent: Atom): void {
     const atoms = spelled.map(Encoding.read);
     const match: Match = { kind: 'match', variables: keys.terms, body: bodyOf(atoms) };
-    const layout = new Layout(this.tables, generalAtom(predicateOf(absent)));
+    const layout = new RelationLayout(this.tables, generalAtom(predicateOf(absent)));
     let refuter: Solver | undefined;
     this.ask(keys, async (rows, { run }) => {
       if (!refuter) {
@@ -138,7 +138,7 @@ export class Solver implements Target {
     const free = general.terms.filter((_, position) => !bound.includes(position));
     const given = spelled.terms.flatMap((term, position) => (free.includes(term) ? [] : [position]));
     const demand = this.demands.open(spelled, given);
-    new Layout(this.tables, demand).addStated(demand.terms.length ? keys : NO_KEYS);
+    new RelationLayout(this.tables, demand).addStated(demand.terms.length ? keys : NO_KEYS);
     try {
       await this.run(effort);
     } catch (error) {

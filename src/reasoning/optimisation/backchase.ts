@@ -1,6 +1,6 @@
 import { atomText, type Variable } from '../../logic/index.js';
 import type { Fact, Work } from '../expansion/index.js';
-import type { Market } from './market.js';
+import type { QueryCostModel } from './cost-model.js';
 import type { Proof, UniversalPlan } from './universal-plan.js';
 
 /** The search gives up after this many tries in a row that find nothing cheaper. */
@@ -35,7 +35,7 @@ export class Backchase {
 
   constructor(
     private readonly universal: UniversalPlan,
-    private readonly market: Market,
+    private readonly costModel: QueryCostModel,
     private readonly given: readonly Variable[],
   ) {}
 
@@ -47,7 +47,7 @@ export class Backchase {
     if (
       this.pool.length > this.own.length &&
       start &&
-      !this.market.canRun(this.universal.bodyOf(this.own), this.given)
+      !this.costModel.canRun(this.universal.bodyOf(this.own), this.given)
     ) {
       this.pool = yield* this.executable();
       start = yield* this.planOf(this.pool);
@@ -84,7 +84,7 @@ export class Backchase {
   }
 
   private mayRead(atom: Fact): boolean {
-    return this.own.includes(atom) || this.market.offers(this.universal.readable(atom));
+    return this.own.includes(atom) || this.costModel.offers(this.universal.readable(atom));
   }
 
   /** Drops each atom that the others imply, unless an access pattern or the cost needs it. */
@@ -129,7 +129,7 @@ export class Backchase {
       for (const atom of pool) {
         yield;
         if (reached.includes(atom)) continue;
-        if (this.market.cost(this.universal.partOf([...reached, atom]), this.given) < Infinity) reached.push(atom);
+        if (this.costModel.cost(this.universal.partOf([...reached, atom]), this.given) < Infinity) reached.push(atom);
       }
     }
     // Minimising drops from the front, so what is reached last, and is dearest to reach, goes first.
@@ -143,7 +143,7 @@ export class Backchase {
   }
 
   private priced(atoms: readonly Fact[], proof: Proof): Plan {
-    const estimate = (): number => this.market.cost(this.universal.bodyOf(atoms), this.given);
+    const estimate = (): number => this.costModel.cost(this.universal.bodyOf(atoms), this.given);
     let cost: number | undefined;
     return {
       atoms,

@@ -1,6 +1,6 @@
 import type { Sources } from '../../federation/index.js';
 import type { Predicate } from '../../logic/index.js';
-import { standingOf } from './market.js';
+import { standingOf } from './cost-model.js';
 
 /** Enough for a few roles, and for a store that comes and goes. */
 const MAX_KEPT = 8;

@@ -1,6 +1,6 @@
 import { isVariable, type Atom, type Term, type Variable } from '../../logic/index.js';
 import type { Fact, Graph } from '../expansion/index.js';
-import type { Trusted } from './trusted.js';
+import type { IntegrityConstraints } from './integrity-constraints.js';
 
 /**
  * The atoms of a query that no equivalent query does without, found without a proof: nothing else in the graph has
@@ -11,7 +11,7 @@ export function indispensable(
   atoms: readonly Fact[],
   fixed: readonly Variable[],
   graph: Graph,
-  trusted: Trusted,
+  integrity: IntegrityConstraints,
 ): Set<Fact> {
   const pinned = new Set<Term>(fixed.map((variable) => graph.find(variable)));
   const isPinned = (term: Term): boolean => !isVariable(term) || pinned.has(term);
@@ -22,7 +22,7 @@ export function indispensable(
     before = found.size;
     for (const atom of atoms) {
       if (found.has(atom) || graph.candidates(atom.predicate).some((other) => standsIn(other, atom))) continue;
-      if (trusted.mayConclude(atom, isPinned)) continue;
+      if (integrity.mayConclude(atom, isPinned)) continue;
       found.add(atom);
       for (const term of atom.terms) pinned.add(term);
     }

@@ -1,8 +1,8 @@
 import { atomText, expressionText, predicateOf, type Body, type Match, type Variable } from '../../logic/index.js';
 import { NO_REASONS, runFor, type Reasons, type Work } from '../expansion/index.js';
 import { Backchase, type Plan } from './backchase.js';
-import type { Market } from './market.js';
-import type { Trusted } from './trusted.js';
+import type { QueryCostModel } from './cost-model.js';
+import type { IntegrityConstraints } from './integrity-constraints.js';
 import { UniversalPlan } from './universal-plan.js';
 
 /** Pricing a longer body once would use up the budget, and cannot be interrupted. It is only tested for a contradiction. */
@@ -28,12 +28,12 @@ interface Change {
 export function optimise(
   match: Match,
   given: readonly Variable[],
-  trusted: Trusted,
-  market: Market,
+  integrity: IntegrityConstraints,
+  costModel: QueryCostModel,
   budgetMs: number,
 ): Optimisation {
-  const universal = new UniversalPlan(match, given, trusted);
-  const backchase = new Backchase(universal, market, given);
+  const universal = new UniversalPlan(match, given, integrity);
+  const backchase = new Backchase(universal, costModel, given);
   function* chaseAndBackchase(): Work<true> {
     yield* universal.chase();
     if (!universal.graph.clash && match.body.atoms.length <= MAX_ATOMS) yield* backchase.search();
@@ -45,8 +45,8 @@ export function optimise(
   const isVisible = (reasons: readonly Reasons[]): boolean =>
     [
       ...match.body.atoms.map(predicateOf),
-      ...reasons.flatMap(namesIn).flatMap((name) => trusted.predicatesOf(name)),
-    ].every((predicate) => market.knows(predicate));
+      ...reasons.flatMap(namesIn).flatMap((name) => integrity.predicatesOf(name)),
+    ].every((predicate) => costModel.knows(predicate));
 
   const { clash } = universal.graph;
   if (clash && isVisible([clash])) {
@@ -57,7 +57,7 @@ export function optimise(
   }
   const { best } = backchase;
   const changes =
-    best && improves(best, match, universal, () => market.cost(match.body, given))
+    best && improves(best, match, universal, () => costModel.cost(match.body, given))
       ? changesOf(best, match, universal)
       : [];
   if (!best || changes.length === 0 || !isVisible(changes.map(({ reasons }) => reasons)))

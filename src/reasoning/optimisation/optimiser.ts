@@ -4,10 +4,10 @@ import type { Algebra, Match, Predicate, Theory, Variable } from '../../logic/in
 import type { Run } from '../../query/index.js';
 import { mapBoundMatches } from './bound-matches.js';
 import { Decisions, type Decision } from './decisions.js';
-import { Market } from './market.js';
+import { QueryCostModel } from './cost-model.js';
 import { optimise, type Optimisation } from './optimise.js';
 import { Shape } from './shape.js';
-import { Trusted } from './trusted.js';
+import { IntegrityConstraints } from './integrity-constraints.js';
 
 /** A search that runs out of time this often is taken as it is. */
 const MAX_ATTEMPTS = 3;
@@ -33,7 +33,7 @@ interface KnownShape {
  * that contradicts a constraint with no rows, so the queries that look for violations must not pass through it.
  */
 export class Optimiser {
-  private trustedOnce: Trusted | undefined;
+  private trustedOnce: IntegrityConstraints | undefined;
   /** Most trees have no alternative, whatever the stores hold. Each is here with the variables that it was given. */
   private readonly settled: WeakMap<Algebra, string> = new WeakMap();
   private readonly byTree: WeakMap<Algebra, Map<string, Decisions<ForTree>>> = new WeakMap();
@@ -49,13 +49,13 @@ export class Optimiser {
     private readonly budgetMs: number,
   ) {}
 
-  private get trusted(): Trusted {
-    return (this.trustedOnce ??= new Trusted(this.theory, this.dependencies));
+  private get integrity(): IntegrityConstraints {
+    return (this.trustedOnce ??= new IntegrityConstraints(this.theory, this.dependencies));
   }
 
   /** An equivalent query that reads less from `run.sources`. `given` are the variables that keys will bind. */
   improve(algebra: Algebra, given: readonly Variable[], run: Run): Improvement {
-    if (this.budgetMs <= 0 || this.trusted.isEmpty) return { algebra, warnings: [] };
+    if (this.budgetMs <= 0 || this.integrity.isEmpty) return { algebra, warnings: [] };
     const { sources, report } = run;
     const givenKey = given.join();
     if (this.settled.get(algebra) === givenKey) return { algebra, warnings: [] };
@@ -84,8 +84,8 @@ export class Optimiser {
     const restsOn: Predicate[] = [];
     let provisional = false;
     const algebra = mapBoundMatches(tree, outer, (match: Match, given: readonly Variable[]): Algebra => {
-      if (!match.body.atoms.some((atom) => this.trusted.reads(atom))) return match;
-      const shape = new Shape(match, given, this.trusted);
+      if (!match.body.atoms.some((atom) => this.integrity.reads(atom))) return match;
+      const shape = new Shape(match, given, this.integrity);
       const decision = this.decide(shape, given, sources, endsAt);
       restsOn.push(...decision.restsOn);
       provisional ||= decision.provisional;
@@ -103,12 +103,12 @@ export class Optimiser {
     if (!known) this.byShape.set(shape.key, (known = { decisions: new Decisions(), attempts: 0 }));
     const found = known.decisions.find(sources);
     if (found) return found;
-    const market = new Market(sources, this.trusted);
+    const costModel = new QueryCostModel(sources, this.integrity);
     const leftMs = endsAt - performance.now();
-    const optimisation = optimise(shape.match, given, this.trusted, market, leftMs);
+    const optimisation = optimise(shape.match, given, this.integrity, costModel, leftMs);
     // What little the query's earlier matches have left of the budget is no fair attempt.
     if (!optimisation.finished && leftMs > this.budgetMs / 2) known.attempts++;
     const provisional = !optimisation.finished && known.attempts < MAX_ATTEMPTS;
-    return known.decisions.keep({ ...optimisation, restsOn: [...market.consulted.values()], provisional }, sources);
+    return known.decisions.keep({ ...optimisation, restsOn: [...costModel.consulted.values()], provisional }, sources);
   }
 }

@@ -7,7 +7,7 @@ import {
   type Term,
   type Variable,
 } from '../../logic/index.js';
-import type { Trusted } from './trusted.js';
+import type { IntegrityConstraints } from './integrity-constraints.js';
 
 /** No user's term holds a bare NUL, so these are constants that stand nowhere else. */
 const placeholder = (index: number): Term => `"\0${index}"`;
@@ -23,7 +23,7 @@ export class Shape {
   constructor(
     private readonly written: Match,
     given: readonly Variable[],
-    trusted: Trusted,
+    integrity: IntegrityConstraints,
   ) {
     const { atoms, negated, conditions } = (this.body = withKnownValues(written.body));
     const numbers = new Map<Term, number>();
@@ -31,7 +31,7 @@ export class Shape {
     const spell = (part: Expression): string => {
       if (typeof part !== 'string') return `${part.operator}(${part.args.map(spell).join()})`;
       // Whether comparisons contradict a constraint depends on the very values.
-      if (isVariable(part) || trusted.hasBounds || trusted.constants.has(part)) return part;
+      if (isVariable(part) || integrity.hasBounds || integrity.constants.has(part)) return part;
       if (!numbers.has(part)) numbers.set(part, this.constants.push(part) - 1);
       return placeholder(numbers.get(part)!);
     };

@@ -30,7 +30,7 @@ import {
 } from '../expansion/index.js';
 import { judge } from './comparisons.js';
 import { indispensable } from './indispensable.js';
-import type { Trusted } from './trusted.js';
+import type { IntegrityConstraints } from './integrity-constraints.js';
 
 /** The chase need not end, and a part of it is as sound as the whole. So it stops after these rounds of new nodes, or atoms. */
 const MAX_ROUNDS = 4;
@@ -57,7 +57,7 @@ export class UniversalPlan {
   constructor(
     private readonly match: Match,
     given: readonly Variable[],
-    private readonly trusted: Trusted,
+    private readonly integrity: IntegrityConstraints,
   ) {
     const { atoms, negated, conditions } = match.body;
     const inAtoms = new Set(variablesOf(atoms));
@@ -69,7 +69,7 @@ export class UniversalPlan {
     ];
     this.fixed = [...new Set(outer)].filter((variable) => inAtoms.has(variable));
     this.written = new Set([...outer, ...bodyVariables(match.body)]);
-    this.expansion = new Expansion(trusted.dependencies, { apart });
+    this.expansion = new Expansion(integrity.dependencies, { apart });
     for (const variable of this.fixed) this.graph.addNode(variable);
     for (const atom of atoms) this.graph.add(atom);
   }
@@ -82,26 +82,26 @@ export class UniversalPlan {
     const maxSize = this.graph.size + MAX_NEW_ATOMS;
     yield* this.expansion.saturate();
     for (let round = 0; round < MAX_ROUNDS; round++) yield* this.expansion.growRound(maxSize, this.isWanted);
-    if (this.trusted.hasBounds && !this.graph.clash) yield* this.testBounds();
+    if (this.integrity.hasBounds && !this.graph.clash) yield* this.testBounds();
   }
 
   /** Each required foreign key leads to more of them, so away from the query's own terms only a promising one is followed. */
   private readonly isWanted = ({ dependency, binding }: Trigger): boolean =>
     [...binding.values()].some((node) => !isInvented(node)) ||
-    this.trusted.mayLeadTo(dependency, this.match.body.atoms);
+    this.integrity.mayLeadTo(dependency, this.match.body.atoms);
 
   /** Clashes if the query's comparisons imply those of a constraint whose atoms it holds. */
   private *testBounds(): Work<void> {
-    const { graph, trusted } = this;
+    const { graph, integrity } = this;
     const own = new Map(this.fixed.map((variable) => [variable, graph.find(variable)]));
     const assumed = this.match.body.conditions.map((condition) => substituteExpression(condition, own));
     const predicates = new Set(graph.facts().map((fact) => fact.predicate));
-    for (const { name, body } of [...predicates].flatMap((predicate) => trusted.boundsOn(predicate))) {
+    for (const { name, body } of [...predicates].flatMap((predicate) => integrity.boundsOn(predicate))) {
       for (const { binding, reasons } of yield* allMatches(graph, body.atoms)) {
         yield;
         const isImplied = (condition: Expression): boolean =>
           expressionVariables(condition).every((variable) => binding.has(variable)) &&
-          judge(substituteExpression(condition, binding), assumed, (term) => trusted.isRigid(term)) === true;
+          judge(substituteExpression(condition, binding), assumed, (term) => integrity.isRigid(term)) === true;
         if (body.conditions.every(isImplied))
           return graph.fail(graph.withMerges(unite(reasons, new Set([name])), this.fixed));
       }
@@ -114,7 +114,7 @@ export class UniversalPlan {
   }
 
   indispensable(): Set<Fact> {
-    return indispensable(this.original(), this.fixed, this.graph, this.trusted);
+    return indispensable(this.original(), this.fixed, this.graph, this.integrity);
   }
 
   /** The atoms that a plan may read: those that touch the query's own terms. */
@@ -124,7 +124,7 @@ export class UniversalPlan {
 
   /** Chases back from the atoms to the query. Earlier atoms are preferred as premises. */
   *prove(atoms: readonly Fact[]): Work<Proof | undefined> {
-    const back = new Expansion(this.trusted.dependencies, { apart });
+    const back = new Expansion(this.integrity.dependencies, { apart });
     const { graph } = back;
     atoms.forEach((atom, index) => graph.add(this.readable(atom), new Set([index])));
     const goal = this.match.body.atoms;

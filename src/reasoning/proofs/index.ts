@@ -17,14 +17,12 @@ const FIRST_ALLOWANCE = 1000;
 
 /** Derives the body again, with a trace. Nothing is traced while queries run, so they pay nothing for proofs. */
 export async function prove(body: Body, answerer: Answerer): Promise<Proof[] | undefined> {
-  const { logic, request, shared } = answerer;
+  const { logic, request, state } = answerer;
   const goal: Rule = { kind: 'rule', head: [GOAL], equalities: [], body };
   let relevant = logic.program.scopeOf(allAtoms(body));
   if (relevant.equates && (await answerer.mergesNothing(relevant, request))) relevant = relevant.withoutEquality;
   const scope = new Program([...relevant.rules, goal]).scopeOf([GOAL]);
-  const search = scope.equates
-    ? forward(scope, shared.options, request)
-    : backward(scope, goal, shared.options, request);
+  const search = scope.equates ? forward(scope, state.options, request) : backward(scope, goal, state.options, request);
   try {
     const stopped = await search.run();
     const found = goalIn(search.tables);

@@ -24,7 +24,7 @@ interface Member {
 
 /** A union of queries that stays minimal: each is a core, and none subsumes another, given the hierarchy. */
 export class Cover {
-  private readonly members: Set<Member> = new Set();
+  private readonly handles: Set<Member> = new Set();
   /** Each member under one predicate that it needs, and under all that it offers. Dropped members linger in both. */
   private readonly needing: Shelves = new Shelves();
   private readonly offering: Shelves = new Shelves();
@@ -36,7 +36,7 @@ export class Cover {
   ) {}
 
   get queries(): Conjunction[] {
-    return [...this.members].map((member) => member.query);
+    return [...this.handles].map((handle) => handle.query);
   }
 
   /** Adds the query's core and drops the members that it subsumes, unless a member subsumes it. */
@@ -46,9 +46,9 @@ export class Cover {
     const offers = this.signature(target.atoms);
     const offered = new Set(target.atoms.map((atom) => atom.predicate));
     for (const predicate of offered) {
-      for (const member of this.needing.under(predicate)) {
-        if (!isWithin(member.needs, offers) || !this.members.has(member)) continue;
-        if (findHomomorphism(member.pattern, target, MAX_SEARCH_STEPS)) return;
+      for (const handle of this.needing.under(predicate)) {
+        if (!isWithin(handle.needs, offers) || !this.handles.has(handle)) continue;
+        if (findHomomorphism(handle.pattern, target, MAX_SEARCH_STEPS)) return;
         await this.deadline.pause();
       }
     }
@@ -59,13 +59,13 @@ export class Cover {
     const needed = core.filter((atom) => !isGeneric(atom));
     const needs = this.signature(needed);
     const rarest = this.offering.emptiest(needed);
-    for (const member of this.offering.under(rarest)) {
-      if (!isWithin(needs, member.offers) || !this.members.has(member)) continue;
-      if (findHomomorphism(pattern, member.target, MAX_SEARCH_STEPS)) this.members.delete(member);
+    for (const handle of this.offering.under(rarest)) {
+      if (!isWithin(needs, handle.offers) || !this.handles.has(handle)) continue;
+      if (findHomomorphism(pattern, handle.target, MAX_SEARCH_STEPS)) this.handles.delete(handle);
       await this.deadline.pause();
     }
     const added = { query: core, pattern, needs, target, offers };
-    this.members.add(added);
+    this.handles.add(added);
     this.needing.file(rarest, added);
     for (const predicate of offered) this.offering.file(predicate, added);
   }
@@ -89,10 +89,10 @@ class Shelves {
     return this.byPredicate.get(predicate) ?? [];
   }
 
-  file(predicate: Term, member: Member): void {
+  file(predicate: Term, handle: Member): void {
     const shelf = this.byPredicate.get(predicate);
-    if (shelf) shelf.push(member);
-    else this.byPredicate.set(predicate, [member]);
+    if (shelf) shelf.push(handle);
+    else this.byPredicate.set(predicate, [handle]);
   }
 
   /** Of the atoms' predicates, the one with the fewest members. */

@@ -10,7 +10,7 @@ import {
 } from '../../logic/index.js';
 import { tripleOf } from '../../logic/unification.js';
 import type { Clause } from './compiled-rule.js';
-import { Layout, generalAtom } from './layout.js';
+import { RelationLayout, generalAtom } from './layout.js';
 import type { Tables } from './tables.js';
 
 const STEP = '*step ';
@@ -68,13 +68,13 @@ export class Encoding {
   }
 
   /** Where the predicate's atoms are read. */
-  layout(predicate: Predicate, tables: Tables): Layout {
-    return new Layout(tables, this.spell(generalAtom(predicate)));
+  layout(predicate: Predicate, tables: Tables): RelationLayout {
+    return new RelationLayout(tables, this.spell(generalAtom(predicate)));
   }
 
   /** Everywhere that its stated atoms go. */
-  layouts(predicate: Predicate, tables: Tables): Layout[] {
-    return this.copiesOf(generalAtom(predicate)).map((atom) => new Layout(tables, atom));
+  layouts(predicate: Predicate, tables: Tables): RelationLayout[] {
+    return this.copiesOf(generalAtom(predicate)).map((atom) => new RelationLayout(tables, atom));
   }
 
   private copiesOf(atom: Atom): Atom[] {

@@ -1,7 +1,7 @@
 import { badInput, predicateKey, type Predicate, type Term } from '../../logic/index.js';
 import { readersOf, type Run } from '../../query/index.js';
 import { gather, gatherTuples, type Reader, type Tuples } from '../../store/index.js';
-import type { Layout } from './layout.js';
+import type { RelationLayout } from './layout.js';
 import type { Effort } from './meter.js';
 
 /** Copies the stated atoms that fit the keys into the layouts. The owners are read one after the other. */
@@ -9,7 +9,7 @@ export async function fetchStated(
   predicate: Predicate,
   bound: readonly number[],
   keys: Tuples,
-  layouts: readonly Layout[],
+  layouts: readonly RelationLayout[],
   effort: Effort,
 ): Promise<void> {
   const { run } = effort;

@@ -1,5 +1,5 @@
 import { bodyOf, isVariable, variablesOf, type Atom, type Variable } from '../../logic/index.js';
-import type { Pattern, Registers } from './registers.js';
+import type { RegisterAtom, Registers } from './registers.js';
 import { PRESENT, Relation, firstSlots } from './relation.js';
 import { Search } from './search.js';
 import type { Cause } from './tables.js';
@@ -27,7 +27,7 @@ export function piecesOf(head: readonly Atom[], bound: ReadonlySet<Variable>): A
 
 /** Head atoms that are concluded together, for the frontier values that the registers hold. */
 export class HeadPiece {
-  readonly patterns: readonly Pattern[];
+  readonly patterns: readonly RegisterAtom[];
   readonly frontier: readonly Variable[];
   readonly existentials: readonly number[];
   private readonly frontierSlots: readonly number[];

@@ -2,11 +2,11 @@
 export { CompiledRule, type Clause } from './compiled-rule.js';
 export { fetchStated } from './fetch.js';
 export { piecesOf, type HeadPiece } from './head-piece.js';
-export { Layout, generalAtom } from './layout.js';
+export { RelationLayout, generalAtom } from './layout.js';
 export { Lock } from './lock.js';
 export { Stopped, type Effort, type Work } from './meter.js';
 export { Oracle } from './oracle.js';
-export type { Pattern, Registers } from './registers.js';
+export type { RegisterAtom, Registers } from './registers.js';
 export { PRESENT, firstSlots, type Relation } from './relation.js';
 export { hasWork, saturate, type Stage } from './saturate.js';
 export { Search, sharedVariables } from './search.js';

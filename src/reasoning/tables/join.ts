@@ -1,17 +1,17 @@
 import { FUEL, type Meter } from './meter.js';
-import type { Pattern } from './registers.js';
+import type { RegisterAtom } from './registers.js';
 import { PRESENT, type Relation } from './relation.js';
 import type { RowIndex } from './row-index.js';
 
 /** A pattern, and the rows that it may match for now: those in a range that outlive an epoch. */
-export class Goal implements Pattern {
+export class Goal implements RegisterAtom {
   readonly relation: Relation;
   readonly slots: readonly number[];
   from: number = 0;
   to: number = PRESENT;
 
   constructor(
-    { relation, slots }: Pattern,
+    { relation, slots }: RegisterAtom,
     public epoch: number = PRESENT,
   ) {
     this.relation = relation;
@@ -96,7 +96,7 @@ export class TestStep implements Step {
 }
 
 /** Nested loops with their state in the steps, so that they can be left and taken up again at any point. */
-export class Join {
+export class NestedLoopJoin {
   private depth: number = -1;
 
   /** After a match the search goes on at `resumeAt`, the last step that binds something which the caller needs. */

@@ -9,7 +9,7 @@ export function generalAtom({ name, arity }: Predicate): Atom {
 }
 
 /** Where the atoms of one predicate lie: in a relation of their own, or among others, told apart by constants. */
-export class Layout {
+export class RelationLayout {
   readonly relation: Relation;
   /** For each position of the predicate, that of the relation. */
   readonly places: readonly number[];

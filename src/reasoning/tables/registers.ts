@@ -3,7 +3,7 @@ import type { Relation } from './relation.js';
 import type { Tables } from './tables.js';
 
 /** An atom whose terms are registers. */
-export interface Pattern {
+export interface RegisterAtom {
   readonly relation: Relation;
   readonly slots: readonly number[];
 }
@@ -35,7 +35,7 @@ export class Registers {
     return terms.map((term) => this.slots.get(term)!);
   }
 
-  pattern(atom: Atom): Pattern {
+  pattern(atom: Atom): RegisterAtom {
     return { relation: this.tables.relationOf(atom), slots: this.slotsOf(atom.terms) };
   }
 
@@ -51,7 +51,7 @@ export class Registers {
   }
 
   /** Binds the pattern's variables to the row, if it fits. */
-  bind({ relation, slots }: Pattern, row: number): boolean {
+  bind({ relation, slots }: RegisterAtom, row: number): boolean {
     const { values, constants } = this;
     return slots.every((slot, position) => {
       const id = relation.cells[row * relation.stride + position]!;

@@ -9,7 +9,7 @@ import {
   type Variable,
 } from '../../logic/index.js';
 import { compileAssignment, compileTest } from './conditions.js';
-import { Goal, Join, RowStep, TestStep, type Step } from './join.js';
+import { Goal, NestedLoopJoin, RowStep, TestStep, type Step } from './join.js';
 import type { Registers } from './registers.js';
 
 /** A search that is asked again and again is planned anew each time that the count has grown by this factor. */
@@ -18,8 +18,8 @@ const REPLAN_FACTOR = 64;
 /** The matches of a body, given some of its variables. It keeps a join order for each rough size of its goals. */
 export class Search {
   readonly goals: readonly Goal[];
-  private readonly joins: { readonly sizes: number; readonly join: Join }[] = [];
-  private usual: Join | undefined;
+  private readonly joins: { readonly sizes: number; readonly join: NestedLoopJoin }[] = [];
+  private usual: NestedLoopJoin | undefined;
   private asked: number = 0;
   private replanAt: number = 0;
 
@@ -33,7 +33,7 @@ export class Search {
     this.goals = body.atoms.map((atom) => new Goal(registers.pattern(atom)));
   }
 
-  join(): Join {
+  join(): NestedLoopJoin {
     let sizes = 0;
     if (this.goals.length > 1) for (const goal of this.goals) sizes = (sizes * 17 + (Math.clz32(goal.size) >> 1)) | 0;
     for (const known of this.joins) if (known.sizes === sizes) return known.join;
@@ -50,7 +50,7 @@ export class Search {
   }
 
   /** Greedy: next comes the goal that is likely to have the fewest rows, and each test as soon as it can run. */
-  private plan(): Join {
+  private plan(): NestedLoopJoin {
     const { registers, body, goals } = this;
     const bound = registers.constants.concat(registers.slotsOf(this.given));
     const needed = registers.slotsOf(this.needed);
@@ -77,7 +77,7 @@ export class Search {
       if (tests) for (const variable of variablesOf([body.atoms[goals.indexOf(goal)]!])) tests.known.add(variable);
     }
     if (!steps.length) steps.push(new TestStep(() => true));
-    return new Join(steps, resumeAt, registers.tables.meter);
+    return new NestedLoopJoin(steps, resumeAt, registers.tables.meter);
   }
 
   private estimate({ relation, slots, size }: Goal, bound: readonly number[]): number {

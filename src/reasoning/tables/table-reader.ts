@@ -9,7 +9,7 @@ import {
   type Reader,
   type Tuples,
 } from '../../store/index.js';
-import type { Layout } from './layout.js';
+import type { RelationLayout } from './layout.js';
 import { firstSlots } from './relation.js';
 
 /** The tables as they stood at the end of an epoch. */
@@ -32,7 +32,7 @@ export class TableReader implements Reader {
   private readonly blank: Int32Array;
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: RelationLayout,
     private readonly moment: Moment,
   ) {
     this.size = layout.relation.sizeAt(moment.epoch);

@@ -1,7 +1,7 @@
 import { badInput } from '../../logic/index.js';
 
 /** Text with gaps: a column stands between each two of its pieces. */
-export interface Pattern {
+export interface TextPattern {
   readonly pieces: readonly string[];
   readonly columns: readonly string[];
 }
@@ -15,7 +15,7 @@ const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
 const MAX_SPLIT_STEPS = 1000;
 
 /** A backslash makes the next character ordinary, also inside a column's name. */
-export function parsePattern(text: string): Pattern {
+export function parsePattern(text: string): TextPattern {
   const pieces = [''];
   const columns: string[] = [];
   for (const [token, escaped, column, plain] of text.matchAll(TOKEN)) {
@@ -40,7 +40,7 @@ export function encodeForIri(text: string): string {
 }
 
 /** Throws unless each IRI can come from only one row of values. */
-export function assertUnambiguous({ pieces, columns }: Pattern): void {
+export function assertUnambiguous({ pieces, columns }: TextPattern): void {
   for (let i = 1; i < columns.length; i++) {
     if (NEVER_ENCODED.test(pieces[i]!)) continue;
     throw badInput(
@@ -50,7 +50,7 @@ export function assertUnambiguous({ pieces, columns }: Pattern): void {
 }
 
 /** The texts that an unambiguous pattern was filled with to give the IRI, as a list of at most one. */
-export function splitIri({ pieces }: Pattern, iri: string): string[][] {
+export function splitIri({ pieces }: TextPattern, iri: string): string[][] {
   const last = pieces.at(-1)!;
   if (!iri.startsWith(pieces[0]!) || !iri.endsWith(last)) return [];
   let rest = iri.slice(pieces[0]!.length, iri.length - last.length);
@@ -70,7 +70,7 @@ export function splitIri({ pieces }: Pattern, iri: string): string[][] {
 }
 
 /** Every way to fill the pattern that gives the text; undefined if there are too many to try. */
-export function splitText({ pieces }: Pattern, text: string): string[][] | undefined {
+export function splitText({ pieces }: TextPattern, text: string): string[][] | undefined {
   const last = pieces.at(-1)!;
   if (!text.startsWith(pieces[0]!) || !text.endsWith(last)) return [];
   let splits = [[text.slice(pieces[0]!.length, text.length - last.length)]];

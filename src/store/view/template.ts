@@ -16,7 +16,7 @@ import {
   type Term,
 } from '../../logic/index.js';
 import { datatypeCast, languageCast, type Cast } from './cast.js';
-import { assertUnambiguous, encodeForIri, parsePattern, splitIri, splitText, type Pattern } from './pattern.js';
+import { assertUnambiguous, encodeForIri, parsePattern, splitIri, splitText, type TextPattern } from './pattern.js';
 import { naturalTerm, spellingOfValue, valuesOf, valuesSpelled, type SourceValue } from './source-value.js';
 
 /** Makes one term from the columns of a row, and tells which values can make a given term. */
@@ -76,7 +76,7 @@ export function product<T>(lists: readonly (readonly T[])[]): T[][] {
   return picks;
 }
 
-function parseIri(text: string, prefixes: Prefixes): Pattern {
+function parseIri(text: string, prefixes: Prefixes): TextPattern {
   if (text.startsWith('<') && text.endsWith('>')) return parsePattern(text.slice(1, -1));
   const [, prefix = '', local] = PREFIXED.exec(text) ?? [];
   if (local === undefined) throw badInput('expected {Column}, <iri>, prefix:name, "text", a name or a number');
@@ -102,7 +102,7 @@ function constant(term: Term): Template {
   };
 }
 
-function fill({ pieces }: Pattern, values: readonly SourceValue[], encode?: (text: string) => string): string {
+function fill({ pieces }: TextPattern, values: readonly SourceValue[], encode?: (text: string) => string): string {
   let text = pieces[0]!;
   for (let i = 0; i < values.length; i++) {
     const spelling = spellingOfValue(values[i]!);
@@ -117,7 +117,7 @@ function valuesFilling(splits: readonly string[][]): SourceValue[][] {
     : splits.flatMap((parts) => product(parts.map(valuesSpelled)));
 }
 
-function iriTemplate(pattern: Pattern): Template {
+function iriTemplate(pattern: TextPattern): Template {
   const { pieces, columns } = pattern;
   if (!columns.length) return constant(nameTerm(pieces[0]!));
   assertUnambiguous(pattern);
@@ -133,7 +133,7 @@ function iriTemplate(pattern: Pattern): Template {
 }
 
 /** A value that the cast cannot read stays what it is, so that nothing is lost. */
-function castTemplate({ columns }: Pattern, cast: Cast, shape: string): Template {
+function castTemplate({ columns }: TextPattern, cast: Cast, shape: string): Template {
   const render = (values: readonly SourceValue[]): Term =>
     cast.read(spellingOfValue(values[0]!)) ?? naturalTerm(values[0]!);
   return {
@@ -149,7 +149,7 @@ function castTemplate({ columns }: Pattern, cast: Cast, shape: string): Template
   };
 }
 
-function textTemplate(pattern: Pattern, cast: Cast, shape: string): Template {
+function textTemplate(pattern: TextPattern, cast: Cast, shape: string): Template {
   return {
     columns: pattern.columns,
     shape,

@@ -1,4 +1,4 @@
-import type { Member } from '../../federation/index.js';
+import type { StoreHandle } from '../../federation/index.js';
 import type { Term } from '../../logic/index.js';
 import type { Config } from '../../app/config/index.js';
 import { shortName } from '../move/placement.js';
@@ -9,7 +9,7 @@ import { beats, recommend, totalOf, type Duel, type Timing } from './recommend.j
 
 export interface Findings {
   readonly config: Config;
-  readonly members: readonly Member[];
+  readonly handles: readonly StoreHandle[];
   /** What was copied from writable stores alone, and so can move. */
   readonly movable: readonly Share[];
   /** For each query, its cell by AUTO. */
@@ -28,11 +28,11 @@ function withHandicap(milliseconds: number): number {
 
 /** Finds the best placement, and puts it in terms of the user's config. */
 export async function advise(findings: Findings, duel: Duel<Candidate>): Promise<Advice> {
-  const { config, members, movable, current, whole } = findings;
-  const counterpart = (candidate: Candidate): string | undefined => counterpartOf(candidate, config, members);
+  const { config, handles, movable, current, whole } = findings;
+  const counterpart = (candidate: Candidate): string | undefined => counterpartOf(candidate, config, handles);
   const sharesOf = (name: Term): Share[] => movable.filter(({ predicate }) => predicate.name === name);
   const needsMove = ([name, candidate]: [Term, Candidate]): boolean =>
-    sharesOf(name).some(({ member }) => member.name !== counterpart(candidate));
+    sharesOf(name).some(({ handle }) => handle.name !== counterpart(candidate));
   // A predicate that is already in such a store is measured there: its copy could win only by luck, or by being fresh.
   const real = (assignment: ReadonlyMap<Term, Candidate>): Map<Term, Candidate> =>
     new Map([...assignment].filter(needsMove));
@@ -77,8 +77,8 @@ export async function advise(findings: Findings, duel: Duel<Candidate>): Promise
   return {
     placement: { moves, newStores: Object.fromEntries(newStores.values()) },
     moves: moves.map(({ predicate, store }) => {
-      const leaving = sharesOf(predicate).filter(({ member }) => member.name !== store);
-      const from = [...new Set(leaving.map(({ member }) => member.name))].join(', ');
+      const leaving = sharesOf(predicate).filter(({ handle }) => handle.name !== store);
+      const from = [...new Set(leaving.map(({ handle }) => handle.name))].join(', ');
       const atoms = leaving.reduce((sum, share) => sum + share.atoms, 0);
       return { predicate: shortName(predicate, config.prefixes), atoms, from, to: store };
     }),

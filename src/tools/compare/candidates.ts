@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Member } from '../../federation/index.js';
+import type { StoreHandle } from '../../federation/index.js';
 import { badInput, type Predicate } from '../../logic/index.js';
 import { Deadline, type AtomBatch, type Store } from '../../store/index.js';
 import { readConfig, type Config, type StoreConfig } from '../../app/config/index.js';
@@ -15,7 +15,7 @@ const EMBEDDED = [
 
 /** A predicate to copy, with the store that holds it now. */
 export interface Share {
-  readonly member: Member;
+  readonly handle: StoreHandle;
   readonly predicate: Predicate;
   readonly atoms: number;
 }
@@ -58,8 +58,8 @@ export class Candidate {
       this.loadMs += performance.now() - start;
       add = [];
     };
-    for (const { member, predicate } of shares)
-      for await (const batch of storedAtoms(member, predicate, most / 4, deadline)) {
+    for (const { handle, predicate } of shares)
+      for await (const batch of storedAtoms(handle, predicate, most / 4, deadline)) {
         add.push(batch);
         if (add.reduce((sum, { size }) => sum + size, 0) >= most) await write();
       }
@@ -121,16 +121,16 @@ export async function serverCandidates(file: string, config: Config): Promise<Ca
 export function counterpartOf(
   { config: wanted }: Candidate,
   config: Config,
-  members: readonly Member[],
+  handles: readonly StoreHandle[],
 ): string | undefined {
   const encodingOf = ({ settings }: StoreConfig): unknown => settings['encoding'] ?? 'tables';
   const alike = config.stores.flatMap((store) => {
-    const member = members.find(({ name }) => name === store.options.name)!;
-    const managed = member.store.holdings().filter(({ source }) => source === 'managed');
+    const handle = handles.find(({ name }) => name === store.options.name)!;
+    const managed = handle.store.holdings().filter(({ source }) => source === 'managed');
     const isUsers = store.kind === 'sqlite' && store.options.views.length > 0 && !managed.length;
     const fits = store.kind === wanted.kind && encodingOf(store) === encodingOf(wanted);
     const atoms = managed.reduce((sum, { atomCount = 0 }) => sum + atomCount, 0);
-    return fits && member.store.writable && !isUsers ? [{ name: member.name, atoms }] : [];
+    return fits && handle.store.writable && !isUsers ? [{ name: handle.name, atoms }] : [];
   });
   return alike.sort((a, b) => b.atoms - a.atoms)[0]?.name;
 }

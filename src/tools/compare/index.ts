@@ -60,7 +60,7 @@ async function compareOn(
   config: Config,
   { runs, deadline, onStep }: CompareOptions,
 ): Promise<Comparison> {
-  const { members } = kb.federation;
+  const { handles } = kb.federation;
   const shares = sharesOf(kb);
   for (const candidate of candidates) await candidate.requireEmpty();
   for (const candidate of candidates) {
@@ -109,10 +109,10 @@ async function compareOn(
   const [current, ...others] = raced.map((rows) => rows.filter(isAnswered)) as [Cell[][], ...Cell[][][]];
 
   const byAuto = (rows: readonly Cell[][]): Cell[] => rows.map(([cell]) => cell!);
-  const fixed = new Set(shares.filter(({ member }) => !member.store.writable).map(({ predicate }) => predicate.name));
+  const fixed = new Set(shares.filter(({ handle }) => !handle.store.writable).map(({ predicate }) => predicate.name));
   const movable = shares.filter(({ predicate }) => !fixed.has(predicate.name));
   const whole = new Map(loaded.map((candidate, i) => [candidate, byAuto(others[i]!)]));
-  const advice = await advise({ config, members, movable, current: byAuto(current), whole }, async (...pair) => {
+  const advice = await advise({ config, handles, movable, current: byAuto(current), whole }, async (...pair) => {
     onStep('Trying a placement');
     const [a, b] = await race(queries, pair, ['AUTO']);
     return [timingOf(byAuto(a!)), timingOf(byAuto(b!))];
@@ -141,12 +141,12 @@ async function compareOn(
 }
 
 /** Views, and data that others may change, stay where they are. */
-function sharesOf({ federation: { members } }: KnowledgeBase): Share[] {
-  for (const { failure } of members) if (failure) throw failure;
-  const shares = members.flatMap((member) =>
-    [...member.held!.values()]
+function sharesOf({ federation: { handles } }: KnowledgeBase): Share[] {
+  for (const { failure } of handles) if (failure) throw failure;
+  const shares = handles.flatMap((handle) =>
+    [...handle.catalog!.values()]
       .filter(({ source, atomCount }) => source === 'managed' && atomCount !== 0)
-      .map(({ name, arity, atomCount = 0 }) => ({ member, predicate: { name, arity }, atoms: atomCount })),
+      .map(({ name, arity, atomCount = 0 }) => ({ handle, predicate: { name, arity }, atoms: atomCount })),
   );
   if (shares.length) return shares;
   throw badInput('There are no managed atoms to compare. Add some with "bering load"; views are read in place.');
@@ -155,13 +155,13 @@ function sharesOf({ federation: { members } }: KnowledgeBase): Share[] {
 async function trialOptions(kb: KnowledgeBase, config: Config): Promise<KnowledgeOptions> {
   const { dataDir, prefixes, limits } = config;
   // With the rules that mutations added.
-  const reading = kb.read();
-  const { theory } = reading.lens;
-  reading.close();
+  const transaction = kb.read();
+  const { theory } = transaction.roleContext;
+  transaction.close();
   return {
     ...(await readTheories({ ...config, rules: [] })),
     theory,
-    members: kb.federation.members.map(({ store, viewNames }) => ({ store, claims: [], viewNames: [...viewNames] })),
+    handles: kb.federation.handles.map(({ store, viewNames }) => ({ store, claims: [], viewNames: [...viewNames] })),
     dataDir,
     prefixes,
     limits,

@@ -1,9 +1,9 @@
 import { badInput } from '../../logic/index.js';
-import type { Holding, Store } from '../../store/index.js';
+import type { CatalogEntry, Store } from '../../store/index.js';
 import type { Meter } from './meter.js';
 
 /** An open store as one trial sees it: metered, never written or closed, and holding only what the trial puts there. */
-export function lend(store: Store, shows: (holding: Holding) => boolean, meter: Meter): Store {
+export function lend(store: Store, shows: (entry: CatalogEntry) => boolean, meter: Meter): Store {
   return {
     name: store.name,
     kind: store.kind,

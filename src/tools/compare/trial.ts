@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { KnowledgeBase, type KnowledgeOptions } from '../../knowledge/index.js';
 import { BeringError, isVariable, type Term } from '../../logic/index.js';
 import { columnOf, type Method } from '../../query/index.js';
-import { Deadline, rowKey, type Holding } from '../../store/index.js';
+import { Deadline, rowKey, type CatalogEntry } from '../../store/index.js';
 import type { Candidate } from './candidates.js';
 import { lend } from './lent-store.js';
 import { Meter, type Times } from './meter.js';
@@ -33,9 +33,9 @@ export class Trial {
   /** `base` has the user's own stores, open, and a scratch folder as its `dataDir`. `whole` ends the comparison. */
   static async open(base: KnowledgeOptions, assignment: Assignment, whole: Deadline): Promise<Trial> {
     const meter = new Meter();
-    const stays = ({ name, source }: Holding): boolean => source !== 'managed' || !assignment.has(name);
-    const members = [
-      ...base.members.map(({ store, viewNames }) => ({ store: lend(store, stays, meter), claims: [], viewNames })),
+    const stays = ({ name, source }: CatalogEntry): boolean => source !== 'managed' || !assignment.has(name);
+    const handles = [
+      ...base.handles.map(({ store, viewNames }) => ({ store: lend(store, stays, meter), claims: [], viewNames })),
       ...[...new Set(assignment.values())].map((candidate) => ({
         store: lend(candidate.store, ({ name }) => assignment.get(name) === candidate, meter),
         claims: [],
@@ -43,7 +43,7 @@ export class Trial {
       })),
     ];
     const dataDir = mkdtempSync(join(base.dataDir, 'trial-'));
-    return new Trial(await KnowledgeBase.open({ ...base, members, dataDir }), meter, whole);
+    return new Trial(await KnowledgeBase.open({ ...base, handles, dataDir }), meter, whole);
   }
 
   /** Reads all the answers once. Gives the reason if the query fails. */
@@ -52,13 +52,13 @@ export class Trial {
     whole.check();
     meter.reset();
     const deadline = new Deadline(kb.limits.timeoutMs);
-    const reading = kb.read({ deadline });
+    const transaction = kb.read({ deadline });
     const variables = query.columns.filter(isVariable);
     let answers = 0;
     let digest = 0n;
     const start = performance.now();
     try {
-      for await (const batch of reading.rows(query.algebra, { method })) {
+      for await (const batch of transaction.rows(query.algebra, { method })) {
         whole.check();
         answers += batch.size;
         if (!withDigest) continue;
@@ -67,7 +67,7 @@ export class Trial {
           digest += createHash('sha1').update(rowKey(columns, row)).digest().readBigUInt64LE();
       }
       const milliseconds = performance.now() - start;
-      if (!reading.complete) return `Its answers are incomplete. ${[...reading.warnings].join(' ')}`;
+      if (!transaction.complete) return `Its answers are incomplete. ${[...transaction.warnings].join(' ')}`;
       return { milliseconds, answers, digest, calls: meter.calls, read: meter.read, ...meter.times };
     } catch (error) {
       whole.check();
@@ -75,7 +75,7 @@ export class Trial {
       throw error;
     } finally {
       deadline.end();
-      reading.close();
+      transaction.close();
     }
   }
 

@@ -39,7 +39,7 @@ export function ask(source: Source, queries: readonly string[], timeoutMs?: numb
   if (!queries.length) return Promise.resolve([]);
   const views = queries.map((query, i) => ({ name: `catalog${i}`, query }));
   return withStore(source, { views, ...(timeoutMs && { timeoutMs }) }, async (store) => {
-    const held = new Map(store.holdings().map((holding) => [holding.name, holding]));
+    const held = new Map(store.holdings().map((entry) => [entry.name, entry]));
     const results: Row[][] = [];
     for (const { name } of views) {
       const rows: Row[] = [];

@@ -1,4 +1,4 @@
-import type { Federation, Member } from '../../federation/index.js';
+import type { Federation, StoreHandle } from '../../federation/index.js';
 import type { KnowledgeBase } from '../../knowledge/index.js';
 import {
   BeringError,
@@ -9,7 +9,7 @@ import {
   type Predicate,
   type Term,
 } from '../../logic/index.js';
-import { Deadline, atomsIn, type Holding } from '../../store/index.js';
+import { Deadline, atomsIn, type CatalogEntry } from '../../store/index.js';
 import { readConfig, type Config } from '../../app/config/index.js';
 import { withKnowledgeBase } from '../../app/open.js';
 import { counted } from '../../logic/counted.js';
@@ -39,13 +39,13 @@ export async function move(file: string, config: Config, placement: Placement, l
   await withKnowledgeBase(updated, async ({ federation }) => {
     for (const { predicate, store } of placement.moves) {
       const name = shortName(predicate, config.prefixes);
-      const target = federation.members.find((member) => member.name === store)!;
-      const sources = holdersOf(predicate, federation).filter(({ member }) => member !== target);
-      const total = sources.reduce((sum, { holding }) => sum + (holding.atomCount ?? NaN), 0) || undefined;
+      const target = federation.handles.find((handle) => handle.name === store)!;
+      const sources = holdersOf(predicate, federation).filter(({ handle }) => handle !== target);
+      const total = sources.reduce((sum, { entry }) => sum + (entry.atomCount ?? NaN), 0) || undefined;
       let atoms = 0;
       try {
-        for (const { member, holding } of sources)
-          for await (const size of transfer(holding, member, target, federation))
+        for (const { handle, entry } of sources)
+          for await (const size of transfer(entry, handle, target, federation))
             listener.progress(name, (atoms += size), total);
       } catch (error) {
         const state = `${counted(atoms, 'atom')} of ${name} moved, and none is lost. Run this again to finish, or move it back.`;
@@ -63,8 +63,8 @@ export async function move(file: string, config: Config, placement: Placement, l
 /** Gives the size of each batch once it has moved. */
 async function* transfer(
   { name, arity }: Predicate,
-  source: Member,
-  target: Member,
+  source: StoreHandle,
+  target: StoreHandle,
   { writer }: Federation,
 ): AsyncIterable<number> {
   const deadline = new Deadline();
@@ -80,11 +80,11 @@ async function* transfer(
 }
 
 /** The stores that may have atoms of the name, other than through views. */
-function holdersOf(name: Term, { members }: Federation): { member: Member; holding: Holding }[] {
-  return members.flatMap((member) =>
-    [...(member.held?.values() ?? [])]
-      .filter((holding) => holding.name === name && holding.source !== 'view' && holding.atomCount !== 0)
-      .map((holding) => ({ member, holding })),
+function holdersOf(name: Term, { handles }: Federation): { handle: StoreHandle; entry: CatalogEntry }[] {
+  return handles.flatMap((handle) =>
+    [...(handle.catalog?.values() ?? [])]
+      .filter((entry) => entry.name === name && entry.source !== 'view' && entry.atomCount !== 0)
+      .map((entry) => ({ handle, entry })),
   );
 }
 
@@ -94,24 +94,24 @@ function requireMovable(
   { prefixes }: Config,
   kb: KnowledgeBase,
 ): void {
-  const { members } = kb.federation;
+  const { handles } = kb.federation;
   const name = shortName(predicate, prefixes);
   const refusal = (reason: string): BeringError => badInput(`${reason} Nothing was moved.`);
-  const target = members.find((member) => member.name === store);
-  const names = members.map((member) => member.name);
+  const target = handles.find((handle) => handle.name === store);
+  const names = handles.map((handle) => handle.name);
   if (!target && !Object.hasOwn(newStores, store))
     throw refusal(`There is no store "${store}".${didYouMean(store, names) || ` The stores are ${names.join(', ')}.`}`);
   if (target && !target.store.writable) throw refusal(`Store "${store}" is read-only.`);
   if (target?.viewNames.has(predicate)) throw refusal(`${name} is a view of store "${store}".`);
-  const holders = holdersOf(predicate, kb.federation).map(({ member }) => member);
-  for (const member of members) {
-    const matters = member === target || holders.includes(member) || !member.held || member.claims.has(predicate);
-    if (member.failure && matters) throw member.failure;
+  const holders = holdersOf(predicate, kb.federation).map(({ handle }) => handle);
+  for (const handle of handles) {
+    const matters = handle === target || holders.includes(handle) || !handle.catalog || handle.claims.has(predicate);
+    if (handle.failure && matters) throw handle.failure;
   }
-  const fixed = holders.find((member) => member !== target && !member.store.writable);
+  const fixed = holders.find((handle) => handle !== target && !handle.store.writable);
   if (fixed) throw refusal(`${name} has atoms in store "${fixed.name}", which is read-only.`);
-  if (holders.length || members.some((member) => member.claims.has(predicate))) return;
-  const viewer = members.find((member) => member.viewNames.has(predicate));
+  if (holders.length || handles.some((handle) => handle.claims.has(predicate))) return;
+  const viewer = handles.find((handle) => handle.viewNames.has(predicate));
   if (viewer) throw refusal(`${name} is a view of store "${viewer.name}", and is read in place.`);
   const known = kb.predicates();
   if (known.some((other) => other.name === predicate && other.stores.length)) return;

@@ -4,7 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
-  Holding,
+  CatalogEntry,
   JoinRequest,
   Matches,
   Write,
@@ -55,7 +55,7 @@ export class ManagedGraph {
     this.entries = this.writeCount === before ? entries : new Map([...(entries ?? []), ...(this.entries ?? [])]);
   }
 
-  holdings(): Holding[] {
+  holdings(): CatalogEntry[] {
     const entries = [...(this.entries?.values() ?? [])];
     return entries.map(({ predicate, atomCount }) => ({ ...predicate, source: 'managed', atomCount }));
   }

@@ -4,7 +4,7 @@ import { rowsPerKey, type Entry } from './catalog.js';
 import { argumentType, hasAtomNodes, keyOf, seekTerm, tokenOf } from './layout.js';
 
 /** Cypher that ends with a row for each match: `k`, the index of its key, and `o0`, `o1`, … for the outputs. */
-export interface Pattern {
+export interface CypherPattern {
   /** Reads the keys from the lists `$key0`, `$key1`, …, each `$count` long. */
   readonly text: string;
   readonly constants: Readonly<Record<string, string>>;
@@ -24,7 +24,7 @@ export const EACH_KEY = 'UNWIND range(0, $count - 1) AS k';
 export function compilePattern(
   { atoms, bound, outputs }: Pick<JoinRequest, 'atoms' | 'bound' | 'outputs'>,
   entryOf: (atom: Atom) => Entry,
-): Pattern {
+): CypherPattern {
   const terms = [...new Set(atoms.flatMap((atom) => atom.terms))];
   const nodeOf = (term: Term): string => `t${terms.indexOf(term)}`;
   const constants = terms.filter((term) => !isVariable(term));

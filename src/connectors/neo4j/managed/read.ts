@@ -1,7 +1,7 @@
 import type { Term } from '../../../logic/index.js';
 import { MAX_BATCH, type Deadline, type Matches, type Tuples } from '../../../store/index.js';
 import type { Connection } from '../connection.js';
-import type { Pattern } from './pattern.js';
+import type { CypherPattern } from './pattern.js';
 
 const KEYS_PER_CALL = 10_000;
 /** The most rows that the server is asked to gather into lists. */
@@ -15,7 +15,7 @@ const FEW_ROWS = 500;
  */
 export async function* readMatches(
   connection: Connection,
-  pattern: Pattern,
+  pattern: CypherPattern,
   keys: Tuples,
   deadline: Deadline,
   wanted: number = Infinity,
@@ -49,7 +49,7 @@ export async function* readMatches(
 /** The matches in one call, or undefined if there are more than `most`. `firstKey` is the index of the first key. */
 export async function gatherMatches(
   connection: Connection,
-  pattern: Pattern,
+  pattern: CypherPattern,
   keys: Tuples,
   most: number,
   deadline: Deadline,
@@ -67,11 +67,11 @@ export async function gatherMatches(
   );
 }
 
-function namesOf({ outputCount }: Pattern): string[] {
+function namesOf({ outputCount }: CypherPattern): string[] {
   return ['k', ...Array.from({ length: outputCount }, (_, i) => `o${i}`)];
 }
 
-function parametersOf({ constants }: Pattern, { size, columns }: Tuples): Record<string, unknown> {
+function parametersOf({ constants }: CypherPattern, { size, columns }: Tuples): Record<string, unknown> {
   return { ...constants, ...Object.fromEntries(columns.map((column, i) => [`key${i}`, column])), count: BigInt(size) };
 }
 

@@ -1,6 +1,6 @@
 import { Deadline, MAX_BATCH, type Matches, type Tuples } from '../../../store/index.js';
 import type { Connection } from '../connection.js';
-import type { Pattern } from './pattern.js';
+import type { CypherPattern } from './pattern.js';
 import { gatherMatches, readMatches } from './read.js';
 
 /** Reads that expect more rows than this gain little from company. */
@@ -27,14 +27,14 @@ export class SharedReads {
 
   constructor(private readonly connection: Connection) {}
 
-  async *read(pattern: Pattern, keys: Tuples, deadline: Deadline): AsyncIterable<Matches> {
+  async *read(pattern: CypherPattern, keys: Tuples, deadline: Deadline): AsyncIterable<Matches> {
     const isSmall = keys.size > 0 && keys.columns.length > 0 && expectedRows(pattern, keys) <= SMALL_READ;
     const matches = isSmall ? await this.enqueue(pattern, keys, deadline) : undefined;
     if (!matches) yield* readMatches(this.connection, pattern, keys, deadline);
     else if (matches.size) yield matches;
   }
 
-  private enqueue(pattern: Pattern, keys: Tuples, deadline: Deadline): Promise<Matches | undefined> {
+  private enqueue(pattern: CypherPattern, keys: Tuples, deadline: Deadline): Promise<Matches | undefined> {
     deadline.check();
     const name = pattern.text + JSON.stringify(pattern.constants);
     const queue = this.queues.get(name);
@@ -46,7 +46,7 @@ export class SharedReads {
     return queue ? deadline.race(turn) : turn;
   }
 
-  private async serve(name: string, pattern: Pattern, queue: Reader[]): Promise<void> {
+  private async serve(name: string, pattern: CypherPattern, queue: Reader[]): Promise<void> {
     this.queues.set(name, queue);
     while (queue.length) {
       let expected = 0;
@@ -64,7 +64,7 @@ export class SharedReads {
     this.queues.delete(name);
   }
 
-  private async readFor(readers: readonly Reader[], pattern: Pattern): Promise<Matches[] | undefined> {
+  private async readFor(readers: readonly Reader[], pattern: CypherPattern): Promise<Matches[] | undefined> {
     const [first, second] = readers;
     const deadline = second ? new Deadline(Math.max(...readers.map((r) => r.deadline.remainingMs))) : first!.deadline;
     const columns = first!.keys.columns.map((_, column) => readers.flatMap(({ keys }) => keys.columns[column]!));
@@ -88,6 +88,6 @@ export class SharedReads {
   }
 }
 
-function expectedRows({ rowsPerKey }: Pattern, { size }: Tuples): number {
+function expectedRows({ rowsPerKey }: CypherPattern, { size }: Tuples): number {
   return size * Math.max(1, rowsPerKey);
 }

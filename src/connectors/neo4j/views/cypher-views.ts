@@ -4,7 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
-  Holding,
+  CatalogEntry,
   JoinRequest,
   Matches,
   StoreOptions,
@@ -37,7 +37,7 @@ export class CypherViews {
     return this.views.has(predicateKey(predicate));
   }
 
-  holdings(): Holding[] {
+  holdings(): CatalogEntry[] {
     return [...this.views.values()].map(({ view }) => ({ ...view.predicate, source: 'view', atomCount: undefined }));
   }
 

@@ -4,7 +4,7 @@ import type { Session } from '../database.js';
 import type { Dialect, TableShape } from '../dialect.js';
 import { DICTIONARY_TABLES } from './dictionary.js';
 import { EMPTY_SKETCH, distinctIn, type Sketch } from './distinct-sketch.js';
-import { layoutOf, type Encoding, type Layout } from './layout.js';
+import { layoutOf, type Encoding, type TableLayout } from './layout.js';
 
 const FORMAT_VERSION = 1;
 export const FORMAT_TABLE = 'bering_format';
@@ -36,7 +36,7 @@ export interface Entry extends Predicate {
 
 export interface Relation extends Entry {
   readonly revision: number;
-  readonly layout: Layout;
+  readonly layout: TableLayout;
   /** For each position, about how many different terms stand there. */
   readonly distinct: readonly number[];
 }

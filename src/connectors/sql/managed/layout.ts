@@ -11,7 +11,7 @@ const MAX_INDEXED_POSITIONS = 60;
 export const MAX_ARITY = 500;
 
 /** Where the atoms of one predicate lie. Its columns are `c0`, `c1`, …, and hold ids of terms. */
-export interface Layout {
+export interface TableLayout {
   readonly shape: TableShape;
   readonly arity: number;
   /** Columns that have one value for all of the predicate's rows. */
@@ -37,14 +37,14 @@ export function upTo(length: number): number[] {
   return Array.from({ length }, (_, index) => index);
 }
 
-export function layoutOf(id: number, arity: number, encoding: Encoding): Layout {
+export function layoutOf(id: number, arity: number, encoding: Encoding): TableLayout {
   const positions = upTo(arity);
   const keyedByTuple = arity === 0 || arity > MAX_ROTATED_ARITY;
   const orders = keyedByTuple
     ? [[arity], ...positions.slice(0, MAX_INDEXED_POSITIONS).map((position) => [position, arity])]
     : positions.map((first) => positions.map((offset) => (first + offset) % arity));
   if (encoding === 'single' && (arity === 1 || arity === 2)) {
-    const fixed: Layout['fixed'] = [['predicate', id], ...(arity === 1 ? [['c1', 0] as const] : [])];
+    const fixed: TableLayout['fixed'] = [['predicate', id], ...(arity === 1 ? [['c1', 0] as const] : [])];
     return { shape: SINGLE_TABLE, arity, fixed, keyedByTuple, orders };
   }
   const [key, ...indexes] = orders.map((order) => order.map(columnName));
@@ -62,7 +62,7 @@ export function layoutOf(id: number, arity: number, encoding: Encoding): Layout 
 }
 
 /** The conditions that keep to the predicate's own rows. */
-export function scopeOf({ fixed }: Layout, alias: string): string[] {
+export function scopeOf({ fixed }: TableLayout, alias: string): string[] {
   return fixed.map(([column, value]) => `${alias}.${column} = ${value}`);
 }
 

@@ -4,7 +4,7 @@ import {
   type AtomBatch,
   type Bid,
   type EnumerateRequest,
-  type Holding,
+  type CatalogEntry,
   type JoinRequest,
   type Matches,
   type Write,
@@ -50,7 +50,7 @@ export class ManagedTables {
     return this.catalog.refresh(this.database.session(deadline));
   }
 
-  holdings(): Holding[] {
+  holdings(): CatalogEntry[] {
     return this.catalog.all().map(({ name, arity, atomCount }) => ({ name, arity, source: 'managed', atomCount }));
   }
 

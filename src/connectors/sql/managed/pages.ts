@@ -2,10 +2,10 @@ import { rowAt } from '../../../store/index.js';
 import type { Session } from '../database.js';
 import { where, type Dialect } from '../dialect.js';
 import type { AccessPath } from './estimate.js';
-import { columnName, scopeOf, type Layout } from './layout.js';
+import { columnName, scopeOf, type TableLayout } from './layout.js';
 
 /** Rows of ids: for each the probe that found it, and the columns that were asked for. */
-export interface Page {
+export interface IdPage {
   readonly probes: number[];
   readonly columns: number[][];
 }
@@ -18,7 +18,7 @@ export class PageReader {
   constructor(
     private readonly session: Session,
     private readonly dialect: Dialect,
-    private readonly layout: Layout,
+    private readonly layout: TableLayout,
     private readonly path: AccessPath,
     private readonly columns: readonly number[],
     private limit: number,
@@ -28,7 +28,7 @@ export class PageReader {
   }
 
   /** `probes` has a column of ids for each sought position. */
-  async *read(probes: readonly (readonly number[])[], count: number): AsyncIterable<Page> {
+  async *read(probes: readonly (readonly number[])[], count: number): AsyncIterable<IdPage> {
     for (let start = 0; start < count; start++) {
       if (start < count - 1) {
         const limit = this.limit;
@@ -57,7 +57,7 @@ export class PageReader {
     this.limit = Math.min(this.limit * 4, this.maxLimit);
   }
 
-  private async readMany(probes: readonly (readonly number[])[], start: number, limit: number): Promise<Page> {
+  private async readMany(probes: readonly (readonly number[])[], start: number, limit: number): Promise<IdPage> {
     const remaining = start ? probes.map((column) => column.slice(start)) : probes;
     const [rows, ...columns] = await this.session.columns(this.columns.length + 1, (bind) => {
       const keys = this.dialect.valueTable(remaining, bind);

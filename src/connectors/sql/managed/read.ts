@@ -5,8 +5,8 @@ import type { Dialect } from '../dialect.js';
 import type { Relation } from './catalog.js';
 import { ABSENT, type Dictionary, type IdFinder } from './dictionary.js';
 import { accessPath } from './estimate.js';
-import { columnName, scopeOf, tupleTexts, upTo, type Layout } from './layout.js';
-import { PageReader, type Page } from './pages.js';
+import { columnName, scopeOf, tupleTexts, upTo, type TableLayout } from './layout.js';
+import { PageReader, type IdPage } from './pages.js';
 
 /** What one call on the managed tables works with. */
 export interface Access<Ids extends IdFinder = Dictionary> {
@@ -43,7 +43,7 @@ export async function knownRows(
 /** Like `knownRows`, with the ids of the table's primary key. */
 export async function knownKeys(
   access: Access<IdFinder>,
-  layout: Layout,
+  layout: TableLayout,
   atoms: Tuples,
   start: number,
 ): Promise<KnownRows> {
@@ -78,7 +78,7 @@ export async function* enumerateRelation(
   const step = rowsAtOnce(access, layout.arity);
   const limit = Math.max(1, Math.min(Math.ceil(wanted ?? step), step));
   const reader = new PageReader(access.session, access.dialect, layout, path, selected, limit, step);
-  const pick = (page: Page, positions: readonly number[]): number[][] =>
+  const pick = (page: IdPage, positions: readonly number[]): number[][] =>
     positions.map((position) => page.columns[selected.indexOf(position)]!);
 
   for (let start = 0; start < keys.size; start += step) {

@@ -1,6 +1,6 @@
 import type { SourceRow } from '../../../store/view/index.js';
 import type { Bind } from '../database.js';
-import type { Column, Table, ViewDialect } from '../views/index.js';
+import type { ResultColumn, Table, ViewDialect } from '../views/index.js';
 
 /** Reading connections refuse to write. */
 export type Role = 'read' | 'write';
@@ -16,7 +16,7 @@ export interface Connection {
   rows(sql: string): Promise<SourceRow[]>;
   /** The same in batches of at most MAX_BATCH rows. The connection is good for nothing else afterwards. */
   stream(sql: string): AsyncIterable<SourceRow[]>;
-  describe(sql: string): Promise<Column[]>;
+  describe(sql: string): Promise<ResultColumn[]>;
   table(parts: readonly string[], written: string): Promise<Table | undefined>;
   /** Starts a transaction, once no other gateway is writing. */
   begin(): Promise<void>;

@@ -5,7 +5,7 @@ import type { Database, Session, Sql } from '../database.js';
 import {
   QueryRefused,
   inStages,
-  type Column,
+  type ResultColumn,
   type RowQuery,
   type Table,
   type ViewDatabase,
@@ -74,7 +74,7 @@ export class ServerDatabase implements Database, ViewDatabase {
     }
   }
 
-  describe(query: Sql): Promise<Column[]> {
+  describe(query: Sql): Promise<ResultColumn[]> {
     return this.read(new Deadline(), (connection) => connection.describe(query(this.driver.literal)), true);
   }
 

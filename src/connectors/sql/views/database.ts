@@ -30,7 +30,7 @@ export interface ColumnType {
   filter?(column: string, filter: ColumnFilter, bind: Bind): string | undefined;
 }
 
-export interface Column {
+export interface ResultColumn {
   readonly name: string;
   readonly type: ColumnType;
 }
@@ -86,7 +86,7 @@ export interface ViewDatabase {
   /** The same for a query that is not `watched`, if that differs. */
   readonly queryCost?: number;
   /** The columns that a query returns, found without running it. */
-  describe(query: Sql): Promise<Column[]>;
+  describe(query: Sql): Promise<ResultColumn[]>;
   /** The stored table with this name, given in folded parts and as written. Undefined for anything else. */
   table(parts: readonly string[], written: string): Promise<Table | undefined>;
   /** Batches of at most MAX_BATCH rows. Must not write, and must stop the query at the deadline or when the reader leaves. */

@@ -7,7 +7,7 @@ import {
   type EnumerateRequest,
   type FirstMembers,
   type FirstMembersRequest,
-  type Holding,
+  type CatalogEntry,
   type JoinRequest,
   type Matches,
   type StoreOptions,
@@ -69,7 +69,7 @@ export class SqlViews {
     return this.views.size > 0 && this.views.has(predicateKey(predicate));
   }
 
-  holdings(): Holding[] {
+  holdings(): CatalogEntry[] {
     return [...this.views.values()].map(({ view }) => ({
       ...view.view.predicate,
       source: 'view',

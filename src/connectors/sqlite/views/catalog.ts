@@ -1,5 +1,5 @@
 import type { Database } from 'better-sqlite3';
-import { QueryRefused, quoteName, type Column, type Table } from '../../sql/index.js';
+import { QueryRefused, quoteName, type ResultColumn, type Table } from '../../sql/index.js';
 import { watch, type Compiled } from '../handle.js';
 import { viewDialect } from './dialect.js';
 import { affinityOf, columnType, type Affinity } from './types.js';
@@ -23,7 +23,7 @@ interface StoredTable {
   readonly rowidAlias: string | undefined;
 }
 
-export function describeQuery(database: Database, { text, values }: Compiled): Column[] {
+export function describeQuery(database: Database, { text, values }: Compiled): ResultColumn[] {
   const own = database.prepare(text);
   if (!own.reader || !own.readonly) throw new QueryRefused('its query must be a SELECT');
   const written = own.columns().map(({ name }) => name);

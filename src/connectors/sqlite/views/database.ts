@@ -4,7 +4,7 @@ import type { SourceRow } from '../../../store/view/index.js';
 import {
   QueryRefused,
   inStages,
-  type Column,
+  type ResultColumn,
   type RowQuery,
   type Sql,
   type Table,
@@ -31,7 +31,7 @@ export class SqliteViews implements ViewDatabase {
     private readonly options: StoreOptions,
   ) {}
 
-  describe(query: Sql): Promise<Column[]> {
+  describe(query: Sql): Promise<ResultColumn[]> {
     return this.attempt(new Deadline(), () => describeQuery(this.file.reader.database, compile(query)));
   }
 

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import type { Algebra, Limits } from '../../../logic/index.js';
 import { Clause, Scope } from './clause.js';
 import {
@@ -30,7 +30,7 @@ export class Compiler {
     maxSize: 2_000_000,
     sizeCalculation: (_: Algebra, key: string): number => key.length,
   });
-  private readonly irregulars: WeakMap<Reading['lens'], Set<Field>> = new WeakMap();
+  private readonly irregulars: WeakMap<ReadTransaction['roleContext'], Set<Field>> = new WeakMap();
 
   constructor(
     readonly names: Names,
@@ -60,8 +60,8 @@ export class Compiler {
   }
 
   /** The to-one fields for which this role has seen an object with no value or with several. */
-  irregular({ lens }: Reading): Set<Field> {
-    return this.irregulars.get(lens) ?? this.irregulars.set(lens, new Set()).get(lens)!;
+  irregular({ roleContext }: ReadTransaction): Set<Field> {
+    return this.irregulars.get(roleContext) ?? this.irregulars.set(roleContext, new Set()).get(roleContext)!;
   }
 
   scope(): Scope {

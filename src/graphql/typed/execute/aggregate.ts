@@ -149,8 +149,9 @@ async function readGroups(
   compiler: Compiler,
   parents?: Parents,
 ): Promise<Group[][]> {
-  const { reading } = context;
-  const size = parents || where || figures.length ? undefined : await readSize(reading, listingOf(range, {}, compiler));
+  const { transaction } = context;
+  const size =
+    parents || where || figures.length ? undefined : await readSize(transaction, listingOf(range, {}, compiler));
   if (size !== undefined) return [[new Group({ size: 1, variables: [COUNT], columns: [[numberTerm(size)]] })]];
   const label = rangeLabel(range);
   const general = compiler.remember(
@@ -163,10 +164,10 @@ async function readGroups(
   const sortPaths = sorts.map(({ figure }) => figure && pathText(figure.path));
   const groups = new WeakMap<Rank, Group>();
   let held = 0;
-  for await (const batch of reading.rows(algebra, parents && { keys: parents.keys(PARENT) })) {
+  for await (const batch of transaction.rows(algebra, parents && { keys: parents.keys(PARENT) })) {
     for (const path of figures.map((figure) => pathText(figure.path)))
       if (columnOf(batch, severalVariable(path)).includes(TRUE))
-        reading.warnings.add(severalValues(`${label}.${path}`));
+        transaction.warnings.add(severalValues(`${label}.${path}`));
     const owners = columnOf(batch, PARENT) as Term[];
     for (let row = 0; row < batch.size; row++) {
       const group = new Group(batch, row);
@@ -176,10 +177,10 @@ async function readGroups(
       groups.set(rank, group);
       const list = lists[parents ? parents.rowOf(owners[row]!) : 0]!;
       if (list.offered < first && ++held > compiler.limits.maxRows) throw tooManyRows(label, compiler.limits.maxRows);
-      if (list.offer(rank)) await list.settle(reading.deadline);
+      if (list.offer(rank)) await list.settle(transaction.deadline);
     }
   }
-  await settleAll(lists, reading.deadline);
+  await settleAll(lists, transaction.deadline);
   context.spend(width * (parents?.weigh((row) => lists[row]!.ranks.length) ?? held));
   return lists.map((list) => list.ranks.map((rank) => groups.get(rank)!));
 }

@@ -1,5 +1,5 @@
 import type { Commit } from '../../../federation/index.js';
-import type { KnowledgeBase, Reading } from '../../../knowledge/index.js';
+import type { KnowledgeBase, ReadTransaction } from '../../../knowledge/index.js';
 import {
   bodyOf,
   isText,
@@ -46,13 +46,13 @@ const EQUALITIES = new WeakMap<Algebra, { all: Equality[]; languages?: string; k
  * An equal query in which an equality on text of any language is a key lookup. A managed store cannot search by the
  * text alone, so the first such query reads which languages the predicate has, and commits keep that up to date.
  */
-export async function withTextKeys({ kb, reading }: RequestContext, algebra: Algebra): Promise<Algebra> {
+export async function withTextKeys({ kb, transaction }: RequestContext, algebra: Algebra): Promise<Algebra> {
   let known = EQUALITIES.get(algebra);
   if (!known) EQUALITIES.set(algebra, (known = { all: matchesOf(algebra).flatMap(equalitiesIn) }));
   const { all } = known;
   if (!all.length) return algebra;
   const languages: (string[] | undefined)[] = [];
-  for (const { atom } of all) languages.push(await languagesOf(atom, kb, reading));
+  for (const { atom } of all) languages.push(await languagesOf(atom, kb, transaction));
   if (known.languages === JSON.stringify(languages)) return known.keyed!;
   known.languages = JSON.stringify(languages);
   return (known.keyed = mapMatches(algebra, (match: Match): Match => {
@@ -88,24 +88,27 @@ function equalitiesIn(match: Match): Equality[] {
 }
 
 /** Undefined where they cannot be known: for views, for what rules conclude, and while another request finds out. */
-async function languagesOf(atom: Atom, kb: KnowledgeBase, reading: Reading): Promise<string[] | undefined> {
+async function languagesOf(atom: Atom, kb: KnowledgeBase, transaction: ReadTransaction): Promise<string[] | undefined> {
   const [key, predicate] = [predicateKey(atom), predicateOf(atom)];
-  const isStated = reading.run.sources.owners(predicate).length > 0 && !reading.lens.derived.has(key);
+  const isStated = transaction.run.sources.owners(predicate).length > 0 && !transaction.roleContext.derived.has(key);
   if (!isStated || kb.federation.ownership.isLive(predicate)) return undefined;
   const censuses = censusesOf(kb);
   let census = censuses.get(key);
-  if (!census && reading.version === kb.federation.version) {
-    censuses.set(key, (census = { since: reading.version, tags: new Set(), isDone: false }));
+  if (!census && transaction.version === kb.federation.version) {
+    censuses.set(key, (census = { since: transaction.version, tags: new Set(), isDone: false }));
     try {
       const body = bodyOf([makeAtom(atom.predicate, [SELF, VALUE])]);
-      for await (const batch of reading.rows({ kind: 'match', variables: [SELF, VALUE], body }, { reasoning: 'NONE' }))
+      for await (const batch of transaction.rows(
+        { kind: 'match', variables: [SELF, VALUE], body },
+        { reasoning: 'NONE' },
+      ))
         addTags(census, columnOf(batch, VALUE) as Term[]);
       census.isDone = true;
     } finally {
       if (!census.isDone) censuses.delete(key);
     }
   }
-  return census?.isDone && census.since <= reading.version ? [...census.tags] : undefined;
+  return census?.isDone && census.since <= transaction.version ? [...census.tags] : undefined;
 }
 
 function censusesOf(kb: KnowledgeBase): Map<string, Census> {

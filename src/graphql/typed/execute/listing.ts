@@ -1,4 +1,4 @@
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { badInput, limitExceeded, sortKey, type Algebra, type Term } from '../../../logic/index.js';
 import { columnOf, concatenate, type Batch } from '../../../query/index.js';
 import { MAX_BATCH } from '../../../store/index.js';
@@ -92,7 +92,7 @@ export interface Part {
  * Rows pass through in chunks, each with one read for each sort key.
  */
 export async function readLists(
-  reading: Reading,
+  transaction: ReadTransaction,
   listing: Listing,
   { parents, among, after }: Part,
 ): Promise<{ lists: Ranking[]; total: number }> {
@@ -100,16 +100,16 @@ export async function readLists(
   const lists = parents ? parents.ids.map(() => new Ranking(compare, first)) : [new Ranking(compare, first)];
   // One text in two languages is one value.
   const seen = scalar?.dropsLanguage ? new Set<string>() : undefined;
-  const memory = reading.memory.child();
+  const memory = transaction.memory.child();
   const keys = parents?.keys(PARENT) ?? among?.keys(SELF);
   let total = 0;
   let held = 0;
   try {
-    for await (const chunk of chunksOf(reading.rows(listing.algebra, { keys }))) {
+    for await (const chunk of chunksOf(transaction.rows(listing.algebra, { keys }))) {
       const owners = parents && (columnOf(chunk, PARENT) as Term[]);
       const items = columnOf(chunk, SELF) as Term[];
       const rankOf = sorts.length
-        ? await readRanks(reading, listing, items, parents ? Infinity : first, after)
+        ? await readRanks(transaction, listing, items, parents ? Infinity : first, after)
         : undefined;
       const before = held + (seen?.size ?? 0);
       total += chunk.size;
@@ -121,11 +121,11 @@ export async function readLists(
         if (!rank || (after && compare(rank, after) <= 0)) continue;
         const list = lists[row]!;
         if (list.offered < first && ++held > maxRows) throw tooManyRows(listing.label, maxRows);
-        if (list.offer(rank)) await list.settle(reading.deadline);
+        if (list.offer(rank)) await list.settle(transaction.deadline);
       }
       memory.charge((held + (seen?.size ?? 0) - before) * (sorts.length + 1) * KEY_BYTES);
     }
-    await settleAll(lists, reading.deadline);
+    await settleAll(lists, transaction.deadline);
     return { lists, total };
   } finally {
     memory.release();

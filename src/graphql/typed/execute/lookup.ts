@@ -1,4 +1,4 @@
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { compareTerms, type Term } from '../../../logic/index.js';
 import { columnOf } from '../../../query/index.js';
 import type { RequestContext } from '../../context.js';
@@ -11,27 +11,27 @@ import { Parents } from './parents.js';
 
 /** Those of the terms that are in the class. */
 export async function membersAmong(
-  reading: Reading,
+  transaction: ReadTransaction,
   type: ClassType,
   terms: readonly Term[],
   compiler: Compiler,
 ): Promise<Set<Term>> {
   const members = new Set<Term>();
   if (!terms.length) return members;
-  for await (const batch of reading.rows(compiler.members(type), { keys: Parents.of(terms).keys(SELF) }))
+  for await (const batch of transaction.rows(compiler.members(type), { keys: Parents.of(terms).keys(SELF) }))
     for (const term of columnOf(batch, SELF)) members.add(term!);
   return members;
 }
 
 /** For each id, the members of the class that have it, least first. There can be several, such as 7 and "7". */
 export async function findMembers(
-  reading: Reading,
+  transaction: ReadTransaction,
   type: ClassType,
   ids: readonly string[],
   compiler: Compiler,
 ): Promise<Term[][]> {
   const readings = ids.map(termsWithId);
-  const members = await membersAmong(reading, type, readings.flat(), compiler);
+  const members = await membersAmong(transaction, type, readings.flat(), compiler);
   return readings.map((terms) => terms.filter((term) => members.has(term)).sort(compareTerms));
 }
 
@@ -46,20 +46,20 @@ export async function lookUp(
   ids: readonly string[],
   compiler: Compiler,
 ): Promise<(TypedObject | null)[]> {
-  const { reading } = context;
+  const { transaction } = context;
   const readings = ids.map((id) => termsWithId(id).sort(compareTerms));
   // An IRI is hardly ever meant as text, so that reading waits until the name has failed.
   const candidates = Parents.of(readings.flatMap((terms, i) => (ids[i]!.includes('://') ? terms[0]! : terms)));
-  const join = plan.toOne.besideClass(reading);
-  const columns = await join?.read(reading, candidates, true);
+  const join = plan.toOne.besideClass(transaction);
+  const columns = await join?.read(transaction, candidates, true);
   const isProved = (term: Term): boolean => typeof columns?.[0]![candidates.rowOf(term)] === 'string';
   const doubtful = readings.flatMap((terms) => (isProved(terms[0]!) ? [] : terms.filter((term) => !isProved(term))));
-  const others = doubtful.length ? await membersAmong(reading, plan.type, doubtful, compiler) : undefined;
+  const others = doubtful.length ? await membersAmong(transaction, plan.type, doubtful, compiler) : undefined;
 
   const level = new Level(plan.type);
   const objects = readings.map((terms) => {
     const members = terms.filter((term) => isProved(term) || others?.has(term));
-    if (members.length > 1) reading.warnings.add(`${ambiguity(plan.type, members)} The first is shown.`);
+    if (members.length > 1) transaction.warnings.add(`${ambiguity(plan.type, members)} The first is shown.`);
     return members.length ? level.object(members[0]!, 1) : null;
   });
   const known =

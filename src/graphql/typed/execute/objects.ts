@@ -49,7 +49,7 @@ export class ObjectPlan {
   async fill(context: RequestContext, level: Level, known?: Values): Promise<void> {
     if (!level.ids.length) return;
     context.spend(level.weigh(() => Math.max(1, this.outputs.length)));
-    const toOne = this.toOne.reader(context.reading, level, known);
+    const toOne = this.toOne.reader(context.transaction, level, known);
     const columns = await Promise.all(this.readers.map(([, read]) => read(context, level, toOne)));
     this.readers.forEach(([key], i) => level.columns.set(key, columns[i]!));
     level.plain = plainObjects(level, this.outputs);
@@ -84,7 +84,7 @@ function planField(type: ClassType, selected: Selected, compiler: Compiler): Col
 function planLists(field: ScalarField | LinkField, selected: Selected, compiler: Compiler): ColumnReader {
   const listing = listingOf(field, selected.args(), compiler);
   return async (context: RequestContext, parents: Parents): Promise<Term[][]> => {
-    const { lists } = await readLists(context.reading, listing, { parents });
+    const { lists } = await readLists(context.transaction, listing, { parents });
     if (field.kind === 'scalar') context.spend(parents.weigh((row) => lists[row]!.ranks.length));
     return lists.map((list) => list.ranks.map(itemOf));
   };

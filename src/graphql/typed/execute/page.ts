@@ -1,4 +1,4 @@
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import type { Term } from '../../../logic/index.js';
 import type { RequestContext } from '../../context.js';
 import type { Compiler } from '../compile/compiler.js';
@@ -12,7 +12,7 @@ import type { ClassType, Input } from '../schema/model.js';
 import { ObjectPlan } from './objects.js';
 import type { Rank } from './ranking.js';
 import type { Selected } from './selection.js';
-import { Sharing } from './sharing.js';
+import { Sharing } from './request-coalescer.js';
 import type { Windows } from './windows.js';
 
 type Nodes = readonly (TypedObject | null)[];
@@ -39,13 +39,15 @@ export function planPage(
     plans.length === 1 ? new Sharing<Term>((context, ids) => plans[0]!.plan.read(context, ids)) : undefined;
 
   async function rows(context: RequestContext, listing: Listing, where: unknown, after?: Rank): Promise<Stretch> {
-    const { reading, caller, isLive } = context;
-    if (after && !isLive) return windows.read(reading, listing, JSON.stringify([caller.view, where]), after);
-    const start = after ? undefined : await readStart(reading, listing, { counted: counts > 0 });
+    const { transaction, caller, isLive } = context;
+    if (after && !isLive) return windows.read(transaction, listing, JSON.stringify([caller.view, where]), after);
+    const start = after ? undefined : await readStart(transaction, listing, { counted: counts > 0 });
     if (start) return start;
-    const leaders = after || where || counts ? undefined : await readLeaders(reading, listing);
+    const leaders = after || where || counts ? undefined : await readLeaders(transaction, listing);
     // Finding the first rows of an order passes over every match, so the count comes at no cost.
-    const { lists, total } = leaders ? { lists: [leaders], total: NaN } : await readLists(reading, listing, { after });
+    const { lists, total } = leaders
+      ? { lists: [leaders], total: NaN }
+      : await readLists(transaction, listing, { after });
     const { ranks, offered } = lists[0]!;
     return { ranks, hasMore: offered > ranks.length, total };
   }
@@ -54,7 +56,7 @@ export function planPage(
     const general = listingOf(type, args, compiler);
     const listing = { ...general, algebra: await withTextKeys(context, general.algebra) };
     const after = typeof args.after === 'string' ? readCursor(listing, args.after) : undefined;
-    if (counts === fields.length) return { totalCount: counts ? await count(context.reading, listing) : 0 };
+    if (counts === fields.length) return { totalCount: counts ? await count(context.transaction, listing) : 0 };
     const { ranks, hasMore, total } = await rows(context, listing, args.where, after);
     const ids = ranks.map(itemOf);
     const read = (plan: ObjectPlan): Promise<Nodes> => ((isAlone && sharing) || plan).read(context, ids);
@@ -68,10 +70,10 @@ export function planPage(
   };
 }
 
-async function count(reading: Reading, listing: Listing): Promise<number> {
-  const size = await readSize(reading, listing);
+async function count(transaction: ReadTransaction, listing: Listing): Promise<number> {
+  const size = await readSize(transaction, listing);
   if (size !== undefined) return size;
   let total = 0;
-  for await (const batch of reading.rows(listing.algebra)) total += batch.size;
+  for await (const batch of transaction.rows(listing.algebra)) total += batch.size;
   return total;
 }

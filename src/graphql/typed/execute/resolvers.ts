@@ -14,7 +14,7 @@ import { planPage, type Page } from './page.js';
 import { present } from './plain.js';
 import type { Scalar } from '../schema/scalars.js';
 import { planner } from './selection.js';
-import { Sharing, isAlone, type ObjectReader } from './sharing.js';
+import { Sharing, isAlone, type ObjectReader } from './request-coalescer.js';
 import { summableFields, toOneFields } from '../schema/type-defs.js';
 import type { Windows } from './windows.js';
 

@@ -1,4 +1,4 @@
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { compareTerms, type Algebra, type Term, type Variable } from '../../../logic/index.js';
 import { columnOf } from '../../../query/index.js';
 import type { Parents } from './parents.js';
@@ -20,14 +20,14 @@ export function severalValues(label: string, example?: Term): string {
 
 /** The value of each object, or null. Of several it is the least, with a warning. `isRegular` says that each has just one. */
 export async function readSingleValues(
-  reading: Reading,
+  transaction: ReadTransaction,
   query: SingleValues,
   parents: Parents,
 ): Promise<{ values: (Term | null)[]; isRegular: boolean }> {
   const values = new Array<Term | null>(parents.ids.length).fill(null);
   let ambiguous: Term | undefined;
   let rows = 0;
-  for await (const batch of reading.rows(query.algebra, { keys: parents.keys(query.object) })) {
+  for await (const batch of transaction.rows(query.algebra, { keys: parents.keys(query.object) })) {
     rows += batch.size;
     const objects = columnOf(batch, query.object) as Term[];
     const terms = columnOf(batch, query.value) as Term[];
@@ -39,6 +39,6 @@ export async function readSingleValues(
       if (earlier === null || compareTerms(term, earlier) < 0) values[row] = term;
     }
   }
-  if (ambiguous !== undefined) reading.warnings.add(severalValues(query.label, ambiguous));
+  if (ambiguous !== undefined) transaction.warnings.add(severalValues(query.label, ambiguous));
   return { values, isRegular: rows === values.length && !values.includes(null) };
 }

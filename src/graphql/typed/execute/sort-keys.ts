@@ -1,4 +1,4 @@
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { sortKey, type SortKey, type Term } from '../../../logic/index.js';
 import type { Listing } from './listing.js';
 import { Parents } from './parents.js';
@@ -13,14 +13,14 @@ const CROWD = 8;
  * of them: these get no rank, and their other keys are not read.
  */
 export async function readRanks(
-  reading: Reading,
+  transaction: ReadTransaction,
   { sorts, compare }: Listing,
   items: readonly Term[],
   first: number,
   after: Rank | undefined,
 ): Promise<(item: Term) => Rank | undefined> {
   const read = async (sort: Listing['sorts'][number], objects: Parents): Promise<readonly (Term | null)[]> =>
-    sort ? (await readSingleValues(reading, sort, objects)).values : objects.ids;
+    sort ? (await readSingleValues(transaction, sort, objects)).values : objects.ids;
   let objects = Parents.of(items);
   let leading: readonly (Term | null)[] | undefined;
   if (items.length > CROWD * (first + 1)) {

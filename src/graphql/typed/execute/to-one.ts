@@ -1,4 +1,4 @@
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { predicateKey, type Algebra, type Predicate, type Term } from '../../../logic/index.js';
 import { columnOf, type Column } from '../../../query/index.js';
 import { Clause } from '../compile/clause.js';
@@ -45,51 +45,51 @@ export class ToOneReader {
   ) {}
 
   /** Gives each field's values, reading its join when first asked. `known` holds what a lookup has read already. */
-  reader(reading: Reading, parents: Parents, known?: Values): (field: ToOneField) => Promise<Column> {
-    const joins = known?.size === this.fields.length || !this.fields.length ? [] : this.joins(reading);
+  reader(transaction: ReadTransaction, parents: Parents, known?: Values): (field: ToOneField) => Promise<Column> {
+    const joins = known?.size === this.fields.length || !this.fields.length ? [] : this.joins(transaction);
     const reads: Promise<Column[]>[] = [];
     return async (field: ToOneField): Promise<Column> => {
       if (known?.has(field)) return known.get(field)!;
       const at = joins.findIndex((join) => join.fields.includes(field));
-      const columns = await (reads[at] ??= this.readJoin(reading, joins[at]!, parents));
+      const columns = await (reads[at] ??= this.readJoin(transaction, joins[at]!, parents));
       return columns[joins[at]!.fields.indexOf(field)]!;
     };
   }
 
   /** The join that can also tell which terms are in the class, which saves a lookup its first call. */
-  besideClass(reading: Reading): Join | undefined {
-    return this.joins(reading).find((join) => join.isBesideClass);
+  besideClass(transaction: ReadTransaction): Join | undefined {
+    return this.joins(transaction).find((join) => join.isBesideClass);
   }
 
-  private async readJoin(reading: Reading, join: Join, parents: Parents): Promise<Column[]> {
+  private async readJoin(transaction: ReadTransaction, join: Join, parents: Parents): Promise<Column[]> {
     const { fields } = join;
-    if (fields.length === 1) return [await this.readField(reading, fields[0]!, parents)];
-    const columns = await join.read(reading, parents, false);
+    if (fields.length === 1) return [await this.readField(transaction, fields[0]!, parents)];
+    const columns = await join.read(transaction, parents, false);
     if (!columns[0]!.includes(null)) return columns;
     const rest = Parents.of(parents.ids.filter((_, row) => columns[0]![row] === null));
-    const found = await Promise.all(fields.map((field) => this.readField(reading, field, rest)));
+    const found = await Promise.all(fields.map((field) => this.readField(transaction, field, rest)));
     rest.ids.forEach((id, row) => columns.forEach((column, i) => (column[parents.rowOf(id)] = found[i]![row]!)));
     return columns;
   }
 
-  private async readField(reading: Reading, field: ToOneField, parents: Parents): Promise<Column> {
+  private async readField(transaction: ReadTransaction, field: ToOneField, parents: Parents): Promise<Column> {
     const algebra = this.compiler.members(field);
     const query = { label: labelOf(field), algebra, object: PARENT, value: SELF, scalar: scalarOf(field) };
-    const { values, isRegular } = await readSingleValues(reading, query, parents);
-    if (!isRegular) this.compiler.irregular(reading).add(field);
+    const { values, isRegular } = await readSingleValues(transaction, query, parents);
+    if (!isRegular) this.compiler.irregular(transaction).add(field);
     return values;
   }
 
-  private joins(reading: Reading): readonly Join[] {
-    const irregular = this.compiler.irregular(reading);
+  private joins(transaction: ReadTransaction): readonly Join[] {
+    const irregular = this.compiler.irregular(transaction);
     // Any layout gives the same values, so one is kept until the data or what is known of it changes.
     const { layout } = this;
-    if (layout?.irregular === irregular && layout.count === irregular.size && layout.version === reading.version)
+    if (layout?.irregular === irregular && layout.count === irregular.size && layout.version === transaction.version)
       return layout.joins;
     const stores = this.fields.map((field) =>
-      field.property && !irregular.has(field) ? storeOf({ name: field.property.predicate, arity: 2 }, reading) : '',
+      field.property && !irregular.has(field) ? storeOf({ name: field.property.predicate, arity: 2 }, transaction) : '',
     );
-    const classStore = storeOf({ name: this.type.predicate, arity: 1 }, reading);
+    const classStore = storeOf({ name: this.type.predicate, arity: 1 }, transaction);
     const groups: { store: string; fields: ToOneField[] }[] = [];
     this.fields.forEach((field, i) => {
       const store = stores[i]!;
@@ -98,7 +98,7 @@ export class ToOneReader {
       else groups.push({ store, fields: [field] });
     });
     const joins = groups.map(({ store, fields }) => new Join(fields, !!store && store === classStore, this.compiler));
-    return (this.layout = { irregular, count: irregular.size, version: reading.version, joins }).joins;
+    return (this.layout = { irregular, count: irregular.size, version: transaction.version, joins }).joins;
   }
 }
 
@@ -124,11 +124,14 @@ export class Join {
   }
 
   /** A column for each field. An object has null in all of them unless it has just one value in each. */
-  async read(reading: Reading, objects: Parents, onlyMembers: boolean): Promise<(Term | null)[][]> {
+  async read(transaction: ReadTransaction, objects: Parents, onlyMembers: boolean): Promise<(Term | null)[][]> {
     const { fields } = this;
     const empty = (): (Term | null)[][] => fields.map(() => new Array<Term | null>(objects.ids.length).fill(null));
     const columns = empty();
-    for await (const batch of reading.rows(this.algebra(onlyMembers), { keys: objects.keys(SELF), method: 'NATIVE' })) {
+    for await (const batch of transaction.rows(this.algebra(onlyMembers), {
+      keys: objects.keys(SELF),
+      method: 'NATIVE',
+    })) {
       const rows = columnOf(batch, SELF).map((id) => objects.rowOf(id!));
       for (const [i, field] of fields.entries()) {
         const [column, terms, scalar] = [columns[i]!, columnOf(batch, `Value${i + 1}`), scalarOf(field)];
@@ -148,7 +151,7 @@ function scalarOf(field: ToOneField): Scalar {
 }
 
 /** The one store that has all the atoms of a predicate, or else "". */
-function storeOf(predicate: Predicate, { lens, run }: Reading): string {
+function storeOf(predicate: Predicate, { roleContext, run }: ReadTransaction): string {
   const owners = run.sources.owners(predicate);
-  return owners.length === 1 && !lens.derived.has(predicateKey(predicate)) ? owners[0]!.name : '';
+  return owners.length === 1 && !roleContext.derived.has(predicateKey(predicate)) ? owners[0]!.name : '';
 }

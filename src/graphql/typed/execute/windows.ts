@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { readStart } from './first-members.js';
 import { itemOf, readLists, type Listing, type Stretch } from './listing.js';
 import { Parents } from './parents.js';
@@ -7,7 +7,7 @@ import type { Rank } from './ranking.js';
 
 interface Window extends Stretch {
   readonly after: Rank;
-  readonly lens: WeakRef<Reading['lens']>;
+  readonly roleContext: WeakRef<ReadTransaction['roleContext']>;
 }
 
 const PAGES_AHEAD = 200;
@@ -30,25 +30,25 @@ export class Windows {
   });
 
   /** `subject` tells the list from others in the same order. */
-  async read(reading: Reading, listing: Listing, subject: string, after: Rank): Promise<Stretch> {
-    const key = `${reading.version} ${listing.order} ${subject}`;
+  async read(transaction: ReadTransaction, listing: Listing, subject: string, after: Rank): Promise<Stretch> {
+    const key = `${transaction.version} ${listing.order} ${subject}`;
     const old = this.kept.get(key);
-    const page = old?.lens.deref() === reading.lens ? pageOf(old, listing, after) : undefined;
-    if (page && (await stillHolds(reading, listing, page))) return page;
+    const page = old?.roleContext.deref() === transaction.roleContext ? pageOf(old, listing, after) : undefined;
+    if (page && (await stillHolds(transaction, listing, page))) return page;
     const first = Math.max(listing.first, Math.min(listing.first * PAGES_AHEAD, MOST_ROWS, listing.maxRows));
     const ahead = { ...listing, first };
     const stretch =
-      (await readStart(reading, ahead, { counted: true, after, least: listing.first })) ??
-      (await readAfter(reading, ahead, after));
-    const window = { ...stretch, after, lens: new WeakRef(reading.lens) };
+      (await readStart(transaction, ahead, { counted: true, after, least: listing.first })) ??
+      (await readAfter(transaction, ahead, after));
+    const window = { ...stretch, after, roleContext: new WeakRef(transaction.roleContext) };
     // A page from the window would lack the warnings.
-    if (window.total >= LONG_LIST && reading.complete && !reading.warnings.size) this.kept.set(key, window);
+    if (window.total >= LONG_LIST && transaction.complete && !transaction.warnings.size) this.kept.set(key, window);
     return pageOf(window, listing, after)!;
   }
 }
 
-async function readAfter(reading: Reading, listing: Listing, after: Rank): Promise<Stretch> {
-  const { lists, total } = await readLists(reading, listing, { after });
+async function readAfter(transaction: ReadTransaction, listing: Listing, after: Rank): Promise<Stretch> {
+  const { lists, total } = await readLists(transaction, listing, { after });
   const { ranks, offered } = lists[0]!;
   return { ranks, hasMore: offered > ranks.length, total };
 }
@@ -67,8 +67,8 @@ function pageOf(window: Window, { compare, first }: Listing, after: Rank): Stret
 }
 
 /** Views change behind our back, so the rows of a page must still match, and still have their sort keys. */
-async function stillHolds(reading: Reading, listing: Listing, { ranks }: Stretch): Promise<boolean> {
+async function stillHolds(transaction: ReadTransaction, listing: Listing, { ranks }: Stretch): Promise<boolean> {
   if (!ranks.length) return false;
-  const now = (await readLists(reading, listing, { among: Parents.of(ranks.map(itemOf)) })).lists[0]!.ranks;
+  const now = (await readLists(transaction, listing, { among: Parents.of(ranks.map(itemOf)) })).lists[0]!.ranks;
   return now.length === ranks.length && now.every((rank, i) => listing.compare(rank, ranks[i]!) === 0);
 }

@@ -1,4 +1,4 @@
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { atomText, badInput, bodyOf, makeAtom, type Algebra, type Atom, type Term } from '../../../logic/index.js';
 import { columnOf } from '../../../query/index.js';
 import type { Compiler } from '../compile/compiler.js';
@@ -21,7 +21,7 @@ export class Draft {
   private readonly removed: Map<string, Atom> = new Map();
 
   constructor(
-    private readonly reading: Reading,
+    private readonly transaction: ReadTransaction,
     private readonly compiler: Compiler,
   ) {}
 
@@ -41,7 +41,7 @@ export class Draft {
 
   /** The member with each id, if there is one. A write never guesses between two. */
   async members(type: ClassType, ids: readonly string[]): Promise<(Term | undefined)[]> {
-    const members = await findMembers(this.reading, type, ids, this.compiler);
+    const members = await findMembers(this.transaction, type, ids, this.compiler);
     const several = members.find((terms) => terms.length > 1);
     if (several) throw badInput(`${ambiguity(type, several)} Change them with addAtoms and removeAtoms.`);
     return members.map((terms) => terms[0]);
@@ -52,7 +52,7 @@ export class Draft {
     const pairs = await this.read(propertyAtom(property, PARENT, SELF), subjects);
     if (!target || !pairs.length) return pairs;
     const values = pairs.map(([, value]) => value);
-    const members = await membersAmong(this.reading, target, values, this.compiler);
+    const members = await membersAmong(this.transaction, target, values, this.compiler);
     return pairs.filter(([, value]) => members.has(value));
   }
 
@@ -69,7 +69,7 @@ export class Draft {
     const distinct = [...new Set(subjects)];
     const keys = { size: distinct.length, variables: [PARENT], columns: [distinct] };
     const pairs: [Term, Term][] = [];
-    for await (const batch of this.reading.rows(algebra, { keys, reasoning: 'NONE' })) {
+    for await (const batch of this.transaction.rows(algebra, { keys, reasoning: 'NONE' })) {
       const values = columnOf(batch, SELF);
       columnOf(batch, PARENT).forEach((subject, row) => pairs.push([subject!, values[row]!]));
     }

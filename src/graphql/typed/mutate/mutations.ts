@@ -19,8 +19,8 @@ export function mutationResolvers(model: Model, type: ClassType, compiler: Compi
 
   async function change<T>(context: RequestContext, edit: (draft: Draft) => Promise<T>): Promise<T> {
     let result: T | undefined;
-    await context.change(async (reading) => {
-      const draft = new Draft(reading, compiler);
+    await context.change(async (transaction) => {
+      const draft = new Draft(transaction, compiler);
       result = await edit(draft);
       return draft.change();
     });

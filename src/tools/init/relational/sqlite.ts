@@ -1,7 +1,7 @@
 import { ask, askEach, groupBy, sortedBy, type Row } from '../catalog.js';
 import { commonKind, shown, type ValueKind } from '../mapping.js';
 import type { Source } from '../source.js';
-import { doubleQuoted, isBeringTable, type Catalog, type Column, type ForeignKey, type Table } from './table.js';
+import { doubleQuoted, isBeringTable, type Catalog, type TableColumn, type ForeignKey, type Table } from './table.js';
 
 const TABLES = `SELECT name, type, wr FROM pragma_table_list
   WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\'`;
@@ -78,7 +78,7 @@ function kindsFound(table: string, columns: readonly Row[]): string {
 function toTable([name, type, withoutRowid]: Row, rows: readonly Row[], found: Row, keyRows: Row[] = []): Table {
   const stored = new Map(rows.map(([, column], i) => [column!, found[i]!.split(',').filter(Boolean)]));
   const primary = sortedBy(rows, ([, , , , place]) => Number(place)).filter(([, , , , place]) => place !== '0');
-  const columns = rows.map(([, column, declared, notNull, place]): Column => {
+  const columns = rows.map(([, column, declared, notNull, place]): TableColumn => {
     const classes = stored.get(column!)!;
     const required = (notNull === '1' || place !== '0') && !classes.includes('null');
     return { name: column!, kind: kindOf(declared!, classes), required };

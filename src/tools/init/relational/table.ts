@@ -1,7 +1,7 @@
 import type { ValueKind } from '../mapping.js';
 import type { Source } from '../source.js';
 
-export interface Column {
+export interface TableColumn {
   readonly name: string;
   readonly kind: ValueKind;
   readonly required: boolean;
@@ -32,7 +32,7 @@ export interface Table {
   /** How a query names it. */
   readonly sql: string;
   readonly isView: boolean;
-  readonly columns: readonly Column[];
+  readonly columns: readonly TableColumn[];
   readonly keys: readonly Key[];
   readonly foreignKeys: readonly ForeignKey[];
   /** A hidden column that numbers the rows. */

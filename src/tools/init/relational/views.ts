@@ -2,10 +2,10 @@ import { columnReference } from '../../../store/view/index.js';
 import type { GeneratedView } from '../mapping.js';
 import type { Identity } from './identity.js';
 import type { Reference } from './references.js';
-import type { Catalog, Column, Table } from './table.js';
+import type { Catalog, TableColumn, Table } from './table.js';
 
 /** What a position of a view holds: the id of the row itself, one of its values, or the id of a row that it refers to. */
-export type Position = 'row' | Column | Reference;
+export type Position = 'row' | TableColumn | Reference;
 
 interface Selected {
   /** `t` is the view's own table. */

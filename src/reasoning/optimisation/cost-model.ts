@@ -3,7 +3,7 @@ import { predicateKey, predicateOf, type Atom, type Body, type Predicate, type V
 import { isGeneric } from '../../logic/unification.js';
 import { estimateCost, readersOf } from '../../query/index.js';
 import type { Bid, Reader } from '../../store/index.js';
-import type { Trusted } from './trusted.js';
+import type { IntegrityConstraints } from './integrity-constraints.js';
 
 /** No store knows how many atoms the rules derive, so they count as a fairly large relation that is slow to start. */
 function derivedBid({ arity }: Predicate, bound: readonly number[]): Bid {
@@ -24,24 +24,24 @@ function isDown(reader: Reader, predicate: Predicate): boolean {
 }
 
 /** What one request can read, and at what price. It remembers the predicates that a decision rested on. */
-export class Market {
+export class QueryCostModel {
   readonly consulted: Map<string, Predicate> = new Map();
 
   constructor(
     private readonly sources: Sources,
-    private readonly trusted: Trusted,
+    private readonly integrity: IntegrityConstraints,
   ) {}
 
   /** Whether the request sees the predicate at all. One that is hidden from it must stay as empty as it looks. */
   knows(predicate: Predicate): boolean {
-    return readersOf(this.consult(predicate), this.sources).length > 0 || this.trusted.isDerived(predicate);
+    return readersOf(this.consult(predicate), this.sources).length > 0 || this.integrity.isDerived(predicate);
   }
 
   /** Whether a plan may bring the atom in: it is simply stored, in stores that are up. */
   offers(atom: Atom): boolean {
     const predicate = this.consult(predicateOf(atom));
     const owners = this.sources.owners(predicate);
-    if (owners.length === 0 || isGeneric(atom) || this.trusted.isDerived(predicate)) return false;
+    if (owners.length === 0 || isGeneric(atom) || this.integrity.isDerived(predicate)) return false;
     return !owners.some((owner) => isDown(owner, predicate));
   }
 
@@ -63,7 +63,7 @@ export class Market {
   private bidders(predicate: Predicate): Reader[] {
     const owners = this.sources.owners(predicate);
     const bidders = owners.map((owner) => (isDown(owner, predicate) ? bidder(() => DOWN_BID) : owner));
-    return this.trusted.isDerived(predicate) ? [...bidders, bidder(derivedBid)] : bidders;
+    return this.integrity.isDerived(predicate) ? [...bidders, bidder(derivedBid)] : bidders;
   }
 
   private consult(predicate: Predicate): Predicate {

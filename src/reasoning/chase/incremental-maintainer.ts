@@ -19,7 +19,7 @@ export interface Chased {
 }
 
 /** Keeps a materialisation in step with the commits. It catches up when it is read, so writes do not wait for it. */
-export class Follower {
+export class IncrementalMaintainer {
   /** Once set, it answers no more. Those who hold one of its moments can read on. */
   isRetired: boolean = false;
   private readonly lock: Lock = new Lock();

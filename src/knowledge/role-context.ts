@@ -13,7 +13,7 @@ const WINDOW_BYTES = 48 * 1024 * 1024;
 const WINDOW_MS = 10_000;
 
 /** The knowledge base as one role sees it under one set of rules, with all that is cached for that. */
-export class Lens {
+export class RoleContext {
   readonly theory: Theory;
   readonly reasoner: Reasoner;
   readonly plans: PlanCache = new PlanCache();
@@ -28,7 +28,7 @@ export class Lens {
   private readonly withRules: Optimiser;
   private readonly withoutRules: Optimiser;
   private readonly simplified: WeakMap<Algebra, Algebra> = new WeakMap();
-  /** The knowledge base, and each reading. */
+  /** The knowledge base, and each transaction. */
   private users: number = 1;
 
   constructor(

@@ -27,9 +27,9 @@ import { readAtom, type AtomInput } from './atom-input.js';
 import type { KnowledgeOptions } from './options.js';
 import type { PageRequest } from './paging/index.js';
 import { proveRow } from './proofs.js';
-import { readTerm, within, type Params, type Questions } from './questions.js';
-import { newOutcome, type Outcome, type Reading } from './reading.js';
-import { checkStated, enumerateStated, type AtomPage, type Pattern } from './stated.js';
+import { readTerm, within, type Params, type StatementCache } from './statement-cache.js';
+import { newOutcome, type Outcome, type ReadTransaction } from './read-transaction.js';
+import { checkStated, enumerateStated, type AtomPage, type AtomPattern } from './stated.js';
 import { unknownPredicate } from './unknown-predicates.js';
 import { listViolations, type ViolationInfo } from './violations.js';
 
@@ -39,113 +39,113 @@ export interface PatternInput extends PageRequest {
   readonly pattern: readonly (AtomInput['terms'][number] | null)[];
 }
 
-/** Lends a reading for one piece of work. */
-export type Lender = <T>(work: (reading: Reading) => Promise<T>) => Promise<T>;
+/** Lends a transaction for one piece of work. */
+export type Transactor = <T>(work: (transaction: ReadTransaction) => Promise<T>) => Promise<T>;
 
 /** All that can be asked. Queries and terms come as text. */
-export class Enquiry {
+export class QueryApi {
   constructor(
     readonly federation: Federation,
     protected readonly options: KnowledgeOptions,
-    protected readonly questions: Questions,
-    private readonly lend: Lender,
+    protected readonly statementCache: StatementCache,
+    private readonly transact: Transactor,
   ) {}
 
   /** Answers a DLGP or SPARQL query. */
   ask(query: string, options: AskOptions = {}): Promise<Answers> {
-    return this.lend((reading) => {
-      const question = this.questions.compile(query, options.params);
+    return this.transact((transaction) => {
+      const parsed = this.statementCache.compile(query, options.params);
       const outcome = newOutcome();
-      reading.outcomes.push(outcome);
-      this.warnOfUnknown(question.atoms, reading, outcome);
-      return answer(question, options, reading, outcome, this.lend);
+      transaction.outcomes.push(outcome);
+      this.warnOfUnknown(parsed.atoms, transaction, outcome);
+      return answer(parsed, options, transaction, outcome, this.transact);
     });
   }
 
   /** Whether the query has an answer. It throws, and never says no, if a budget ran out first. */
   entails(query: string, params?: Params | null): Promise<boolean> {
-    return this.lend((reading) => {
-      const question = this.questions.compile(query, params);
-      this.warnOfUnknown(question.atoms, reading, reading);
-      return hasAnswer(question, reading);
+    return this.transact((transaction) => {
+      const parsed = this.statementCache.compile(query, params);
+      this.warnOfUnknown(parsed.atoms, transaction, transaction);
+      return hasAnswer(parsed, transaction);
     });
   }
 
   /** Whether each atom is stated. */
   check(atoms: readonly AtomInput[]): Promise<boolean[]> {
-    return this.lend((reading) => {
+    return this.transact((transaction) => {
       const read = atoms.map((atom) => readAtom(atom, this.options.prefixes));
-      this.warnOfUnknown(read, reading, reading);
-      return checkStated(read, reading);
+      this.warnOfUnknown(read, transaction, transaction);
+      return checkStated(read, transaction);
     });
   }
 
   /** The stated atoms that fit each pattern. */
   enumerate(patterns: readonly PatternInput[]): Promise<AtomPage[]> {
-    return this.lend((reading) => {
+    return this.transact((transaction) => {
       const read = patterns.map((pattern) => this.readPattern(pattern));
-      this.warnOfUnknown(read as Atom[], reading, reading);
-      return Promise.all(enumerateStated(read, reading));
+      this.warnOfUnknown(read as Atom[], transaction, transaction);
+      return Promise.all(enumerateStated(read, transaction));
     });
   }
 
   /** A proof of the atom down to stated ones; undefined if it does not hold. */
   why(atom: AtomInput): Promise<Proof | undefined> {
-    return this.lend(async (reading) => {
+    return this.transact(async (transaction) => {
       const read = readAtom(atom, this.options.prefixes);
-      this.warnOfUnknown([read], reading, reading);
-      return (await reading.reasoning.prove(bodyOf([read])))?.[0];
+      this.warnOfUnknown([read], transaction, transaction);
+      return (await transaction.reasoning.prove(bodyOf([read])))?.[0];
     });
   }
 
   /** A proof of each atom that one row of a query matched; undefined if the row is no answer. */
   whyAnswer(query: string, row: readonly (string | null)[], params?: Params | null): Promise<Proof[] | undefined> {
-    return this.lend((reading) => {
+    return this.transact((transaction) => {
       const terms = row.map((term, i) => (term === null ? null : readTerm(term, this.options.prefixes, `row[${i}]`)));
-      return proveRow(this.questions.compile(query, params), terms, reading);
+      return proveRow(this.statementCache.compile(query, params), terms, transaction);
     });
   }
 
   /** The minimal union of conjunctive queries that the rules turn a DLGP query into. */
   rewrite(query: string): Promise<string[]> {
-    return this.lend(async ({ reasoning }) => (await reasoning.rewrite(this.readQuery(query))).map(writeStatement));
+    return this.transact(async ({ reasoning }) => (await reasoning.rewrite(this.readQuery(query))).map(writeStatement));
   }
 
   violations(most: number = 100): Promise<ViolationInfo[]> {
-    return this.lend((reading) => {
+    return this.transact((transaction) => {
       if (most < 0) throw badInput(`"first" must be 0 or more, not ${most}`);
-      return listViolations(most, reading);
+      return listViolations(most, transaction);
     });
   }
 
   /** Whether, on all facts, the rules make each answer of `query` an answer of `container`. */
   contained(query: string, container: string): Promise<boolean> {
-    return this.lend(({ lens, limits, deadline }) => {
+    return this.transact(({ roleContext, limits, deadline }) => {
       const inner = within('query', () => this.readQuery(query));
       const outer = within('in', () => this.readQuery(container));
-      return contained(inner, outer, lens.theory, limits, deadline);
+      return contained(inner, outer, roleContext.theory, limits, deadline);
     });
   }
 
   satisfiable(description: string): Promise<Verdict> {
-    return this.lend((reading) =>
-      satisfiable(this.terminology(reading), this.readDescription(description), reading.deadline),
+    return this.transact((transaction) =>
+      satisfiable(this.terminology(transaction), this.readDescription(description), transaction.deadline),
     );
   }
 
   subsumes(general: string, specific: string): Promise<Verdict> {
-    return this.lend((reading) => {
+    return this.transact((transaction) => {
       const above = within('general', () => this.readDescription(general));
       const below = within('specific', () => this.readDescription(specific));
-      return subsumes(this.terminology(reading), above, below, reading.deadline);
+      return subsumes(this.terminology(transaction), above, below, transaction.deadline);
     });
   }
 
   classHierarchy(): Promise<ClassEntry[]> {
-    return this.lend((reading) => classHierarchy(this.terminology(reading), reading.deadline));
+    return this.transact((transaction) => classHierarchy(this.terminology(transaction), transaction.deadline));
   }
 
-  private terminology({ lens: { theory, visible } }: Reading): Terminology {
+  private terminology({ roleContext: { theory, visible } }: ReadTransaction): Terminology {
     const written = this.options.terminology.filter((inclusion) => !visible || classesOf([inclusion]).every(visible));
     return [...written, ...terminologyOfTheory(theory)];
   }
@@ -162,7 +162,7 @@ export class Enquiry {
     return query;
   }
 
-  private readPattern({ predicate, pattern, first, after }: PatternInput): Pattern {
+  private readPattern({ predicate, pattern, first, after }: PatternInput): AtomPattern {
     const { prefixes } = this.options;
     const atom = makeAtom(
       within('predicate', () => parsePredicate(predicate, prefixes)),
@@ -171,9 +171,9 @@ export class Enquiry {
     return { predicate: atom.predicate, terms: atom.terms.map((term) => (term === 'X' ? null : term)), first, after };
   }
 
-  private warnOfUnknown(atoms: readonly Atom[], reading: Reading, { warnings }: Outcome): void {
+  private warnOfUnknown(atoms: readonly Atom[], transaction: ReadTransaction, { warnings }: Outcome): void {
     for (const atom of atoms) {
-      const warning = unknownPredicate(predicateOf(atom), reading, this.federation);
+      const warning = unknownPredicate(predicateOf(atom), transaction, this.federation);
       if (warning) warnings.add(warning);
     }
   }

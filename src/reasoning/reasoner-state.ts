@@ -1,8 +1,8 @@
 import type { Commit, Sources } from '../federation/index.js';
 import type { Algebra, Limits } from '../logic/index.js';
 import type { Deadline } from '../store/index.js';
-import { Keeper } from './chase/index.js';
-import { DiskKeeper } from './disk/index.js';
+import { MaterialisationCache } from './chase/index.js';
+import { DiskMaterialisationCache } from './disk/index.js';
 import { Logic } from './logic.js';
 import type { Program } from './program.js';
 import type { ReasonerOptions } from './reasoning.js';
@@ -10,37 +10,37 @@ import { rewriteAlgebra, type RewrittenAlgebra } from './rewriting/index.js';
 import type { Scope } from './scope.js';
 
 /** What a reasoner's requests have in common. */
-export class Shared {
-  readonly keeper: Keeper;
+export class ReasonerState {
+  readonly cache: MaterialisationCache;
   /** The work, in atoms, that goal-directed reasoning has spent on each scope. */
   readonly spent: WeakMap<Scope, number> = new WeakMap();
   logic: Logic;
-  private readonly disks: Map<Program, DiskKeeper> = new Map();
+  private readonly disks: Map<Program, DiskMaterialisationCache> = new Map();
   private readonly rewritings: WeakMap<Algebra, WeakMap<object, Map<number, RewrittenAlgebra>>> = new WeakMap();
 
   constructor(readonly options: ReasonerOptions) {
     this.logic = new Logic(options.theory);
-    this.keeper = new Keeper(options, () => options.federation.version);
+    this.cache = new MaterialisationCache(options, () => options.federation.version);
   }
 
   /** Undefined if the scope's derived atoms are to stay in memory. */
-  diskFor(scope: Scope): DiskKeeper | undefined {
+  diskFor(scope: Scope): DiskMaterialisationCache | undefined {
     const { openDiskStore, federation } = this.options;
-    if (!openDiskStore || !DiskKeeper.suits(scope)) return undefined;
+    if (!openDiskStore || !DiskMaterialisationCache.suits(scope)) return undefined;
     if (!this.disks.has(scope.program))
-      this.disks.set(scope.program, new DiskKeeper(openDiskStore, federation.version));
+      this.disks.set(scope.program, new DiskMaterialisationCache(openDiskStore, federation.version));
     return this.disks.get(scope.program);
   }
 
   hear(commit: Commit): void {
-    for (const keeper of [this.keeper, ...this.disks.values()]) keeper.hear(commit);
+    for (const cache of [this.cache, ...this.disks.values()]) cache.hear(commit);
   }
 
   /** Frees all that was derived. */
   async clear(): Promise<void> {
     const disks = [...this.disks.values()];
     this.disks.clear();
-    this.keeper.close();
+    this.cache.close();
     await Promise.all(disks.map((disk) => disk.close()));
   }
 

@@ -19,7 +19,7 @@ export interface Lease {
  * Keeps a chase on disk in step with the commits. The store holds one version only, so a request that needs a later
  * one waits for those that still read the earlier.
  */
-export class DiskKeeper {
+export class DiskMaterialisationCache {
   private readonly lock: Lock = new Lock();
   private readonly backlog: Backlog = new Backlog();
   private chase: DiskChase | undefined;

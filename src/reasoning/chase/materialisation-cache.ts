@@ -4,21 +4,21 @@ import { budgetFor, tableOptions } from '../budget.js';
 import type { ReasonerOptions } from '../reasoning.js';
 import type { Scope } from '../scope.js';
 import type { Encoding } from '../tables/index.js';
-import { Follower, type Chased } from './follower.js';
+import { IncrementalMaintainer, type Chased } from './incremental-maintainer.js';
 import { Materialisation } from './materialisation.js';
 
 interface Partial {
   readonly scope: Scope;
   readonly version: number;
-  readonly follower: Follower;
+  readonly maintainer: IncrementalMaintainer;
   readonly chased: Chased;
 }
 
 /** The chases that are kept: by the reasoner between requests, or by one request for itself. */
-export class Keeper {
+export class MaterialisationCache {
   /** Chases that may not end are kept apart, so that one which runs away takes no sure result with it. */
-  private readonly sure: Map<Encoding, Follower> = new Map();
-  private readonly unsure: Map<Encoding, Follower> = new Map();
+  private readonly sure: Map<Encoding, IncrementalMaintainer> = new Map();
+  private readonly unsure: Map<Encoding, IncrementalMaintainer> = new Map();
   /** The last chase that a budget stopped. */
   private partial: Partial | undefined;
 
@@ -30,9 +30,9 @@ export class Keeper {
 
   hear(commit: Commit): void {
     for (const followers of [this.sure, this.unsure]) {
-      for (const [encoding, follower] of followers) {
-        follower.hear(commit);
-        if (follower.isRetired) followers.delete(encoding);
+      for (const [encoding, maintainer] of followers) {
+        maintainer.hear(commit);
+        if (maintainer.isRetired) followers.delete(encoding);
       }
     }
     this.keepPartial(undefined);
@@ -46,14 +46,14 @@ export class Keeper {
   async read(scope: Scope, version: number, run: Run, most?: number): Promise<Chased | undefined> {
     if (this.partial?.scope === scope && this.partial.version === version) return this.partial.chased;
     const { allowance, effort } = budgetFor(scope, this.options, run);
-    for (let follower; (follower = this.followerAt(scope, version));) {
-      const chased = await follower.read(scope, version, most ?? allowance, effort);
+    for (let maintainer; (maintainer = this.followerAt(scope, version));) {
+      const chased = await maintainer.read(scope, version, most ?? allowance, effort);
       if (chased?.stopped) {
         const willRecur = chased.stopped.setting === 'maxDerivedAtoms' && most === undefined;
-        if (willRecur) this.keepPartial({ scope, version, follower, chased });
-        else follower.retire();
+        if (willRecur) this.keepPartial({ scope, version, maintainer, chased });
+        else maintainer.retire();
       }
-      if (chased || !follower.isRetired) return chased;
+      if (chased || !maintainer.isRetired) return chased;
     }
     return undefined;
   }
@@ -69,29 +69,33 @@ export class Keeper {
 
   close(): void {
     for (const followers of [this.sure, this.unsure]) {
-      for (const follower of followers.values()) follower.retire();
+      for (const maintainer of followers.values()) maintainer.retire();
       followers.clear();
     }
     this.keepPartial(undefined);
   }
 
-  private followersFor(scope: Scope): Map<Encoding, Follower> {
+  private followersFor(scope: Scope): Map<Encoding, IncrementalMaintainer> {
     return scope.analysis.chase.ends ? this.sure : this.unsure;
   }
 
-  private followerAt(scope: Scope, version: number): Follower | undefined {
+  private followerAt(scope: Scope, version: number): IncrementalMaintainer | undefined {
     const followers = this.followersFor(scope);
     const known = followers.get(scope.encoding);
     if (known && !known.isRetired) return known;
     if (version !== this.latest()) return undefined;
     const materialisation = new Materialisation(scope.encoding, { ...tableOptions(this.options), maintained: true });
-    const follower = new Follower(materialisation, version, this.options.visible ?? ((): boolean => true));
-    followers.set(scope.encoding, follower);
-    return follower;
+    const maintainer = new IncrementalMaintainer(
+      materialisation,
+      version,
+      this.options.visible ?? ((): boolean => true),
+    );
+    followers.set(scope.encoding, maintainer);
+    return maintainer;
   }
 
   private keepPartial(partial: Partial | undefined): void {
-    this.partial?.follower.retire();
+    this.partial?.maintainer.retire();
     this.partial = partial;
   }
 }

@@ -5,7 +5,7 @@ const PLURALS = { rule: 'rules', constraint: 'constraints', query: 'queries' } a
 const MAX_WARNINGS = 100;
 
 /** Takes the facts from a file's statements, and reports all else that it holds. */
-export class Leftovers {
+export class SkippedStatements {
   readonly listeners: Pick<ReadOptions, 'onWarning' | 'onDirective'>;
   private readonly found: Map<keyof typeof PLURALS, { count: number; place: Place | undefined }> = new Map();
   private unsaid: number = 0;

@@ -17,21 +17,21 @@ import {
 export type Params = Readonly<Record<string, string | number | bigint | boolean>>;
 
 /** A query with its parameters, ready to run. */
-export interface Question extends Selection {
+export interface ParsedQuery extends Selection {
   /** Equal for equal questions. */
   readonly key: string;
   readonly atoms: readonly Atom[];
 }
 
-const CACHED_QUESTIONS = 2000;
+const CACHED_STATEMENTS = 2000;
 const CACHED_CHARACTERS = 4_000_000;
 
 /** Compiles queries. Asking again gives the same objects, for which plans and rewritings are cached. */
-export class Questions {
-  private readonly cache: LRUCache<string, Question> = new LRUCache({
-    max: CACHED_QUESTIONS,
+export class StatementCache {
+  private readonly cache: LRUCache<string, ParsedQuery> = new LRUCache({
+    max: CACHED_STATEMENTS,
     maxSize: CACHED_CHARACTERS,
-    sizeCalculation: ({ key }: Question): number => key.length + 1,
+    sizeCalculation: ({ key }: ParsedQuery): number => key.length + 1,
   });
 
   constructor(
@@ -39,15 +39,15 @@ export class Questions {
     private readonly limits: Limits,
   ) {}
 
-  compile(text: string, given: unknown): Question {
+  compile(text: string, given: unknown): ParsedQuery {
     const params = this.readParams(given);
     const key = params.size ? `${text}\0${[...params].sort().join('\0')}` : text;
-    let question = this.cache.get(key);
-    if (!question) {
+    let parsed = this.cache.get(key);
+    if (!parsed) {
       const selection = parseQuery(text, { prefixes: this.prefixes, limits: this.limits, params });
-      this.cache.set(key, (question = { ...selection, key, atoms: atomsOf(selection.algebra) }));
+      this.cache.set(key, (parsed = { ...selection, key, atoms: atomsOf(selection.algebra) }));
     }
-    return question;
+    return parsed;
   }
 
   private readParams(given: unknown): Map<string, Term> {

@@ -16,7 +16,7 @@ import type {
   EnumerateRequest,
   FirstMembers,
   FirstMembersRequest,
-  Holding,
+  CatalogEntry,
   JoinRequest,
   Matches,
   Reader,
@@ -33,7 +33,7 @@ export interface StoreCall {
   readonly failed: boolean;
 }
 
-export interface MemberOptions {
+export interface StoreHandleOptions {
   readonly store: Store;
   /** The predicate names that the config gives to this store. */
   readonly claims: readonly Term[];
@@ -45,7 +45,7 @@ const PROBE_GRACE_MS = 2000;
 const ABSENT_BID: Bid = { rows: 1, callCost: 0, keyCost: 0, rowCost: 0 };
 
 /** A store as the federation sees it: whether it is up, what it is known to hold, and what its calls cost. */
-export class Member implements Reader {
+export class StoreHandle implements Reader {
   readonly name: string;
   readonly store: Store;
   readonly claims: ReadonlySet<Term>;
@@ -53,7 +53,7 @@ export class Member implements Reader {
   /** Why it is down; undefined while it is up. */
   failure: BeringError | undefined;
   /** Undefined until it has been reached once, by this process or an earlier one. */
-  held: ReadonlyMap<string, Holding> | undefined;
+  catalog: ReadonlyMap<string, CatalogEntry> | undefined;
   /** Whether other replicas may have given it predicates since it was last reached, or it says that it may have more. */
   mayHoldMore: boolean = false;
   private isClosed: boolean = false;
@@ -61,8 +61,8 @@ export class Member implements Reader {
   private probing: Promise<void> | undefined;
 
   constructor(
-    { store, claims, viewNames }: MemberOptions,
-    remembered: readonly Holding[] | undefined,
+    { store, claims, viewNames }: StoreHandleOptions,
+    remembered: readonly CatalogEntry[] | undefined,
     private readonly observe: (call: StoreCall) => void,
   ) {
     this.name = store.name;
@@ -89,22 +89,26 @@ export class Member implements Reader {
   /** After another process added atoms of these predicates. Counts may lag, but none may pass for empty. */
   async learnOf(predicates: readonly Predicate[]): Promise<void> {
     const isEmpty = (predicate: Predicate): boolean => {
-      const holding = this.held?.get(predicateKey(predicate));
-      return !holding || holding.atomCount === 0;
+      const entry = this.catalog?.get(predicateKey(predicate));
+      return !entry || entry.atomCount === 0;
     };
     if (!predicates.some(isEmpty)) return;
     await this.lookAgain();
-    if (!this.failure || !this.held) return;
-    const added = predicates.map((predicate): Holding => ({ ...predicate, source: 'managed', atomCount: undefined }));
-    this.hold([...this.held.values(), ...added]);
+    if (!this.failure || !this.catalog) return;
+    const added = predicates.map((predicate): CatalogEntry => ({
+      ...predicate,
+      source: 'managed',
+      atomCount: undefined,
+    }));
+    this.hold([...this.catalog.values(), ...added]);
   }
 
   /** Stops holding what was moved away: its empty predicates whose names the config gives only to other stores. */
   cede(claimed: ReadonlySet<Term>): void {
-    if (!this.held) return;
-    for (const [key, { name, source, atomCount }] of this.held)
+    if (!this.catalog) return;
+    for (const [key, { name, source, atomCount }] of this.catalog)
       if (source === 'managed' && atomCount === 0 && claimed.has(name) && !this.claims.has(name)) this.ceded.add(key);
-    this.hold([...this.held.values()]);
+    this.hold([...this.catalog.values()]);
   }
 
   private async connect(): Promise<void> {
@@ -121,15 +125,15 @@ export class Member implements Reader {
     }
   }
 
-  private hold(holdings: readonly Holding[]): void {
-    const held = new Map<string, Holding>();
+  private hold(holdings: readonly CatalogEntry[]): void {
+    const held = new Map<string, CatalogEntry>();
     // A store may hold one predicate both ways. It then counts as the view, which can change at any time.
-    for (const holding of holdings) {
-      const key = predicateKey(holding);
-      if (holding.atomCount !== 0) this.ceded.delete(key);
-      if (held.get(key)?.source !== 'view' && !this.ceded.has(key)) held.set(key, holding);
+    for (const entry of holdings) {
+      const key = predicateKey(entry);
+      if (entry.atomCount !== 0) this.ceded.delete(key);
+      if (held.get(key)?.source !== 'view' && !this.ceded.has(key)) held.set(key, entry);
     }
-    this.held = held;
+    this.catalog = held;
   }
 
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
@@ -151,7 +155,8 @@ export class Member implements Reader {
   }
 
   async firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
-    if (!this.store.firstMembers || this.held?.get(predicateKey(request.members))?.source !== 'view') return undefined;
+    if (!this.store.firstMembers || this.catalog?.get(predicateKey(request.members))?.source !== 'view')
+      return undefined;
     return this.call(
       'enumerate',
       () => this.store.firstMembers!(request, deadline),

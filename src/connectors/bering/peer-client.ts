@@ -18,7 +18,7 @@ const refusalShape = z.object({
 const PASSED_ON: readonly ErrorCode[] = ['BAD_INPUT', 'LIMIT_EXCEEDED', 'CONSTRAINT_VIOLATED'];
 
 /** Sends calls to another gateway, and checks the shape of what comes back. */
-export class Line {
+export class PeerClient {
   private readonly client: HttpClient;
   private readonly url: string;
   private readonly name: string;

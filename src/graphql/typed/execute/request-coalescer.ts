@@ -1,5 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import type { Reading } from '../../../knowledge/index.js';
+import type { ReadTransaction } from '../../../knowledge/index.js';
 import { RequestContext } from '../../context.js';
 import type { TypedObject } from './level.js';
 
@@ -10,7 +10,7 @@ export type ObjectReader<Key> = (context: RequestContext, keys: readonly Key[]) 
 
 interface Asker<Key> {
   readonly context: RequestContext;
-  readonly reading: Reading;
+  readonly transaction: ReadTransaction;
   readonly keys: readonly Key[];
   /** Undefined tells it to read on its own. */
   resolve(objects: Objects | undefined): void;
@@ -46,10 +46,10 @@ export class Sharing<Key> {
 
   async read(context: RequestContext, keys: readonly Key[]): Promise<Objects> {
     if (!this.admits(context, keys)) return this.readAlone(context, keys);
-    const { reading } = context;
+    const { transaction } = context;
     this.keyCount += keys.length;
     const shared = await new Promise<Objects | undefined>((resolve) => {
-      if (this.waiting.push({ context, reading, keys, resolve }) > 1) return;
+      if (this.waiting.push({ context, transaction, keys, resolve }) > 1) return;
       if (this.underWay < BUSY) setImmediate(() => void this.serve());
       else this.timer = setTimeout(() => void this.serve(), GATHER_MS);
     });
@@ -85,19 +85,20 @@ export class Sharing<Key> {
     const shared = new RequestContext(kb, caller);
     const timer = setTimeout(() => shared.deadline.cancel(), Math.min(PATIENCE_MS, deadline.remainingMs));
     try {
-      const { reading } = shared;
+      const { transaction } = shared;
       const alike = askers.filter(
-        ({ reading: { lens, version } }) => lens === reading.lens && version === reading.version,
+        ({ transaction: { roleContext, version } }) =>
+          roleContext === transaction.roleContext && version === transaction.version,
       );
-      reading.report.step(`read together for ${alike.length} requests:`);
+      transaction.report.step(`read together for ${alike.length} requests:`);
       const objects = await this.counted(
         shared,
         alike.flatMap(({ keys }) => keys),
       );
-      if (reading.warnings.size || !reading.complete) throw new Error('The warnings may not concern them all');
+      if (transaction.warnings.size || !transaction.complete) throw new Error('The warnings may not concern them all');
       let end = 0;
-      for (const { reading: own, keys, resolve } of alike) {
-        own.outcomes.push(reading);
+      for (const { transaction: own, keys, resolve } of alike) {
+        own.outcomes.push(transaction);
         resolve(objects.slice(end, (end += keys.length)));
       }
     } finally {

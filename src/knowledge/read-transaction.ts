@@ -3,7 +3,7 @@ import { atomsOf, type Algebra, type Atom, type Limits, type Predicate } from '.
 import { Report, evaluate, type Batch, type MemoryBudget, type Method, type Run } from '../query/index.js';
 import type { Reasoning, Strategy } from '../reasoning/index.js';
 import type { Deadline } from '../store/index.js';
-import type { Lens } from './lens.js';
+import type { RoleContext } from './role-context.js';
 
 /** What is learnt beside the rows. */
 export interface Outcome {
@@ -19,7 +19,7 @@ export interface RowOptions {
   readonly wanted?: number | undefined;
   readonly reasoning?: Strategy | undefined;
   readonly method?: Method | undefined;
-  /** By default the reading's own. */
+  /** By default the transaction's own. */
   readonly outcome?: Outcome | undefined;
 }
 
@@ -28,7 +28,7 @@ export function newOutcome(): Outcome {
 }
 
 /** One request's view of the knowledge base: one version of the atoms, one set of rules, one budget. It must be closed. */
-export class Reading implements Outcome {
+export class ReadTransaction implements Outcome {
   readonly report: Report = new Report();
   readonly warnings: Set<string> = new Set();
   complete: boolean = true;
@@ -42,16 +42,16 @@ export class Reading implements Outcome {
   private closed: boolean = false;
 
   constructor(
-    readonly lens: Lens,
+    readonly roleContext: RoleContext,
     federation: Federation,
     readonly limits: Limits,
     readonly deadline: Deadline,
     readonly memory: MemoryBudget,
   ) {
-    lens.retain();
+    roleContext.retain();
     this.snapshot = federation.snapshot();
-    const sources = lens.restrict(this.snapshot);
-    this.run = { sources, method: 'AUTO', deadline, memory, report: this.report, plans: lens.plans };
+    const sources = roleContext.restrict(this.snapshot);
+    this.run = { sources, method: 'AUTO', deadline, memory, report: this.report, plans: roleContext.plans };
   }
 
   get version(): number {
@@ -59,7 +59,7 @@ export class Reading implements Outcome {
   }
 
   get reasoning(): Reasoning {
-    return (this.inference ??= this.lens.reasoner.at(this.version, this.run));
+    return (this.inference ??= this.roleContext.reasoner.at(this.version, this.run));
   }
 
   /** The rows that follow from the atoms and the rules. Much is cached by the algebra object, so reuse it and vary the keys. */
@@ -67,7 +67,9 @@ export class Reading implements Outcome {
     const { keys, wanted, reasoning = 'AUTO', method = 'AUTO', outcome = this } = options;
     this.deadline.check();
     const run: Run = { ...this.run, method, report: outcome.report };
-    const improved = this.lens.optimiserFor(reasoning).improve(this.lens.simplify(algebra), keys?.variables ?? [], run);
+    const improved = this.roleContext
+      .optimiserFor(reasoning)
+      .improve(this.roleContext.simplify(algebra), keys?.variables ?? [], run);
     this.evaluated.add(algebra).add(improved.algebra);
     for (const warning of improved.warnings) outcome.warnings.add(warning);
     const prepared = await this.reasoning.prepare(improved.algebra, reasoning, run, keys?.variables);
@@ -87,7 +89,7 @@ export class Reading implements Outcome {
   /** The stated predicates whose change could change what has been read so far. */
   dependencies(): readonly Predicate[] | 'all' {
     const atoms: Atom[] = [...this.evaluated].flatMap(atomsOf);
-    return this.lens.reasoner.dependsOn(atoms);
+    return this.roleContext.reasoner.dependsOn(atoms);
   }
 
   close(): void {
@@ -97,6 +99,6 @@ export class Reading implements Outcome {
     this.snapshot.release();
     this.memory.close();
     // Only scratch data is at stake, and the next start clears that.
-    this.lens.release().catch(() => undefined);
+    this.roleContext.release().catch(() => undefined);
   }
 }

@@ -29,7 +29,7 @@ interface Outlook {
 }
 
 /** What is sure to hold among the atoms that queries see: the stored ones, and all that the theory derives from them. */
-export class Trusted {
+export class IntegrityConstraints {
   readonly dependencies: Dependencies = new Dependencies();
   /** The constants that a trusted statement names. To all of them, any other two constants are alike. */
   readonly constants: Set<Term> = new Set();
