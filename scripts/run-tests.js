@@ -1,4 +1,5 @@
-// Runs the tests: all of them, those under the given paths, or with `--public FOLDER` the suites on public data.
+// Runs the tests: all of them, those under the given paths, with `--servers` those on further servers and
+// versions, or with `--public FOLDER` the suites on public data.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -6,6 +7,8 @@ import { build, install } from './set-up.js';
 
 const args = process.argv.slice(2);
 const isPublic = args[0] === '--public';
+const isOnServers = args[0] === '--servers';
+if (isOnServers) args.shift();
 const env = { ...process.env };
 if (isPublic) {
   const [, folder] = args.splice(0, 2);
@@ -21,7 +24,7 @@ if (!args.length) {
   build();
   env.BERING_TEST_BUILT = '1';
 }
-const ending = isPublic ? '.public.ts' : '.test.ts';
+const ending = isPublic ? '.public.ts' : isOnServers ? '.servers.ts' : '.test.ts';
 const files = (args.length ? args : ['test']).flatMap((path) =>
   statSync(path).isDirectory()
     ? readdirSync(path, { recursive: true })
