@@ -45,7 +45,8 @@ export class StatementCache {
     let parsed = this.cache.get(key);
     if (!parsed) {
       const selection = parseQuery(text, { prefixes: this.prefixes, limits: this.limits, params });
-      this.cache.set(key, (parsed = { ...selection, key, atoms: atomsOf(selection.algebra) }));
+      parsed = { ...selection, key, atoms: atomsOf(selection.algebra) };
+      if (!parsed.volatile) this.cache.set(key, parsed);
     }
     return parsed;
   }

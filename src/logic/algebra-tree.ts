@@ -15,6 +15,8 @@ export function childrenOf(node: Algebra): readonly Algebra[] {
       return [node.input, node.optional];
     case 'exists':
       return [node.input, node.test];
+    case 'path':
+      return [node.input, node.step];
     default:
       return [node.input];
   }
@@ -32,6 +34,8 @@ export function mapChildren(node: Algebra, change: (child: Algebra) => Algebra):
       return { ...node, input: change(node.input), optional: change(node.optional) };
     case 'exists':
       return { ...node, input: change(node.input), test: change(node.test) };
+    case 'path':
+      return { ...node, input: change(node.input), step: change(node.step) };
     default:
       return { ...node, input: change(node.input) };
   }
@@ -60,6 +64,8 @@ export function visibleVariables(node: Algebra): readonly Variable[] {
     case 'extend':
     case 'exists':
       return [...new Set([...visibleVariables(node.input), node.variable])];
+    case 'path':
+      return [...new Set([...visibleVariables(node.input), node.from, node.to])];
     case 'group':
       return [...node.keys, ...node.aggregates.map((aggregate) => aggregate.variable)];
     default:
@@ -76,6 +82,8 @@ export function certainVariables(node: Algebra): readonly Variable[] {
       return node.variables.filter((_, column) => node.rows.every((row) => row[column] !== null));
     case 'join':
       return [...new Set(node.inputs.flatMap(certainVariables))];
+    case 'path':
+      return [...new Set([...certainVariables(node.input), node.from, node.to])];
     case 'union': {
       const [first = [], ...others] = node.inputs.map(certainVariables);
       return first.filter((variable) => others.every((other) => other.includes(variable)));

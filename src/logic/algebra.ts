@@ -7,7 +7,20 @@ import type { Term, Variable } from './term.js';
  * unbound. Each has the meaning that SPARQL's algebra gives it: inside out, whatever order it is run in.
  */
 export type Algebra =
-  Match | Values | Join | Optional | Exists | Union | Filter | Extend | Project | Distinct | Group | Order | Slice;
+  | Match
+  | Values
+  | Join
+  | Optional
+  | Exists
+  | Path
+  | Union
+  | Filter
+  | Extend
+  | Project
+  | Distinct
+  | Group
+  | Order
+  | Slice;
 
 /** The one leaf that reads atoms: the distinct tuples of `variables` for which the body holds. Its other variables are local. */
 export interface Match {
@@ -43,6 +56,23 @@ export interface Exists {
   readonly test: Algebra;
   readonly condition?: Expression | undefined;
   readonly variable: Variable;
+}
+
+/**
+ * Each row of `input`, joined with the distinct pairs `from`, `to` that repeating a step links: at most once (`?`), any
+ * number of times (`*`) or at least once (`+`). No step links a term to itself, so `?` and `*` need an input that binds an end.
+ */
+export interface Path {
+  readonly kind: 'path';
+  readonly input: Algebra;
+  /** Two different variables. */
+  readonly from: Variable;
+  readonly to: Variable;
+  /** Its variables are its own, and no row of the path shows them. */
+  readonly step: Algebra;
+  /** Where one step starts and ends. Every row of `step` binds both. */
+  readonly link: readonly [Variable, Variable];
+  readonly repeat: '?' | '*' | '+';
 }
 
 export interface Union {
@@ -117,4 +147,8 @@ export interface Selection {
   readonly algebra: Algebra;
   /** The terms of each result row: variables of the algebra, or constants. */
   readonly columns: readonly Term[];
+  /** Which SPARQL form it is. The rows of a graph, from CONSTRUCT or DESCRIBE, are its triples. */
+  readonly form?: 'select' | 'ask' | 'graph';
+  /** It reads the clock or draws random values, so neither it nor its answers may be kept for the next asking. */
+  readonly volatile?: boolean;
 }

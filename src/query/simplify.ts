@@ -76,6 +76,9 @@ function pushCondition(node: Algebra, condition: Expression): Algebra {
           ...node,
           inputs: node.inputs.map((input) => (binds(input) ? pushCondition(input, condition) : input)),
         };
+      case 'path':
+        if (!binds(node.input)) break;
+        return { ...node, input: pushCondition(node.input, condition) };
       case 'optional':
       case 'exists':
       case 'filter':

@@ -173,7 +173,24 @@ const equalities = among(':p :number :text :date').chain((name) => {
   );
 });
 
+const { path } = fc.letrec<{ path: string }>((tie) => ({
+  path: fc.oneof(
+    { maxDepth: 3, depthSize: 'medium' },
+    often(among(':p :q :p :q :number a :none'), 3),
+    often(q`(${tie('path')})${among('* + ?')}`, 3),
+    q`(${tie('path')}${among('/ |')}${tie('path')})`,
+    q`(^(${tie('path')}))`,
+    among('!:p !(:p|a) !(^:q) !(:q|^:p|^:number)'),
+  ),
+}));
+const link = q`${end} ${path} ${end} .`;
+
 export const queries = {
+  // Oxigraph drops some of the duplicates that a path has by the standard.
+  paths: q`SELECT DISTINCT ?a ?b ?C { ${maybe(triple)} ${link} ${maybe(
+    fc.oneof(triple, link, q`OPTIONAL { ${link} }`, q`FILTER NOT EXISTS { ${link} }`),
+  )} }`,
+  minus: q`SELECT * { ${triple} ${maybe(q`OPTIONAL { ${triple} }`)} ${seldom(values)} MINUS ${group} ${maybe(triple)} }`,
   equalities: q`SELECT ${distinct} ?a ?b { ${equalities} }`,
   patterns: q`SELECT ${distinct} ${fc.oneof(among('*'), q`?a ${among('?b ?m ?s')}`)} ${group} ${seldom(values)}`,
   functions: q`SELECT ?a (${fc.oneof(grammar.number, grammar.words, grammar.test)} AS ?x) {

@@ -76,6 +76,25 @@ test('a filter that equates two variables is a join, and dates are equal by thei
   );
 });
 
+test('a path with a bound end reads only what it reaches, a level at a time', async () => {
+  const tree = Array.from({ length: 4094 }, (_, i) => `child(t${(i + 2) >> 1}, t${i + 2}).`);
+  await kb.addAtoms({ text: tree.join('\n') });
+  for (const [pattern, count, mostRows, mostCalls] of [
+    ['<t64> <child>+ ?x', 62, 62, 6],
+    ['?x <child>* <t4095>', 12, 11, 12],
+    ['<t32> <child> ?y . ?y <child>* ?x', 126, 126, 7],
+    ['VALUES ?y { <t64> <t65> <t66> } ?y <child>+ ?x', 186, 186, 6],
+  ] as const) {
+    const { rows: found, plan } = await kb.ask(`SELECT ?x { ${pattern} }`, { method: 'BACKTRACK' });
+    const reads = plan.steps.filter((step) => step.stores.length);
+    assert.equal(found.length, count, pattern);
+    assert.ok(reads.reduce((sum, step) => sum + step.rows, 0) <= mostRows, plan.text);
+    assert.ok(reads.reduce((sum, step) => sum + step.calls, 0) <= 2 * mostCalls, plan.text);
+  }
+  assert.deepEqual(await rows('SELECT ?x { <nobody> <child>* ?x }'), ['nobody']);
+  assert.deepEqual(await rows('SELECT (COUNT(*) AS ?n) { ?x <child>+ ?y }'), ['40962']);
+});
+
 test('numbers are exact, and kept by value', async () => {
   for (const [expression, expected] of [
     ['0.1 + 0.2', '0.3'],
@@ -111,8 +130,6 @@ test('all else is refused by name, with its place', () => {
     ['SELECT * FROM NAMED <g> {}', 'FROM'],
     ['ASK { GRAPH ?g {} }', 'GRAPH'],
     ['ASK { SERVICE SILENT <s> {} }', 'SERVICE'],
-    ['ASK { ?s ?p ?o MINUS { ?s a ?c } }', 'MINUS'],
-    ['ASK { ?s <p>+ ?o }', 'property path'],
     ['ASK { << ?s ?p ?o >> ?q ?r }', 'RDF-star'],
     ...['RAND()', 'NOW()', 'UUID()', 'BNODE()', 'MD5("a")', 'TZ(?d)', '<f>(1)'].map((call) => [
       `ASK { FILTER (${call}) }`,

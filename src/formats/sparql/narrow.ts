@@ -26,6 +26,12 @@ export function narrowed(node: Algebra, needed: readonly Variable[]): Algebra {
       return below([...plus(node.condition), ...shared([node.input, node.optional])]);
     case 'exists':
       return below([...plus(node.condition), ...shared([node.input, node.test])]);
+    case 'path':
+      return {
+        ...node,
+        input: narrowed(node.input, [...needed, node.from, node.to]),
+        step: narrowed(node.step, node.link),
+      };
     case 'filter':
       return below(plus(node.condition));
     case 'extend':

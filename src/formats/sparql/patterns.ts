@@ -1,12 +1,10 @@
 import type * as Sparql from 'sparqljs';
 import {
-  TRIPLE,
-  bodyOf,
+  TRUE,
+  call,
   certainVariables,
   expressionVariables,
-  makeAtom,
   variableTerm,
-  variablesOf,
   visibleVariables,
   type Algebra,
   type Expression,
@@ -15,9 +13,9 @@ import {
 import type { Context } from './context.js';
 import { Correlation, withTests } from './correlation.js';
 import { translateExpression, type Translated } from './expressions.js';
+import { ONE_ROW, joined } from './operands.js';
 import { unsupported } from './token-guard.js';
-
-const ONE_ROW: Algebra = { kind: 'values', variables: [], rows: [[]] };
+import { joinTriples } from './triples.js';
 
 /** A group's filters hold of the whole group, wherever they stand in it. */
 export function translateGroup(patterns: readonly Sparql.Pattern[], context: Context): Algebra {
@@ -40,15 +38,6 @@ export function extended(input: Algebra, variable: Variable, value: Translated, 
   return { kind: 'extend', input: withTests(input, value.tests, context), variable, expression: value.expression };
 }
 
-export function joined(left: Algebra, right: Algebra): Algebra {
-  if (left === ONE_ROW) return right;
-  if (left.kind === 'match' && right.kind === 'match') {
-    const atoms = [...left.body.atoms, ...right.body.atoms];
-    return { kind: 'match', variables: variablesOf(atoms), body: bodyOf(atoms) };
-  }
-  return { kind: 'join', inputs: [...(left.kind === 'join' ? left.inputs : [left]), right] };
-}
-
 /** A parameter keeps the rows that agree with it. */
 export function translateValues(given: readonly Sparql.ValuePatternRow[], context: Context): Algebra {
   const keys = Object.keys(given[0] ?? {});
@@ -66,6 +55,10 @@ function withoutFilters(patterns: readonly Sparql.Pattern[], context: Context): 
     switch (pattern.type) {
       case 'filter':
         return left;
+      case 'bgp':
+        return joinTriples(left, pattern, context);
+      case 'minus':
+        return minus(left, pattern, context);
       case 'optional':
         return optional(left, pattern, context);
       case 'bind': {
@@ -80,8 +73,6 @@ function withoutFilters(patterns: readonly Sparql.Pattern[], context: Context): 
 
 function operand(pattern: Sparql.Pattern, context: Context): Algebra {
   switch (pattern.type) {
-    case 'bgp':
-      return match(pattern, context);
     case 'group':
       return translateGroup(pattern.patterns, context);
     case 'union':
@@ -95,20 +86,24 @@ function operand(pattern: Sparql.Pattern, context: Context): Algebra {
   }
 }
 
-/** Every variable is shown, blank nodes too, since each way to match counts as a row. */
-function match(pattern: Sparql.BgpPattern, context: Context): Algebra {
-  context.countAtoms(pattern.triples.length, pattern);
-  const atoms = pattern.triples.map(({ subject, predicate, object }) => {
-    if ('pathType' in predicate) {
-      const advice = 'Write out its steps, or define a recursive predicate with rules.';
-      throw unsupported(`A property path ("${predicate.pathType}")`, advice, context.placeOf(predicate));
-    }
-    return makeAtom(
-      TRIPLE,
-      [subject, predicate, object].map((node) => context.term(node)),
-    );
-  });
-  return { kind: 'match', variables: variablesOf(atoms), body: bodyOf(atoms) };
+/** Drops the rows that agree with one of the other side, and share a bound variable with it. */
+function minus(input: Algebra, pattern: Sparql.MinusPattern, context: Context): Algebra {
+  const other = translateGroup(pattern.patterns, context);
+  const shared = visibleVariables(other).filter((variable) => visibleVariables(input).includes(variable));
+  if (!shared.length) return input;
+  const sides: [Algebra, Algebra] = [input, { kind: 'project', input: other, variables: shared }];
+  const isSure = (variable: Variable, side: Algebra): boolean => certainVariables(side).includes(variable);
+  const isBound = (variable: Variable, side: 0 | 1): Expression => {
+    if (isSure(variable, sides[side])) return TRUE;
+    const flag = context.fresh();
+    sides[side] = { kind: 'extend', input: sides[side], variable: flag, expression: call('bound', variable) };
+    return flag;
+  };
+  const condition = shared.some((variable) => sides.every((side) => isSure(variable, side)))
+    ? undefined
+    : call('or', ...shared.map((variable) => call('and', isBound(variable, 0), isBound(variable, 1))));
+  const variable = context.fresh();
+  return where({ kind: 'exists', input: sides[0], test: sides[1], condition, variable }, [call('not', variable)]);
 }
 
 /** The filters of an optional part also see the row that it extends. Those that need not are kept inside it. */

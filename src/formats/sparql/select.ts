@@ -4,7 +4,8 @@ import type { Context } from './context.js';
 import { withTests } from './correlation.js';
 import { Grouping } from './grouping.js';
 import { narrowed } from './narrow.js';
-import { extended, filtered, joined, translateValues } from './patterns.js';
+import { joined } from './operands.js';
+import { extended, filtered, translateValues } from './patterns.js';
 
 /** An ASK query is a SELECT without variables. */
 export type Select = Omit<Sparql.SelectQuery, 'queryType' | 'variables'> & {
@@ -77,6 +78,7 @@ function inScope(pattern: Sparql.Pattern): Variable[] {
     case 'query':
       return columnsOf(pattern);
     case 'filter':
+    case 'minus':
       return [];
     default:
       return pattern.patterns.flatMap(inScope);

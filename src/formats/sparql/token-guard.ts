@@ -13,7 +13,6 @@ const REFUSED: ReadonlyMap<string, string> = new Map([
   ),
   ...['<<', '{|'].map((symbol) => [symbol, 'It belongs to RDF-star.'] as const),
   ['SERVICE', 'Add the endpoint to the config as a store.'],
-  ['MINUS', 'Use FILTER NOT EXISTS.'],
 ]);
 /** Each of these becomes a node of the algebra, or a condition to plan. */
 const CLAUSES = new Set(['{', '&&', 'FILTER', 'AS', 'COUNT', 'FUNC_AGGREGATE', 'GROUP_CONCAT']);

@@ -9,6 +9,7 @@ import { groupOperator } from './group.js';
 import { existsOperator, joinOperator, optionalOperator } from './joins.js';
 import { matchOperator } from './match.js';
 import { orderOperator } from './order.js';
+import { pathOperand } from './path.js';
 import { rowsWithKeys, sliceOperator } from './slice.js';
 
 export { sortPausing } from './sort.js';
@@ -44,6 +45,8 @@ export function compile(node: Algebra, run: Run, demand: Demand = ANY_DEMAND): O
       return optionalOperator(node, input(node.input), operand(node.optional), variables, run);
     case 'exists':
       return existsOperator(node, input(node.input), operand(node.test), run);
+    case 'path':
+      return joinOperator([operand(node.input), pathOperand(node, compile(node.step, run), run)], variables, run);
     case 'union': {
       const branches = node.inputs.map((branch) => eachBatch(input(branch), (batch) => project(batch, variables)));
       return (keys, wanted) => interleave(branches.map((branch) => branch(keys, wanted)));
