@@ -22,6 +22,8 @@ export const DEFAULT_LIMITS = {
   /** For each client. */
   requestsPerSecond: 10_000,
   maxSubscriptions: 10_000,
+  /** Operations in one batched request. */
+  maxBatch: 50,
   /** One statement, row or literal of a file. */
   maxStatementBytes: 16 * 1024 * 1024,
   /** Nesting inside a file, or inside a DLGP or SPARQL query. */

@@ -1,3 +1,4 @@
+export type { ChangeMark } from './change-mark.js';
 export type * from './connector.js';
 export * from './deadline.js';
 export type * from './ledger.js';

@@ -1,4 +1,5 @@
 import type { Atom, Predicate, Rule, Term, Variable } from '../logic/index.js';
+import type { ChangeMark } from './change-mark.js';
 import type { Deadline } from './deadline.js';
 import type { AtomBatch, Tuples } from './tuples.js';
 
@@ -131,6 +132,8 @@ export interface Store extends Reader {
   holdings(): readonly CatalogEntry[];
   /** Optional: true while `holdings` may be incomplete, so that it must be asked for a predicate that no store lists. */
   readonly mayHoldMore?: boolean;
+  /** Optional: lets a subscription learn of a direct change without running its query. */
+  readonly changeMark?: ((deadline: Deadline) => Promise<ChangeMark>) | undefined;
   /** Optional: true if its own atoms are sure to satisfy the rule, so that nobody need read them to see. */
   guarantees?(rule: Rule): boolean;
   /** Optional: throws if the store would refuse this write, so that a change can be turned down before any of it is made. */

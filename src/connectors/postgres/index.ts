@@ -9,6 +9,8 @@ export const connector: ServerConnector = serverConnector({
   kind: 'postgres',
   schemes: ['postgres', 'postgresql'],
   dialect,
+  // A standby's snapshot does not list the transactions under way, so there the place in the log tells.
+  markQuery: "SELECT concat(txid_current_snapshot(), ' ', pg_last_wal_replay_lsn())",
   driver: (url, { timeoutMs }): Driver => ({
     viewDialect,
     literal,

@@ -15,7 +15,7 @@ import type {
   WriteCounts,
 } from '../../store/index.js';
 import type { ManagedTables } from './managed/index.js';
-import { SqlViews, type ViewDatabase } from './views/index.js';
+import { SqlViews, changeMarks, type ViewDatabase } from './views/index.js';
 
 /** The parts that a connector puts together. */
 export interface SqlParts {
@@ -23,6 +23,8 @@ export interface SqlParts {
   /** Absent for a database that only has views. */
   readonly managed?: ManagedTables;
   readonly bulkAtoms?: number;
+  /** Reads a value that every commit changes, if the database has a cheap one. */
+  readonly readMark?: ((deadline: Deadline) => Promise<unknown>) | undefined;
   /** Makes sure that the database answers. Cheap to repeat. */
   open(): Promise<void>;
   close(): Promise<void>;
@@ -35,6 +37,7 @@ export class SqlStore implements Store {
   readonly name: string;
   readonly writable: boolean;
   readonly bulkAtoms: number | undefined;
+  readonly changeMark: Store['changeMark'];
   private readonly views: SqlViews;
 
   constructor(
@@ -45,6 +48,7 @@ export class SqlStore implements Store {
     this.name = options.name;
     this.writable = !options.readOnly && !!parts.managed;
     this.bulkAtoms = parts.bulkAtoms;
+    this.changeMark = parts.readMark && changeMarks(parts.views, options.views, parts.readMark);
     this.views = new SqlViews(parts.views, options);
   }
 

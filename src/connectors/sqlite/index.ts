@@ -21,6 +21,7 @@ export const connector: Connector<typeof settings.shape> = {
       views,
       managed: new ManagedTables(options.name, file, dialect, encoding),
       bulkAtoms: BULK_ATOMS,
+      readMark: (deadline) => file.session(deadline).columns(1, () => 'SELECT data_version FROM pragma_data_version'),
       open: () => file.open(),
       close: () => views.close().finally(() => file.close()),
     });

@@ -22,11 +22,13 @@ export interface ServerKind {
   /** What its URLs may start with. */
   readonly schemes: readonly string[];
   readonly dialect: Dialect;
+  /** Selects a value that every commit changes. */
+  readonly markQuery?: string;
   /** The URL holds the credentials. */
   driver(url: string, options: StoreOptions): Driver;
 }
 
-export function serverConnector({ kind, schemes, dialect, driver }: ServerKind): ServerConnector {
+export function serverConnector({ kind, schemes, dialect, markQuery, driver }: ServerKind): ServerConnector {
   const isUrl = (url: string): boolean => URL.canParse(url) && schemes.includes(new URL(url).protocol.slice(0, -1));
   // The message leaves the value out, as it may hold a password.
   const url = z.string().refine(isUrl, `expected a URL such as ${schemes[0]}://user@host/database`);
@@ -41,6 +43,9 @@ export function serverConnector({ kind, schemes, dialect, driver }: ServerKind):
       return new SqlStore(kind, options, {
         views: database,
         managed: new ManagedTables(options.name, database, dialect, 'tables'),
+        readMark: markQuery
+          ? (deadline): Promise<unknown> => database.session(deadline).columns(1, () => markQuery)
+          : undefined,
         open: () => database.open(),
         close: () => database.close(),
       });

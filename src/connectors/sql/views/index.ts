@@ -1,3 +1,4 @@
+export { changeMarks } from './change-marks.js';
 export * from './database.js';
 export { SqlViews } from './sql-views.js';
 export { inStages } from './stages.js';
