@@ -1,6 +1,7 @@
 import { badInput, type Place } from '../logic/index.js';
 
-export type Format = 'dlgp' | 'ntriples' | 'turtle' | 'rdfxml' | 'jsonld' | 'csv' | 'tsv';
+export type TableFormat = 'csv' | 'tsv' | 'xlsx';
+export type Format = 'dlgp' | 'ntriples' | 'turtle' | 'rdfxml' | 'jsonld' | TableFormat;
 
 const ENDINGS: ReadonlyMap<string, Format> = new Map([
   ['.dlgp', 'dlgp'],
@@ -15,6 +16,7 @@ const ENDINGS: ReadonlyMap<string, Format> = new Map([
   ['.json', 'jsonld'],
   ['.csv', 'csv'],
   ['.tsv', 'tsv'],
+  ['.xlsx', 'xlsx'],
 ]);
 
 /** The format that a file's ending stands for. */
@@ -25,8 +27,12 @@ export function formatOf(name: string): Format {
   throw badInput(`Cannot tell the format of ${name}. The known endings are ${endings}, each also with .gz.`);
 }
 
+export function isTable(format: Format): format is TableFormat {
+  return format === 'csv' || format === 'tsv' || format === 'xlsx';
+}
+
 /** Files called .owl or .rdf hold any of RDF's syntaxes, so their first lines decide. */
-export function rdfSyntaxOf(head: string, place: Place): Format {
+export function rdfSyntaxOf(head: string, place: Place): Exclude<Format, TableFormat> {
   const start = head.replace(/^[ \t]*#.*/gm, '').trimStart();
   if (start === '' || /^<(?:[?!]|[^\s<>/]+\s|[\w-]+(?::RDF)?\/?>(?!\s*(?:a\s|<\w+:\/|\w*:)))/.test(start))
     return 'rdfxml';

@@ -36,6 +36,12 @@ export interface ReadOptions extends ParseOptions {
   readonly types?: string | undefined;
   /** Whether a table has a header row; it has by default. */
   readonly header?: boolean | undefined;
+  /** The cells of a table that stand for no value, beside the empty one. */
+  readonly missing?: readonly string[] | undefined;
+  /** The sheet of a workbook; by default the first. */
+  readonly sheet?: string | undefined;
+  /** Whether the file came through the API, where advice must not name flags of the command line. */
+  readonly isUpload?: boolean | undefined;
   readonly onProgress?: ((bytesRead: number, bytesTotal: number) => void) | undefined;
   readonly onWarning?: ((message: string) => void) | undefined;
   readonly onDirective?: ((directive: Directive) => void) | undefined;

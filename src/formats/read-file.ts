@@ -1,6 +1,6 @@
-import { badInput, type Statement } from '../logic/index.js';
+import type { Statement } from '../logic/index.js';
 import { DlgpReader } from './dlgp/reader.js';
-import { formatOf, rdfSyntaxOf, type Format } from './format.js';
+import { formatOf, isTable, rdfSyntaxOf, type Format, type TableFormat } from './format.js';
 import type { ReadOptions } from './options.js';
 import type { ChunkReader } from './text/chunk-reader.js';
 import { startOf } from './text/lines.js';
@@ -12,7 +12,8 @@ const MAX_WRITE_LENGTH = 4 * 1024 * 1024;
 export async function* readFile(path: string, given: ReadOptions = {}): AsyncIterable<Statement[]> {
   const options = { ...given, file: given.name ?? given.file ?? path };
   const format = formatOf(given.name ?? path);
-  if (options.predicate !== undefined && format !== 'csv' && format !== 'tsv')
+  if (isTable(format)) return yield* (await import('./table/index.js')).readTable(path, format, options);
+  if (options.predicate !== undefined)
     options.onWarning?.(`${options.file} is not a table, so the predicate option does not apply to it.`);
   let reader: ChunkReader | undefined;
   let held = '';
@@ -39,7 +40,7 @@ export async function* readFile(path: string, given: ReadOptions = {}): AsyncIte
 }
 
 /** Each parser library is loaded when it is first needed, which keeps the start of every command short. */
-async function readerFor(format: Format, options: ReadOptions): Promise<ChunkReader> {
+async function readerFor(format: Exclude<Format, TableFormat>, options: ReadOptions): Promise<ChunkReader> {
   switch (format) {
     case 'dlgp':
       return new DlgpReader(options);
@@ -51,14 +52,5 @@ async function readerFor(format: Format, options: ReadOptions): Promise<ChunkRea
       return new (await import('./rdf/rdfxml.js')).RdfXmlReader(options);
     case 'jsonld':
       return new (await import('./rdf/jsonld/reader.js')).JsonLdReader(options);
-    case 'csv':
-    case 'tsv':
-      if (options.predicate === undefined)
-        throw badInput(`${options.file} is a table. Name the predicate of its rows, as in --predicate NAME.`);
-      return new (await import('./table/reader.js')).TableReader(
-        options.predicate,
-        format === 'csv' ? ',' : '\t',
-        options,
-      );
   }
 }

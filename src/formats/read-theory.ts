@@ -10,7 +10,7 @@ import {
   type Rule,
   type Theory,
 } from '../logic/index.js';
-import { formatOf } from './format.js';
+import { formatOf, isTable } from './format.js';
 import type { Directive, ReadOptions } from './options.js';
 import { readFile } from './read-file.js';
 
@@ -24,7 +24,7 @@ export interface TheoryFile {
 export async function readTheory(path: string, options: ReadOptions = {}): Promise<TheoryFile> {
   const file = options.name ?? options.file ?? path;
   const format = formatOf(options.name ?? path);
-  if (format === 'csv' || format === 'tsv') throw badInput(`${file} is a table and holds no rules. Load it as data.`);
+  if (isTable(format)) throw badInput(`${file} is a table and holds no rules. Load it as data.`);
   const warnings: string[] = [];
   let statements: (Rule | Constraint)[] = [];
   let facts: Atom[] = [];

@@ -4,12 +4,14 @@ import { extendSchema, parse, printType, GraphQLObjectType, type GraphQLSchema }
 import type { ApiModule } from './module.js';
 import { coreResolvers, type About } from './resolvers/core.js';
 import { reasoningResolvers } from './resolvers/reasoning.js';
+import { uploadResolvers } from './resolvers/upload.js';
 
 /** The whole API: the core, reasoning, and the user's typed schema if there is one. */
 export function buildApi(about: About, typed: ApiModule | undefined): GraphQLSchema {
   const modules: ApiModule[] = [
     { typeDefs: sdl('core'), resolvers: coreResolvers(about) },
     { typeDefs: sdl('reasoning'), resolvers: reasoningResolvers },
+    { typeDefs: sdl('upload'), resolvers: uploadResolvers },
     ...(typed ? [typed] : []),
   ];
   const schema = makeExecutableSchema({

@@ -6,7 +6,7 @@ export type { QueryApi, PatternInput } from './query-api.js';
 export { EXPORT_FORMATS, type ExportFormat } from './export.js';
 export type { PredicateInfo, StoreInfo } from './inventory.js';
 export type { ColumnJoin } from './join-kinds.js';
-export { KnowledgeBase, type AtomChange, type UploadReport } from './knowledge-base.js';
+export { KnowledgeBase, type AtomChange } from './knowledge-base.js';
 export type { TransactionOptions } from './role-contexts.js';
 export { addedIn, type LoadOptions, type LoadReport } from './load.js';
 export type { KnowledgeOptions, Visibility } from './options.js';
@@ -17,4 +17,5 @@ export type { Outcome, ReadTransaction, RowOptions } from './read-transaction.js
 export type { RuleChange, RuleEntry } from './rulebook.js';
 export type { AtomPage, StoredAtom } from './stated.js';
 export { unknownPredicate } from './unknown-predicates.js';
+export type { UploadOptions, UploadReport } from './upload.js';
 export type { ViolationInfo } from './violations.js';

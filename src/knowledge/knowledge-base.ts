@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { Federation, sizeOf } from '../federation/index.js';
-import { parsePredicate, readFile, type ReadOptions } from '../formats/index.js';
+import { parsePredicate, type ReadOptions } from '../formats/index.js';
 import { atomText, type Atom, type Limits, type Prefixes } from '../logic/index.js';
-import { bytesOf, type MemoryBudget } from '../query/index.js';
+import type { MemoryBudget } from '../query/index.js';
 import { Deadline, batchAtoms, type WriteCounts } from '../store/index.js';
-import { freshScope, readAtoms, type AtomsInput } from './atom-input.js';
+import { readAtoms, type AtomsInput } from './atom-input.js';
 import {
   readIdentity,
   restoreBackup,
@@ -18,7 +18,6 @@ import { Dependencies } from './dependencies.js';
 import { QueryApi } from './query-api.js';
 import { exportAtoms, type ExportFormat } from './export.js';
 import { listPredicates, listStores, type PredicateInfo, type StoreInfo } from './inventory.js';
-import { SkippedStatements } from './skipped-statements.js';
 import { RoleContexts, PROCESS_MEMORY, type TransactionOptions } from './role-contexts.js';
 import { loadFiles, type LoadOptions, type LoadReport } from './load.js';
 import type { KnowledgeOptions, Visibility } from './options.js';
@@ -26,6 +25,7 @@ import { StatementCache, within } from './statement-cache.js';
 import type { ReadTransaction } from './read-transaction.js';
 import { openRuleStorage, type RuleStorage } from './rule-file.js';
 import { Rulebook, type RuleChange, type RuleEntry } from './rulebook.js';
+import { readUpload, type UploadOptions, type UploadReport } from './upload.js';
 import { refuseNewViolations } from './violations.js';
 import { isVisible } from './visible-theory.js';
 
@@ -33,12 +33,6 @@ import { isVisible } from './visible-theory.js';
 export interface AtomChange {
   readonly add: readonly Atom[];
   readonly remove: readonly Atom[];
-}
-
-export interface UploadReport {
-  readonly read: number;
-  readonly added: number;
-  readonly warnings: readonly string[];
 }
 
 /** One logical knowledge base over many stores: ask, change, load. Each question reads the atoms as they are then. */
@@ -180,25 +174,13 @@ export class KnowledgeBase extends QueryApi {
     return loadFiles(files, { onProgress, onLoaded }, this.readOptions(rest), this.federation);
   }
 
-  /** Adds a file's atoms as one change. `name` tells its format. */
-  async addFile(path: string, name: string, predicate?: string, deadline?: Deadline): Promise<UploadReport> {
-    const warnings: string[] = [];
-    const skipped = new SkippedStatements(name, warnings);
-    const options = { ...this.readOptions({ predicate }), ...skipped.listeners, name, scope: freshScope() };
+  /** Adds a file's atoms as one change. `name` tells its format. `how` is the options, or just a table's predicate. */
+  async addFile(path: string, name: string, how?: string | UploadOptions, deadline?: Deadline): Promise<UploadReport> {
+    const options = { ...this.readOptions(typeof how === 'string' ? { predicate: how } : (how ?? {})), name };
     return this.roleContexts.using({ deadline }, async (transaction) => {
-      const add: Atom[] = [];
-      for await (const statements of readFile(path, options)) {
-        const atoms = skipped.factsOf(statements);
-        // A change holds each atom several times over: as read, in batches, and as the journal's text.
-        transaction.memory.charge(
-          4 * bytesOf({ size: 0, columns: atoms.map(({ terms }) => terms) }) + 400 * atoms.length,
-        );
-        for (const atom of atoms) add.push(atom);
-        await transaction.deadline.pause();
-      }
-      skipped.report();
-      const { added } = await this.change(async () => ({ add, remove: [] }), transaction.deadline);
-      return { read: add.length, added, warnings };
+      const { atoms, warnings } = await readUpload(path, options, transaction);
+      const { added } = await this.change(async () => ({ add: atoms, remove: [] }), transaction.deadline);
+      return { read: atoms.length, added, warnings };
     });
   }
 
@@ -257,7 +239,7 @@ export class KnowledgeBase extends QueryApi {
     return before.release();
   }
 
-  private readOptions({ predicate, ...options }: Omit<LoadOptions, 'onProgress' | 'onLoaded'>): ReadOptions {
+  private readOptions({ predicate, ...options }: UploadOptions): ReadOptions {
     const { prefixes, limits } = this;
     const name = predicate === undefined ? undefined : within('predicate', () => parsePredicate(predicate, prefixes));
     return { ...options, prefixes, limits, predicate: name };

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { realpath, stat } from 'node:fs/promises';
 import type { Federation } from '../federation/index.js';
-import { formatOf, readFile, type ReadOptions } from '../formats/index.js';
+import { formatOf, isTable, readFile, type ReadOptions } from '../formats/index.js';
 import { BeringError, atomText, badInput, messageOf, type Atom } from '../logic/index.js';
 import { freshScope } from './atom-input.js';
 import { LoadBuffer } from './load-buffer.js';
@@ -9,7 +9,7 @@ import { SkippedStatements } from './skipped-statements.js';
 
 export type FileOptions = Pick<
   ReadOptions,
-  'predicate' | 'base' | 'encoding' | 'delimiter' | 'decimal' | 'types' | 'header'
+  'predicate' | 'base' | 'encoding' | 'delimiter' | 'decimal' | 'types' | 'header' | 'missing' | 'sheet'
 >;
 
 export interface LoadOptions extends Omit<FileOptions, 'predicate'> {
@@ -61,7 +61,7 @@ export function addedIn({ added }: LoadReport): number {
 async function requireLoadable(file: string, { predicate }: ReadOptions): Promise<void> {
   const found = await stat(file).catch(() => undefined);
   if (!found?.isFile()) throw badInput(`${file} ${found ? 'is not a file' : 'does not exist'}. Nothing was stored.`);
-  if (['csv', 'tsv'].includes(formatOf(file)) && predicate === undefined)
+  if (isTable(formatOf(file)) && predicate === undefined)
     throw badInput(`${file} is a table. Name the predicate of its rows, as in --predicate NAME. Nothing was stored.`);
 }
 

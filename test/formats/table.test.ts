@@ -82,6 +82,35 @@ test('dates are read in a declared order, and never guessed', async () => {
   assert.match((await table('d\n1/2/2024')).warnings, /kept as text, not read as a date/);
 });
 
+test('a declared number that may be grouped needs its decimal mark', async () => {
+  await assert.rejects(table('Who;Pay:number\na;2.000'), fault(/^t\.csv:2:1: .*could be 2 or 2000.*--decimal/));
+  assert.deepEqual((await table('Who;Pay:number\na;2.000', { decimal: ',' })).atoms, ['p("a", 2000)']);
+  assert.deepEqual((await table('Who;Pay:number\na;2.125\nb;0.5')).atoms, ['p("a", 2.125)', 'p("b", 0.5)']);
+  assert.deepEqual((await table('Who,Pay:number\na,2.125')).atoms, ['p("a", 2.125)']);
+});
+
+test('any text can be named as missing, and the error says so', async () => {
+  const text = 'a:number,b:date\nNULL,n/a\n1,2020-01-02';
+  await assert.rejects(table(text), fault(/"NULL" in column.*--missing "NULL"/));
+  await assert.rejects(table(text, { isUpload: true }), fault(/as missing-value text\.$/));
+  assert.equal((await table(text, { missing: ['NULL', 'n/a'] })).atoms[0], 'p(_:s_n0, _:s_n1)');
+});
+
+test('a date in any spelling is pointed out, and read once the column is declared', async () => {
+  for (const cell of ['1990-03-04', '4 Mar 1990', '04-Mar-1990', '"March 4, 1990"', '4th march 1990']) {
+    assert.match((await table(`k,d\na,${cell}`)).warnings, /not read as a date/, cell);
+    assert.match((await table(`k,d:date\na,${cell}`)).atoms[0]!, /"1990-03-04"\^\^/, cell);
+  }
+  assert.equal((await table('k,d\na,4 Marks 1990')).warnings, '');
+});
+
+test('a header alone, or one that looks like data, is pointed out', async () => {
+  assert.match((await table('name,age\n')).warnings, /has a header and no rows.*--no-header/);
+  assert.match((await table('Ada,36\nBob,7')).warnings, /first row looks like data.*--no-header/);
+  assert.equal((await table('Ada,36\nBob,7', { header: true })).warnings, '');
+  assert.equal((await table('Country,2019,2020\nPeru,31.5,32')).warnings, '');
+});
+
 test('what a spreadsheet adds to its data is pointed out', async () => {
   assert.match(
     (await table('k,v\na,1\nb,#DIV/0!\nc,n/a')).warnings,

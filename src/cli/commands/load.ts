@@ -7,12 +7,18 @@ export function register(program: Command): void {
   program
     .command('load')
     .description('stream files into the stores that own their predicates')
-    .argument('<file...>', 'DLGP, N-Triples, Turtle, RDF/XML, JSON-LD, CSV or TSV, by ending; also .gz')
+    .argument('<file...>', 'DLGP, N-Triples, Turtle, RDF/XML, JSON-LD, CSV, TSV or .xlsx, by ending; also .gz')
     .option('--predicate <name>', "the predicate of a table's rows")
     .option('--delimiter <character>', 'what separates cells, if it cannot be told from the table')
     .option('--decimal <mark>', 'a table\'s decimal mark, "." or ","; digits may then be grouped')
     .option('--types <list>', 'a type for each column (text, number, name, term, date, dmy, mdy), as in name,,date')
     .option('--no-header', "a table's first row is data")
+    .option(
+      '--missing <text>',
+      'a cell that means "no value", such as NULL; may be repeated',
+      (text, all: string[] = []) => [...all, text],
+    )
+    .option('--sheet <name>', 'the sheet of a workbook; by default the first')
     .option('--encoding <name>', 'for files in neither UTF-8 nor UTF-16, such as windows-1252')
     .option('--base <iri>', 'what relative IRIs in RDF are resolved against')
     .action(async (files: string[], options: LoadOptions, command: Command): Promise<void> => {

@@ -1,5 +1,8 @@
 import { parse } from 'csv-parse/sync';
-import { badInput, type Place } from '../../logic/index.js';
+import { BeringError, badInput } from '../../logic/index.js';
+import type { ReadOptions } from '../options.js';
+import { startOf } from '../text/lines.js';
+import { asIn } from './advice.js';
 import { csvOptions, filledWidth } from './rows.js';
 
 const CANDIDATES = [',', ';', '\t', '|'];
@@ -8,6 +11,18 @@ const SAMPLE_ROWS = 200;
 /** Excel's way to name the delimiter, on a first line of its own. */
 export const SEP_LINE = /^"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)/i;
 
+export class AmbiguousDelimiter extends BeringError {
+  constructor(
+    readonly candidates: readonly string[],
+    options: ReadOptions,
+  ) {
+    const names = candidates.map((delimiter) => JSON.stringify(delimiter)).join(' or ');
+    const advice = `Name the delimiter${asIn('--delimiter ";"', options)}.`;
+    const { code, message, details } = badInput(`The delimiter could be ${names}. ${advice}`, startOf(options.file));
+    super(code, message, details);
+  }
+}
+
 export function checkedDelimiter(option: string): string {
   const delimiter = option === '\\t' || option === 'tab' ? '\t' : option;
   if (/^[^"\r\n]+$/.test(delimiter)) return delimiter;
@@ -15,15 +30,14 @@ export function checkedDelimiter(option: string): string {
 }
 
 /** The delimiter that cuts the most rows of the sample into the same number of cells. */
-export function detectDelimiter(sample: string, usual: string, place: Place): string {
+export function detectDelimiter(sample: string, usual: string, options: ReadOptions): string {
   const scores = CANDIDATES.map((delimiter) => ({ delimiter, score: evenRows(sample, delimiter) }));
   const top = Math.max(...scores.map(({ score }) => score));
   if (top === 0) return usual;
   const best = scores.filter(({ score }) => score === top).map(({ delimiter }) => delimiter);
   if (best.length === 1) return best[0]!;
   if (usual === '\t' && best.includes(usual)) return usual;
-  const names = best.map((delimiter) => JSON.stringify(delimiter)).join(' or ');
-  throw badInput(`The delimiter could be ${names}. Name it with the delimiter option, as in --delimiter ";".`, place);
+  throw new AmbiguousDelimiter(best, options);
 }
 
 /** 0 if the sample does not look like a table with this delimiter. */

@@ -1,3 +1,4 @@
+import { looksLikeDate } from './dates.js';
 import { filledWidth, type Row } from './rows.js';
 
 export interface CsvColumn {
@@ -30,4 +31,20 @@ export function layoutOf(rows: readonly Row[], hasHeader: boolean): CsvLayout {
     .map((heading, index) => ({ index, heading }))
     .filter(({ index }) => filled.has(index));
   return { titles: rows.slice(0, start), header, columns };
+}
+
+/** Whether a heading is a number or a date like the cells below it. A year may well head a column of other numbers. */
+export function headerLooksLikeData({ columns }: CsvLayout, below: readonly Row[]): boolean {
+  const kindOf = (cell: string): string | undefined => {
+    if (looksLikeDate(cell)) return 'date';
+    if (/^(?:19|20)\d\d$/.test(cell)) return 'year';
+    return /^-?\d[\d.,]*$/.test(cell) ? 'number' : undefined;
+  };
+  if (columns.length && columns.every(({ heading }) => kindOf(heading))) return true;
+  return columns.some(({ index, heading }) => {
+    const kind = kindOf(heading);
+    const kinds = below.flatMap(({ cells }) => (cells[index] ? [kindOf(cells[index])] : []));
+    const alike = kinds.filter((other) => other === kind || (kind === 'number' && other === 'year'));
+    return kind !== undefined && 2 * alike.length > kinds.length;
+  });
 }

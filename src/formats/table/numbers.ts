@@ -9,13 +9,17 @@ const written = (mark: string, grouping: string): RegExp =>
   );
 const WRITTEN: Readonly<Record<DecimalMark, RegExp>> = { '.': written('.', ','), ',': written(',', '.') };
 const PLAIN = new RegExp(`^(?:-?[1-9]\\d*|0|-0(?=\\.))(?:\\.\\d+${EXPONENT})?$`);
-/** Where semicolons part the cells, this is as likely a thousand as a fraction. */
 const THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
 
+/** Where semicolons part the cells, `2.000` is as likely two thousand as two. */
+export function mayBeThousands(cell: string, delimiter: string | undefined): boolean {
+  return delimiter === ';' && THOUSANDS.test(cell);
+}
+
 /** The number that a cell shows beyond doubt. Grouped digits are read only once the decimal mark is known. */
-export function numberIn(cell: string, mark: DecimalMark | undefined, delimiter: string): Term | undefined {
+export function numberIn(cell: string, mark: DecimalMark | undefined, delimiter: string | undefined): Term | undefined {
   if (mark === undefined)
-    return PLAIN.test(cell) && !(delimiter === ';' && THOUSANDS.test(cell)) ? canonicalNumeral(cell) : undefined;
+    return PLAIN.test(cell) && !mayBeThousands(cell, delimiter) ? canonicalNumeral(cell) : undefined;
   const match = WRITTEN[mark].exec(cell);
   if (!match) return undefined;
   const digits = match[1] ? cell.replaceAll(match[1], '') : cell;

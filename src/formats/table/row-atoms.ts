@@ -10,16 +10,18 @@ import {
 } from '../../logic/index.js';
 import type { ReadOptions } from '../options.js';
 import { numberedUnknown } from '../unknowns.js';
-import { CELL_TYPES, cellReader, type CellType } from './cells.js';
+import { quoted } from './advice.js';
+import { CELL_TYPES, cellReader, type CellReader, type CellType } from './cells.js';
 import type { CsvColumn, CsvLayout } from './layout.js';
-import type { Row } from './rows.js';
+import type { Row, RowBatch } from './rows.js';
 
 const TOTAL = /^(?:(?:grand|sub) ?)?(?:total|sum)s?:?$/i;
 
 /** Turns the rows of a table into atoms. Each kind of doubt is told once for each column. */
 export class RowAtoms {
-  private readonly columns: readonly (CsvColumn & { read(cell: string): Term })[];
+  private readonly columns: readonly (CsvColumn & { readonly read: CellReader })[];
   private readonly used: ReadonlySet<number>;
+  private readonly missing: ReadonlySet<string>;
   private hasShortRows = false;
   private row: Row = { cells: [], line: 1 };
   private unknowns = 0;
@@ -27,16 +29,19 @@ export class RowAtoms {
   constructor(
     private readonly predicate: Term,
     { columns, titles }: CsvLayout,
-    delimiter: string,
+    { rows, delimiter }: RowBatch,
     private readonly options: ReadOptions,
   ) {
     this.used = new Set(columns.map(({ index }) => index));
-    const { prefixes, decimal } = options;
+    this.missing = new Set(options.missing?.map((text) => text.trim()));
+    const { prefixes, decimal, isUpload } = options;
     if (decimal !== undefined && decimal !== '.' && decimal !== ',') throw badInput('The decimal mark is "." or ",".');
-    const types = typesOf(columns, options);
+    const types = declaredTypes(columns, options);
     this.columns = columns.map((column, position) => {
       const onDoubt = (doubt: string): void => this.warn(`${this.describe(column)} ${doubt}`);
-      return { ...column, read: cellReader(types[position], { delimiter, decimal, prefixes, onDoubt }) };
+      const sample = rows.map(({ cells }) => cells[column.index] ?? '');
+      const context = { delimiter, decimal, prefixes, isUpload, sample, onDoubt } as const;
+      return { ...column, read: cellReader(types[position], context) };
     });
     for (this.row of titles)
       this.warn(`${quoted(this.row.cells.join(''))} is taken for a title above the header, and left out.`);
@@ -50,7 +55,8 @@ export class RowAtoms {
       const message = `Cell ${extra + 1}, ${quoted(row.cells[extra]!)}, lies outside the table's ${this.used.size} column(s).`;
       throw badInput(`${message} ${advice}`, this.here());
     }
-    if (row.cells.length <= this.columns.at(-1)!.index && !this.hasShortRows) {
+    // A workbook leaves out the empty cells at the end of a row.
+    if (!row.terms && row.cells.length <= this.columns.at(-1)!.index && !this.hasShortRows) {
       this.hasShortRows = true;
       this.warn('This row is short of cells. Missing cells count as empty, here and below.');
     }
@@ -64,9 +70,9 @@ export class RowAtoms {
 
   private termOf(column: RowAtoms['columns'][number]): Term {
     const cell = this.row.cells[column.index];
-    if (!cell) return numberedUnknown(this.options.scope, this.unknowns++);
+    if (!cell || this.missing.has(cell)) return numberedUnknown(this.options.scope, this.unknowns++);
     try {
-      return column.read(cell);
+      return column.read(cell, this.row.terms?.[column.index]);
     } catch (error) {
       const reason = messageOf(error).replace(/^line \d+, column \d+: /, '');
       throw badInput(`${this.describe(column)} does not fit its type. ${reason}`, this.here());
@@ -87,7 +93,7 @@ export class RowAtoms {
 }
 
 /** The types option decides, then the ending of a heading. */
-function typesOf(columns: readonly CsvColumn[], { types, file }: ReadOptions): (CellType | undefined)[] {
+export function declaredTypes(columns: readonly CsvColumn[], { types, file }: ReadOptions): (CellType | undefined)[] {
   const given = types?.split(',').map((type) => type.trim());
   if (given && given.length !== columns.length)
     throw badInput(
@@ -99,8 +105,4 @@ function typesOf(columns: readonly CsvColumn[], { types, file }: ReadOptions): (
     if (type || !named) return type;
     throw badInput(`"${named}" is not one of the types ${CELL_TYPES.join(', ')}.${didYouMean(named, CELL_TYPES)}`);
   });
-}
-
-function quoted(cell: string): string {
-  return JSON.stringify(cell.length > 60 ? `${cell.slice(0, 60)}…` : cell);
 }

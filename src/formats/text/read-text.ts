@@ -19,14 +19,18 @@ export async function* readText(path: string, options: ReadOptions): AsyncIterab
     if (held) text = text.slice(0, -1);
     place = placeAfter(text, place);
     if (isValid) return text;
-    const advice = 'Save the file as UTF-8. Data can also be loaded as it is, as in --encoding windows-1252.';
+    const advice = options.isUpload
+      ? 'Save the file as UTF-8, or name its encoding, such as windows-1252.'
+      : 'Save the file as UTF-8. Data can also be loaded as it is, as in --encoding windows-1252.';
     throw new DamagedBytes(`The bytes here are not valid ${decoder?.encoding}. ${advice}`);
   }
 
   try {
     for await (const bytes of readBytes(path, options)) {
       if (!decoder && bytes.toString('hex', 0, 4) === ZIP_SIGNATURE)
-        throw new DamagedBytes('This is a zip archive or a workbook. Unpack it, or save the sheet as CSV.');
+        throw new DamagedBytes(
+          "This is a zip archive or a workbook. Unpack it, or let a workbook's name end in .xlsx.",
+        );
       decoder ??= decoderFor(bytes, options.encoding, options.file);
       yield checked(decoder.decode(bytes), false);
     }

@@ -1,6 +1,3 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import DataLoader from 'dataloader';
 import type { GraphQLResolveInfo } from 'graphql';
 import type {
@@ -14,7 +11,7 @@ import type {
 } from '../../knowledge/index.js';
 import type { RequestContext } from '../context.js';
 import type { Resolvers } from '../module.js';
-import { KbFile, KbJSON, KbTerm, type UploadedFile } from '../scalars.js';
+import { KbFile, KbJSON, KbTerm } from '../scalars.js';
 
 export interface Tile {
   readonly title: string;
@@ -64,10 +61,6 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
       addAtoms: (_, input: AtomsInput, context) => context.mutate(() => context.kb.addAtoms(input, context.deadline)),
       removeAtoms: (_, input: AtomsInput, context) =>
         context.mutate(() => context.kb.removeAtoms(input, context.deadline)),
-      upload: (_, { file, predicate }: { file: UploadedFile; predicate?: string | null }, context) =>
-        context.mutate(() =>
-          withFile(file, (path) => context.kb.addFile(path, file.name, predicate ?? undefined, context.deadline)),
-        ),
     },
     KbAnswers: {
       rows({ rows, columns }: Answers, _, context, { path }: GraphQLResolveInfo): unknown {
@@ -123,15 +116,4 @@ function loaderOf<Key, Value>(load: (keys: readonly Key[]) => Promise<Value[]>):
       }),
     { cache: false },
   );
-}
-
-async function withFile<T>(file: UploadedFile, work: (path: string) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), 'bering-upload-'));
-  try {
-    const path = join(folder, 'upload');
-    await writeFile(path, new Uint8Array(await file.arrayBuffer()));
-    return await work(path);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
 }

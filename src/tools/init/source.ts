@@ -71,6 +71,6 @@ function requireRdf(path: string): string {
   } catch {
     throw badInput(`${path} is not a SQLite database, and its ending is none of RDF's. ${SOURCES}`);
   }
-  if (!['dlgp', 'csv', 'tsv'].includes(format)) return path;
+  if (!['dlgp', 'csv', 'tsv', 'xlsx'].includes(format)) return path;
   throw badInput(`${path} is ${format.toUpperCase()}, which "bering load" reads. ${SOURCES}`);
 }
