@@ -20,6 +20,8 @@ export interface ServerOptions {
   readonly port?: number | undefined;
   /** Lets Java compile for top speed, as a benchmark needs. It makes the start slower. */
   readonly fullSpeed?: boolean;
+  /** More of the server's own settings, for PostgreSQL, MariaDB and Neo4j. */
+  readonly settings?: Readonly<Record<string, string>>;
 }
 
 export interface ServerProcess {

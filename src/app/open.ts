@@ -37,8 +37,8 @@ export async function withKnowledgeBase<T>(config: Config, work: (kb: KnowledgeB
   }
 }
 
-async function replicasOf({ replicas, limits }: Config): Promise<ReplicaOptions | undefined> {
+async function replicasOf({ replicas, limits, baseDir }: Config): Promise<ReplicaOptions | undefined> {
   if (!replicas) return undefined;
   const { PostgresLedger } = await import('../connectors/ledger/index.js');
-  return { ledger: new PostgresLedger(replicas, limits.storeTimeoutMs), leaseMs: replicas.leaseMs };
+  return { ledger: new PostgresLedger(replicas, limits.storeTimeoutMs, baseDir), leaseMs: replicas.leaseMs };
 }

@@ -29,6 +29,7 @@ export async function startMariadb(options: ServerOptions = {}): Promise<Require
         ...common,
         ...[`--bind-address=${LOOPBACK}`, `--port=${port}`, '--skip-name-resolve'],
         ...['--socket=server.sock', `--init-file=${setUp}`],
+        ...Object.entries(options.settings ?? {}).map(([key, value]) => `--${key}=${value}`),
       ],
       folder,
       ready: (output: string): boolean => output.includes('ready for connections'),

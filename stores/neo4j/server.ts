@@ -4,18 +4,13 @@ import { join } from 'node:path';
 import { LOOPBACK, launch, mavenJars, placeFor, type Server, type ServerOptions } from '../server.js';
 import { secure } from './password.js';
 
-export interface Neo4jOptions extends ServerOptions {
-  /** More lines for neo4j.conf. */
-  readonly settings?: Readonly<Record<string, string>>;
-}
-
 export interface Neo4jServer extends Server {
   readonly user: string;
   readonly password: string;
 }
 
 /** Starts Neo4j Community. Its password is made up, and kept in the data folder. */
-export async function startNeo4j(options: Neo4jOptions = {}): Promise<Neo4jServer> {
+export async function startNeo4j(options: ServerOptions = {}): Promise<Neo4jServer> {
   const jars = await mavenJars('neo4j', new URL('pom.xml', import.meta.url));
   const { folder, port } = await placeFor('neo4j', options);
   const address = `${LOOPBACK}:${port}`;

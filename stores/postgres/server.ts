@@ -23,10 +23,11 @@ export async function startPostgres(options: ServerOptions = {}): Promise<Requir
       ...runAs,
     });
   }
+  const settings = Object.entries(options.settings ?? {}).flatMap(([key, value]) => ['-c', `${key}=${value}`]);
   return launch(
     {
       command: join(binaries, 'postgres'),
-      args: ['-D', data, '-h', LOOPBACK, '-p', String(port), '-c', 'unix_socket_directories='],
+      args: ['-D', data, '-h', LOOPBACK, '-p', String(port), '-c', 'unix_socket_directories=', ...settings],
       folder,
       runAs,
       // SIGTERM would wait for every client to leave.
@@ -45,7 +46,7 @@ async function binaryFolder(): Promise<string> {
 }
 
 /** PostgreSQL refuses to run as root. */
-async function unprivileged(): Promise<{ uid: number; gid: number } | undefined> {
+export async function unprivileged(): Promise<{ uid: number; gid: number } | undefined> {
   if (process.getuid?.() !== 0) return undefined;
   const id = async (flag: string): Promise<number> => Number(await runTool('id', [flag, 'postgres']));
   return { uid: await id('-u'), gid: await id('-g') };

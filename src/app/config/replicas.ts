@@ -1,18 +1,15 @@
 import { z } from 'zod';
+import { tlsKeys } from '../../connectors/tls/index.js';
 import type { ConfigDocument } from './document.js';
 import type { StoreConfig } from './stores.js';
 import { section } from './validate.js';
 
 export const replicasShape = section({
   // The message leaves the value out, as it may hold a password.
-  url: z
-    .string()
-    .refine(
-      (url) => URL.canParse(url) && /^postgres(ql)?:$/.test(new URL(url).protocol),
-      'Expected a URL such as postgres://user@host/database.',
-    ),
+  url: z.string().regex(/^postgres(ql)?:\/\//i, 'Expected a URL such as postgres://user@host/database.'),
   user: z.string().optional(),
   password: z.string().optional(),
+  ...tlsKeys,
   leaseMs: z.number().int().min(200, 'Expected at least 200.').max(600_000, 'Expected at most 600000.').default(5000),
 });
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { BeringError, storeUnavailable, type ErrorCode } from '../../logic/index.js';
 import type { Deadline, StoreOptions } from '../../store/index.js';
 import { PEER_PATH, PROTOCOL, WireTerms, faultIn, trailOf, type Call, type GatewayId } from '../../store/peer/index.js';
-import { HttpClient, Refusal, linesOf } from '../http/index.js';
+import { HttpClient, Refusal, linesOf, type Transport } from '../http/index.js';
 
 const errorShape = z.object({ code: z.string(), message: z.string() });
 const lineShape = z.object({
@@ -24,6 +24,7 @@ export class PeerClient {
   private readonly name: string;
 
   constructor(
+    transport: Transport,
     url: string,
     token: string | undefined,
     readonly ownId: () => GatewayId,
@@ -33,7 +34,7 @@ export class PeerClient {
     address.pathname = address.pathname.replace(/(?:\/graphql)?\/?$/, PEER_PATH);
     this.url = address.href;
     this.name = options.name;
-    this.client = new HttpClient(token && `Bearer ${token}`, options);
+    this.client = new HttpClient(transport, token && `Bearer ${token}`, options);
   }
 
   get terms(): WireTerms {

@@ -1,13 +1,17 @@
 import http, { type ClientRequest, type IncomingMessage } from 'node:http';
-import https from 'node:https';
-import { BeringError, messageOf, storeUnavailable } from '../../logic/index.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BeringError, storeUnavailable } from '../../logic/index.js';
 import type { Deadline, StoreOptions } from '../../store/index.js';
+import { connectionFault } from '../tls/index.js';
+import { retryAfterMs, type Transport } from './transport.js';
 
 export interface Post {
   readonly url: string;
   readonly type: string;
   readonly accept: string;
   readonly body: string;
+  /** Sees a successful reply before its text is read, and may throw a BeringError. */
+  inspect?(response: IncomingMessage): void;
 }
 
 /** The server answered, but not with success. Its own words are in `body`, which may hold anything. */
@@ -21,24 +25,44 @@ export class Refusal extends Error {
 }
 
 const REFUSAL_LENGTH = 65_536;
-const IDLE_MS = 30_000;
+/** A server that asks for a pause is waited for, if the pause is no longer than this. */
+const SHORT_PAUSE_MS = 2000;
+const MAX_TRIES = 3;
+/** For "too many requests" without a time. */
+const USUAL_PAUSE_MS = 10_000;
 /** A reader that leaves early has mostly had all but the reply's end. Waiting this long for it saves the connection. */
 const LINGER_MS = 20;
 
 /** Posts requests that are safe to repeat, over connections that it keeps open. It follows no redirect. */
 export class HttpClient {
-  private readonly agents: { readonly http: http.Agent; readonly https: https.Agent } = {
-    http: new http.Agent({ keepAlive: true, timeout: IDLE_MS }),
-    https: new https.Agent({ keepAlive: true, timeout: IDLE_MS }),
-  };
+  /** No request is sent before this time, as the server has asked. */
+  private pausedUntil: number = 0;
 
   constructor(
+    private readonly transport: Transport,
     private readonly authorization: string | undefined,
     private readonly options: Pick<StoreOptions, 'name' | 'timeoutMs'>,
   ) {}
 
   /** The reply's text, piece by piece as it is asked for. Leaving early closes the connection, which stops the server. */
   async *post(post: Post, deadline: Deadline): AsyncIterable<string> {
+    for (let tries = 1; ; tries++) {
+      const pause = this.pausedUntil - Date.now();
+      if (pause > SHORT_PAUSE_MS || tries > MAX_TRIES) {
+        const seconds = Math.ceil(Math.max(pause, 0) / 1000);
+        throw storeUnavailable(this.options.name, `it has asked for a pause, which ends in ${seconds} s`);
+      }
+      if (pause > 0) await deadline.race(sleep(pause));
+      const before = this.pausedUntil;
+      try {
+        return yield* this.exchange(post, deadline);
+      } catch (error) {
+        if (!(error instanceof Refusal) || this.pausedUntil === before) throw error;
+      }
+    }
+  }
+
+  private async *exchange(post: Post, deadline: Deadline): AsyncIterable<string> {
     deadline.check();
     let request: ClientRequest | undefined;
     let response: IncomingMessage | undefined;
@@ -53,6 +77,9 @@ export class HttpClient {
       }
       const pieces: AsyncIterator<string> = response.setEncoding('utf8').iterator({ destroyOnReturn: false });
       const status = response.statusCode!;
+      const pause = retryAfterMs(response) ?? (status === 429 ? USUAL_PAUSE_MS : undefined);
+      if (pause !== undefined && (status === 429 || status === 503)) this.pausedUntil = Date.now() + pause;
+      if (status < 300) post.inspect?.(response);
       let refusal = '';
       try {
         for (let next; refusal.length < REFUSAL_LENGTH && !(next = await this.timed(pieces.next(), deadline)).done;) {
@@ -65,7 +92,7 @@ export class HttpClient {
       if (status >= 300) throw new Refusal(status, refusal);
     } catch (error) {
       if (error instanceof BeringError || error instanceof Refusal) throw error;
-      const reason = messageOf(error) || (error as NodeJS.ErrnoException).code;
+      const reason = connectionFault(error, `stores.${this.options.name}`);
       const what = response ? 'broke off its reply' : 'cannot be reached';
       throw storeUnavailable(this.options.name, `${new URL(post.url).origin} ${what}: ${reason}`);
     } finally {
@@ -80,8 +107,7 @@ export class HttpClient {
   }
 
   close(): void {
-    this.agents.http.destroy();
-    this.agents.https.destroy();
+    this.transport.close();
   }
 
   private send({ url, type, accept, body }: Post): ClientRequest {
@@ -90,13 +116,9 @@ export class HttpClient {
       'Content-Type': type,
       'Content-Length': bytes.length,
       Accept: accept,
-      'User-Agent': 'bering',
       ...(this.authorization && { Authorization: this.authorization }),
     };
-    const request = url.startsWith('https:')
-      ? https.request(url, { method: 'POST', headers, agent: this.agents.https })
-      : http.request(url, { method: 'POST', headers, agent: this.agents.http });
-    return request.end(bytes);
+    return this.transport.request(url, { method: 'POST', headers }).end(bytes);
   }
 
   private async timed<T>(work: Promise<T>, deadline: Deadline): Promise<T> {

@@ -1,2 +1,3 @@
 export * from './client.js';
 export * from './settings.js';
+export * from './transport.js';

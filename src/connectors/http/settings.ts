@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { tlsKeys } from '../tls/index.js';
 
 export const httpUrl: z.ZodType<string> = z
   .string()
@@ -7,4 +8,7 @@ export const httpUrl: z.ZodType<string> = z
     'expected an http:// or https:// URL; credentials have keys of their own',
   );
 
-export const bearerToken: z.ZodType<string> = z.string().regex(/^[ -~]+$/, 'expected printable ASCII');
+export const headerValue: z.ZodType<string> = z.string().regex(/^[ -~]+$/, 'expected printable ASCII');
+
+/** The config keys of every kind that speaks HTTP. */
+export const httpKeys = { ...tlsKeys, userAgent: headerValue.optional() };

@@ -1,1 +1,1 @@
-export { PostgresLedger, type LedgerSettings } from './postgres-ledger.js';
+export { PostgresLedger } from './postgres-ledger.js';

@@ -1,5 +1,7 @@
-import pg from 'pg';
-import { messageOf, storeUnavailable, type BeringError } from '../../logic/index.js';
+import type pg from 'pg';
+import { storeUnavailable, type BeringError } from '../../logic/index.js';
+import { hangUp, type Dialler } from '../postgres/dialler.js';
+import { connectionFault } from '../tls/index.js';
 
 /** Without these, the lock of a replica whose machine has vanished would be held for hours. */
 const SESSION = `SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 3;
@@ -16,10 +18,12 @@ export class Link {
     client.on('error', () => this.close()).on('end', () => this.close());
   }
 
-  static async open(url: string, timeoutMs: number): Promise<Link> {
-    const client = new pg.Client({ connectionString: url, keepAlive: true, fallback_application_name: 'bering' });
-    const link = new Link(client, Math.min(timeoutMs, 2 ** 31 - 1));
-    await link.timed(client.connect());
+  static async open(dialler: Dialler, timeoutMs: number): Promise<Link> {
+    const limitMs = Math.min(timeoutMs, 2 ** 31 - 1);
+    const client = await dialler.dial({ connectionTimeoutMillis: limitMs }).catch((error: unknown) => {
+      throw unavailable(connectionFault(error, 'replicas'));
+    });
+    const link = new Link(client, limitMs);
     // A backend that waits for a lock does not notice that its client has left.
     await link.query(`${SESSION}; SET lock_timeout = ${Math.ceil(link.timeoutMs)}`);
     return link;
@@ -33,8 +37,7 @@ export class Link {
   close(): void {
     if (!this.isAlive) return;
     this.isAlive = false;
-    this.client.end().catch(() => undefined);
-    this.client.connection.stream.destroy();
+    hangUp(this.client);
   }
 
   private async timed<T>(work: Promise<T>): Promise<T> {
@@ -47,8 +50,7 @@ export class Link {
       return await Promise.race([work, late]);
     } catch (error) {
       this.close();
-      // A host with several addresses fails with an error for each, and no message of its own.
-      throw unavailable(messageOf(error instanceof AggregateError ? error.errors[0] : error));
+      throw unavailable(connectionFault(error, 'replicas'));
     } finally {
       clearTimeout(timer);
     }

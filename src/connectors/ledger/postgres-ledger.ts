@@ -1,13 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { BeringError } from '../../logic/index.js';
 import type { Ledger, LedgerEdit, LedgerPage } from '../../store/index.js';
+import { readAddress } from '../postgres/address.js';
+import { Dialler } from '../postgres/dialler.js';
+import type { ServerSettings } from '../sql/index.js';
 import { Link, unavailable } from './link.js';
-
-export interface LedgerSettings {
-  readonly url: string;
-  readonly user?: string | undefined;
-  readonly password?: string | undefined;
-}
 
 const FORMAT = 1;
 const CHANNEL = 'bering_journal';
@@ -34,7 +31,7 @@ interface PageRow {
 /** The ledger as one row of `bering_journal`, with a row of `bering_replicas` for each lease. */
 export class PostgresLedger implements Ledger {
   private readonly id: string = randomUUID();
-  private readonly url: string;
+  private readonly dialler: Dialler;
   /** Leases are renewed on one connection while the other waits for the lock. */
   private following: Link | undefined;
   private writing: Link | undefined;
@@ -43,13 +40,11 @@ export class PostgresLedger implements Ledger {
   private known: { step: number; rules: string } = { step: -1, rules: '[]' };
 
   constructor(
-    { url, user, password }: LedgerSettings,
+    settings: ServerSettings,
     private readonly timeoutMs: number,
+    baseDir: string = '.',
   ) {
-    const address = new URL(url);
-    if (user !== undefined) address.username = encodeURIComponent(user);
-    if (password !== undefined) address.password = encodeURIComponent(password);
-    this.url = address.href;
+    this.dialler = new Dialler(readAddress(settings, baseDir));
   }
 
   async renew(step: number, leaseMs: number): Promise<LedgerPage | undefined> {
@@ -80,7 +75,7 @@ export class PostgresLedger implements Ledger {
   }
 
   async lock(): Promise<void> {
-    if (!this.writing?.isAlive) this.writing = await Link.open(this.url, this.timeoutMs);
+    if (!this.writing?.isAlive) this.writing = await Link.open(this.dialler, this.timeoutMs);
     await this.writing.query(`SELECT pg_advisory_lock(${WRITE_LOCK})`);
   }
 
@@ -116,7 +111,7 @@ export class PostgresLedger implements Ledger {
   }
 
   private async follow(): Promise<Link> {
-    const link = await Link.open(this.url, this.timeoutMs);
+    const link = await Link.open(this.dialler, this.timeoutMs);
     link.client.on('notification', ({ payload }) => payload !== this.id && this.listener?.());
     await link.query(SETUP);
     await link.query(`LISTEN ${CHANNEL}`);

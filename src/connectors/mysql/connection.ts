@@ -1,13 +1,12 @@
-import type { Socket } from 'node:net';
-import mysql, { type FieldPacket, type ResultSetHeader } from 'mysql2';
+import { createHash } from 'node:crypto';
+import type { Connection as Client, FieldPacket, ResultSetHeader } from 'mysql2';
 import { MAX_BATCH } from '../../store/index.js';
 import type { SourceRow } from '../../store/view/index.js';
 import type { ResultColumn, Connection, Role, Table } from '../sql/index.js';
 import { literal, viewDialect } from './dialect.js';
+import { socketOf, type Dialler } from './dialler.js';
 import { columnType, kindOf, parserOf } from './types.js';
 
-/** Locks are shared by all the databases of a server, and their names are short. */
-const WRITE_LOCK = `CONCAT('bering.', SHA1(DATABASE()))`;
 const CANCEL_MS = 2000;
 /** A cursor is read at the pace of its request. */
 const CURSOR_SECONDS = 3600;
@@ -16,48 +15,42 @@ type Row = unknown[];
 
 export class MysqlConnection implements Connection {
   alive: boolean = true;
-  private readonly client: mysql.Connection;
+  /** The name of the write lock, as SQL. */
+  private lock: string | undefined;
   /** What waits for the server. The driver does not tell it when the connection is destroyed. */
   private interrupt: ((error: Error) => void) | undefined;
 
   private constructor(
-    private readonly url: string,
+    private readonly dialler: Dialler,
+    private readonly client: Client,
     private readonly timeoutMs: number,
   ) {
-    this.client = mysql.createConnection({
-      uri: url,
-      connectTimeout: 0,
-      charset: 'utf8mb4',
-      rowsAsArray: true,
-      supportBigNumbers: true,
-      dateStrings: true,
-      jsonStrings: true,
-      trace: false,
-    });
     this.client.on('error', (error: Error) => this.destroy(error)).on('end', () => this.destroy());
   }
 
-  static open(url: string, role: Role, timeoutMs: number): Promise<MysqlConnection> {
+  static open(dialler: Dialler, role: Role, timeoutMs: number): Promise<MysqlConnection> {
     // The server ends a writer whose gateway has gone silent, which frees the lock.
     const idle = role === 'write' ? `, wait_timeout = ${60 + seconds(timeoutMs)}` : '';
-    return MysqlConnection.start(url, timeoutMs, [
+    return MysqlConnection.start(dialler, timeoutMs, [
       `SET time_zone = '+00:00', autocommit = ${Number(role === 'read')}, net_write_timeout = ${CURSOR_SECONDS}${idle}`,
       `SET SESSION TRANSACTION ${role === 'read' ? 'READ ONLY' : 'READ WRITE'}`,
     ]);
   }
 
-  private static async start(url: string, timeoutMs: number, statements: string[]): Promise<MysqlConnection> {
-    const connection = new MysqlConnection(url, timeoutMs);
-    const timer = setTimeout(() => connection.destroy(), seconds(timeoutMs) * 1000);
-    try {
-      for (const statement of statements) await connection.query(statement);
-      return connection;
-    } catch (error) {
-      connection.destroy();
-      throw error;
-    } finally {
-      clearTimeout(timer);
-    }
+  private static start(dialler: Dialler, timeoutMs: number, statements: string[]): Promise<MysqlConnection> {
+    return dialler.dial(async (client) => {
+      const connection = new MysqlConnection(dialler, client, timeoutMs);
+      const timer = setTimeout(() => connection.destroy(), seconds(timeoutMs) * 1000);
+      try {
+        for (const statement of statements) await connection.query(statement);
+        return connection;
+      } catch (error) {
+        connection.destroy();
+        throw error;
+      } finally {
+        clearTimeout(timer);
+      }
+    });
   }
 
   async columns(width: number, sql: string): Promise<unknown[][]> {
@@ -147,17 +140,18 @@ export class MysqlConnection implements Connection {
 
   /** With autocommit off, a transaction starts by itself, also after a CREATE TABLE has ended one. */
   async begin(): Promise<void> {
-    const [[granted]] = await this.query(`SELECT GET_LOCK(${WRITE_LOCK}, ${seconds(this.timeoutMs)})`);
-    if (granted?.[0] !== 1) throw new Error('another gateway keeps its write lock, or its URL names no database');
+    this.lock ??= await this.writeLock();
+    const [[granted]] = await this.query(`SELECT GET_LOCK(${this.lock}, ${seconds(this.timeoutMs)})`);
+    if (granted?.[0] !== 1) throw new Error('another gateway keeps its write lock');
   }
 
   async commit(): Promise<void> {
     await this.query('COMMIT');
-    await this.query(`DO RELEASE_LOCK(${WRITE_LOCK})`);
+    await this.query(`DO RELEASE_LOCK(${this.lock})`);
   }
 
   async cancel(): Promise<void> {
-    const killing = MysqlConnection.start(this.url, CANCEL_MS, [`KILL QUERY ${this.client.threadId}`]);
+    const killing = MysqlConnection.start(this.dialler, CANCEL_MS, [`KILL QUERY ${this.client.threadId}`]);
     (await killing.catch(() => undefined))?.destroy();
   }
 
@@ -168,7 +162,19 @@ export class MysqlConnection implements Connection {
     if (this.interrupt) this.interrupt(reason);
     else this.client.end(() => undefined);
     this.client.destroy();
-    (this.client as unknown as { stream: Socket }).stream.destroy();
+    socketOf(this.client).destroy();
+  }
+
+  /** Locks are shared by all the databases of a server, and their names are short. MySQL 9 has no SHA1() of its own. */
+  private async writeLock(): Promise<string> {
+    const [[row]] = await this.query('SELECT DATABASE(), VERSION()');
+    const [database, version] = row as [string | null, string];
+    if (database === null) throw new Error('its URL names no database');
+    const [major = 0, minor = 0] = version.split('.', 2).map(Number);
+    // Older ones lack JSON_TABLE.
+    if (/MariaDB/i.test(version) ? major * 100 + minor < 1006 : major < 8)
+      throw new Error(`its version is ${version}, and writing needs MySQL 8.0 or MariaDB 10.6`);
+    return `'bering.${createHash('sha1').update(database).digest('hex')}'`;
   }
 
   private query<Result = Row[]>(sql: string): Promise<[Result, FieldPacket[]]> {

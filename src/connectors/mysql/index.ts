@@ -1,6 +1,8 @@
 import { serverConnector, type Driver, type ServerConnector } from '../sql/index.js';
+import { readAddress } from './address.js';
 import { MysqlConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
+import { Dialler } from './dialler.js';
 
 /** Errors of the server that no query is to blame for: lack of room, shutdown, locks, and being stopped. */
 const TROUBLES: ReadonlySet<number> = new Set([
@@ -9,15 +11,18 @@ const TROUBLES: ReadonlySet<number> = new Set([
 
 export const connector: ServerConnector = serverConnector({
   kind: 'mysql',
-  schemes: ['mysql', 'mariadb'],
   dialect,
-  driver: (url, { timeoutMs }): Driver => ({
-    viewDialect,
-    literal,
-    connect: (role) => MysqlConnection.open(url, role, timeoutMs),
-    isMistake(error): boolean {
-      const { sqlState, errno = 0, fatal } = error as { sqlState?: string; errno?: number; fatal?: boolean };
-      return !!sqlState && !fatal && !sqlState.startsWith('08') && !TROUBLES.has(errno);
-    },
-  }),
+  readAddress,
+  driver(address, { timeoutMs }): Driver {
+    const dialler = new Dialler(address);
+    return {
+      viewDialect,
+      literal,
+      connect: (role) => MysqlConnection.open(dialler, role, timeoutMs),
+      isMistake(error): boolean {
+        const { sqlState, errno = 0, fatal } = error as { sqlState?: string; errno?: number; fatal?: boolean };
+        return !!sqlState && !fatal && !sqlState.startsWith('08') && !TROUBLES.has(errno);
+      },
+    };
+  },
 });

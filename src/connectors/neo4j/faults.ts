@@ -42,6 +42,8 @@ export function explainFault(error: unknown, store: string, { url, user = 'neo4j
       store,
       `the TLS certificate of ${url} is not trusted: ${distrust} (setting: stores.${store}.caFile)`,
     );
+  if (/does not support user notification filters|version.*not supported|Unknown Bolt protocol/i.test(reason))
+    return storeUnavailable(store, `the Neo4j at ${url} is older than 5.7, which Bering needs`);
   if (/Memory/.test(status))
     return limitExceeded("Neo4j's dbms.memory.transaction.total.max", `Store "${store}": ${reason}`);
   if (/^Neo\.ClientError\.(?:Statement|Procedure)\./.test(status)) return new StatementRefused(store, status, reason);

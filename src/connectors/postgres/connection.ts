@@ -1,48 +1,52 @@
-import { connect } from 'node:net';
-import pg from 'pg';
+import type pg from 'pg';
 import { MAX_BATCH } from '../../store/index.js';
 import type { SourceRow } from '../../store/view/index.js';
 import { quoteName, type ResultColumn, type Connection, type Role, type Table } from '../sql/index.js';
 import { literal } from './dialect.js';
+import { CANCEL_MS, hangUp, isBackend, type Dialler } from './dialler.js';
 import { columnType, hasCollation, parserOf } from './types.js';
 
 /** How values are printed, whatever the server's defaults. */
-const SESSION = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET bytea_output = 'hex'; SET extra_float_digits = 3;
-  SET standard_conforming_strings = on`;
+const SETTINGS = [
+  "TimeZone = 'UTC'",
+  "DateStyle = 'ISO'",
+  "bytea_output = 'hex'",
+  'extra_float_digits = 3',
+  'standard_conforming_strings = on',
+];
+const OLDEST_VERSION = 11;
 /** Our own tables are always read by an index that we chose, however old the planner's statistics are. */
 const BY_INDEX = ['enable_seqscan', 'enable_bitmapscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']
   .map((setting) => `SET LOCAL ${setting} = off;`)
   .join(' ');
 /** "bering" in ASCII. Advisory locks are apart for each database. */
 const WRITE_LOCK = 0x626572696e67;
-const CANCEL_REQUEST = 80877102;
-const CANCEL_MS = 2000;
 
 const TYPES = { getTypeParser: parserOf } as pg.CustomTypesConfig;
 
 export class PostgresConnection implements Connection {
   alive: boolean = true;
   /** Set with each statement, so that no earlier one can have undone it. The server's limit outlives a dead gateway. */
-  private readonly guard: string;
+  private guard: string = '';
+  /** Behind a pooler such as PgBouncer each transaction may get another backend, so nothing can be left in the session. */
+  private isPooled: boolean = true;
 
   private constructor(
+    private readonly dialler: Dialler,
     private readonly client: pg.Client,
-    role: Role,
+    private readonly role: Role,
     private readonly limitMs: number,
   ) {
-    this.guard = `${role === 'read' ? 'SET TRANSACTION READ ONLY;' : ''} SET LOCAL statement_timeout = ${limitMs};`;
     client.on('error', () => this.destroy()).on('end', () => this.destroy());
   }
 
-  static async open(url: string, role: Role, timeoutMs: number): Promise<PostgresConnection> {
+  static async open(dialler: Dialler, role: Role, timeoutMs: number): Promise<PostgresConnection> {
     const limitMs = Math.ceil(Math.min(timeoutMs + CANCEL_MS, 2 ** 31 - 1));
-    const config = { connectionString: url, connectionTimeoutMillis: limitMs, keepAlive: true, types: TYPES };
-    const client = new pg.Client({ ...config, fallback_application_name: 'bering' });
-    const connection = new PostgresConnection(client, role, limitMs);
+    const client = await dialler.dial({ connectionTimeoutMillis: limitMs, types: TYPES });
+    const connection = new PostgresConnection(dialler, client, role, limitMs);
     const timer = setTimeout(() => connection.destroy(), limitMs);
     try {
-      await client.connect();
-      await client.query(SESSION);
+      await connection.setUp();
       return connection;
     } catch (error) {
       connection.destroy();
@@ -50,6 +54,21 @@ export class PostgresConnection implements Connection {
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  private async setUp(): Promise<void> {
+    // The last setting decides how a whole message is parsed, so it cannot wait for one. Poolers carry it along.
+    const { rows } = await this.query(
+      `SET ${SETTINGS.at(-1)}; SELECT pg_backend_pid(), current_setting('server_version')`,
+    );
+    const [pid, version] = rows[0] as [number, string];
+    if (parseInt(version) < OLDEST_VERSION)
+      throw new Error(`it is PostgreSQL ${version}, and Bering needs ${OLDEST_VERSION} or later`);
+    this.isPooled = !isBackend(this.client, pid);
+    const settings = SETTINGS.map((setting) => `SET ${this.isPooled ? 'LOCAL ' : ''}${setting};`).join(' ');
+    if (!this.isPooled) await this.client.query(settings);
+    const access = this.role === 'read' ? 'SET TRANSACTION READ ONLY;' : '';
+    this.guard = `${access} SET LOCAL statement_timeout = ${this.limitMs}; ${this.isPooled ? settings : ''}`;
   }
 
   /** Each column comes as one JSON text, which is read several times faster than rows. */
@@ -127,26 +146,14 @@ export class PostgresConnection implements Connection {
     await this.client.query('COMMIT');
   }
 
-  /** The protocol's own request: it needs no free connection, and a pooler passes it to the right backend. */
   cancel(): Promise<void> {
-    const { host, port, processID, secretKey } = this.client as pg.Client & { processID: number; secretKey: number };
-    const request = Buffer.alloc(16);
-    [request.length, CANCEL_REQUEST, processID, secretKey].forEach((field, i) => request.writeInt32BE(field, i * 4));
-    const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
-    socket.setTimeout(CANCEL_MS, () => socket.destroy()).write(request);
-    return new Promise((resolve) =>
-      socket
-        .on('error', () => undefined)
-        .on('close', () => resolve())
-        .resume(),
-    );
+    return this.dialler.cancel(this.client);
   }
 
   destroy(): void {
     if (!this.alive) return;
     this.alive = false;
-    this.client.end().catch(() => undefined);
-    this.client.connection.stream.destroy();
+    hangUp(this.client);
   }
 
   /** The statements of one message are one transaction. Gives the result of the last. */

@@ -1,9 +1,10 @@
+import type { IncomingMessage } from 'node:http';
 import { XSD, storeUnavailable, type BeringError } from '../../logic/index.js';
 import { Deadline, type StoreOptions } from '../../store/index.js';
-import { HttpClient, Refusal } from '../http/index.js';
+import { HttpClient, Refusal, Transport, type HttpSettings, type Post } from '../http/index.js';
 import { JSON_RESULTS, TSV, type ResultFormat, type Row } from './results.js';
 
-export interface Address {
+export interface Address extends HttpSettings {
   readonly url: string;
   readonly updateUrl?: string | undefined;
   readonly user?: string | undefined;
@@ -14,12 +15,18 @@ export interface Address {
 /** Cells that some servers write wrongly in TSV: text without its quotes, an IRI with them, or a tab as it is. */
 const SPECIMEN: Row = ['<urn:x>', '"true"', '"a\\tb\\"é"', `"x"^^<${XSD}token>`];
 
+/** Every endpoint takes a form, but web servers limit its size: Jetty to 200,000 bytes. */
+const FORM_LENGTH = 190_000;
+
 /** Speaks the SPARQL 1.1 protocol. */
 export class Endpoint {
   readonly name: string;
   private readonly client: HttpClient;
   private readonly updateUrl: string;
   private format: ResultFormat | undefined;
+  /** Virtuoso never answers a request whose body is the query itself. */
+  private needsForms: boolean = false;
+  private refusesForms: boolean = false;
 
   constructor(
     private readonly address: Address,
@@ -28,8 +35,9 @@ export class Endpoint {
     const { url, updateUrl, user, password = '', token } = address;
     const basic = user && `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
     this.name = options.name;
-    this.client = new HttpClient(token ? `Bearer ${token}` : basic, options);
     this.updateUrl = updateUrl ?? usualUpdateUrl(url);
+    const transport = new Transport(address, [url, this.updateUrl], options);
+    this.client = new HttpClient(transport, token ? `Bearer ${token}` : basic, options);
   }
 
   /** The rows of one reply to `SELECT variables rest`. The server may have cut them short without a word. */
@@ -42,7 +50,7 @@ export class Endpoint {
   }
 
   async update(text: string): Promise<void> {
-    const post = { url: this.updateUrl, type: 'application/sparql-update; charset=utf-8', accept: '*/*', body: text };
+    const post = { url: this.updateUrl, accept: '*/*', ...this.content('update', text) };
     await this.client.text(post, new Deadline()).catch((error: unknown) => {
       throw this.fault(error, 'updateUrl');
     });
@@ -62,10 +70,24 @@ export class Endpoint {
     rest: string,
     deadline: Deadline,
   ): AsyncIterable<Row[]> {
-    const body = `SELECT DISTINCT ${variables.join(' ')} ${rest}`;
-    const post = { url: this.address.url, type: 'application/sparql-query; charset=utf-8', accept: mediaType, body };
+    const content = this.content('query', `SELECT DISTINCT ${variables.join(' ')} ${rest}`);
+    const post = { url: this.address.url, accept: mediaType, ...content, inspect: this.inspect };
     return read(this.client.post(post, deadline), variables);
   }
+
+  private content(operation: 'query' | 'update', text: string): Pick<Post, 'type' | 'body'> {
+    const mayFit = this.needsForms || (!this.refusesForms && text.length < FORM_LENGTH);
+    const form = mayFit ? new URLSearchParams({ [operation]: text }).toString() : '';
+    return form && (this.needsForms || form.length < FORM_LENGTH)
+      ? { type: 'application/x-www-form-urlencoded', body: form }
+      : { type: `application/sparql-${operation}; charset=utf-8`, body: text };
+  }
+
+  private readonly inspect = ({ statusCode, headers }: IncomingMessage): void => {
+    this.needsForms ||= /Virtuoso/i.test(String(headers.server));
+    if (statusCode === 206 || headers['x-sql-state'] === 'S1TAT')
+      throw this.unavailable('it marked a result as partial, as it does when its own time limit ends a query');
+  };
 
   /** TSV is a third of the size of JSON and quicker to read, so it is used wherever it is written right. */
   private async chooseFormat(deadline: Deadline): Promise<ResultFormat> {
@@ -75,6 +97,10 @@ export class Endpoint {
       const rows = await allRows(this.ask(TSV, variables, pattern, deadline));
       return rows.join() === SPECIMEN.join() ? TSV : JSON_RESULTS;
     } catch (error) {
+      if (error instanceof Refusal && error.status === 415 && !this.refusesForms) {
+        this.refusesForms = true;
+        return this.chooseFormat(deadline);
+      }
       if (error instanceof SyntaxError || (error instanceof Refusal && error.status === 406)) return JSON_RESULTS;
       throw error;
     }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { badInput, nameTerm, type Term } from '../../logic/index.js';
 import type { Connector, StoreOptions } from '../../store/index.js';
-import { bearerToken, httpUrl } from '../http/index.js';
+import { headerValue, httpKeys, httpUrl } from '../http/index.js';
 import { Endpoint } from './endpoint.js';
 import { SparqlStore } from './sparql-store.js';
 
@@ -10,7 +10,8 @@ const settings = z.object({
   updateUrl: httpUrl.optional(),
   user: z.string().min(1).optional(),
   password: z.string().optional(),
-  token: bearerToken.optional(),
+  token: headerValue.optional(),
+  ...httpKeys,
   graph: z
     .string()
     .regex(/^[A-Za-z][A-Za-z\d+.-]*:[^\s\p{Cc}<>"{}|^`\\]*$/u, 'expected an absolute IRI, without angle brackets')

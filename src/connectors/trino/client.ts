@@ -1,10 +1,14 @@
+import type { IncomingMessage } from 'node:http';
+import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BeringError, messageOf, storeUnavailable } from '../../logic/index.js';
+import { BeringError, storeUnavailable } from '../../logic/index.js';
 import type { Deadline, StoreOptions } from '../../store/index.js';
+import { Transport, decoded, retryAfterMs, type HttpSettings } from '../http/index.js';
 import { QueryRefused } from '../sql/index.js';
+import { connectionFault } from '../tls/index.js';
 import { parseReply, type Reply, type ResultColumn } from './protocol.js';
 
-export interface Address {
+export interface Address extends HttpSettings {
   readonly url: string;
   readonly user?: string | undefined;
   readonly password?: string | undefined;
@@ -25,6 +29,7 @@ const CANCEL_TIMEOUT_MS = 2000;
 
 /** Speaks Trino's HTTP protocol: a statement is posted, and its results are fetched by following links. */
 export class TrinoClient {
+  private readonly transport: Transport;
   private readonly headers: Readonly<Record<string, string>>;
   /** For each query that has not ended, the link that goes on with it or cancels it. */
   private readonly running: Map<AbortController, string | undefined> = new Map();
@@ -35,7 +40,9 @@ export class TrinoClient {
     private readonly options: StoreOptions,
   ) {
     const { user = 'bering', password, catalog, schema } = address;
+    this.transport = new Transport(address, [address.url], options);
     this.headers = {
+      'Accept-Encoding': 'gzip',
       'X-Trino-User': user,
       'X-Trino-Source': 'bering',
       'X-Trino-Time-Zone': 'UTC',
@@ -87,6 +94,7 @@ export class TrinoClient {
   async close(): Promise<void> {
     for (const query of this.running.keys()) this.stop(query);
     await Promise.all(this.cancellations);
+    this.transport.close();
   }
 
   /** A cancellation that is lost does little harm: Trino drops a query that nobody fetches from. */
@@ -95,11 +103,8 @@ export class TrinoClient {
     this.running.delete(query);
     query.abort(this.unavailable('it was closed'));
     if (!link) return;
-    const sent: Promise<unknown> = this.request(link, {
-      method: 'DELETE',
-      signal: AbortSignal.timeout(CANCEL_TIMEOUT_MS),
-    })
-      .then((response) => response.body?.cancel())
+    const sent: Promise<unknown> = this.request(link, 'DELETE', AbortSignal.timeout(CANCEL_TIMEOUT_MS))
+      .then(readText)
       .catch(() => undefined)
       .finally(() => this.cancellations.delete(sent));
     this.cancellations.add(sent);
@@ -115,7 +120,7 @@ export class TrinoClient {
       if (query.signal.aborted) throw query.signal.reason;
       if (error instanceof BeringError || error instanceof QueryRefused) throw error;
       if (error instanceof SyntaxError) throw this.unavailable('what answers there is not Trino');
-      throw this.unavailable(messageOf((error as Error).cause ?? error) || 'it cannot be reached');
+      throw this.unavailable(connectionFault(error, `stores.${this.options.name}`));
     } finally {
       clearTimeout(timer);
     }
@@ -123,20 +128,31 @@ export class TrinoClient {
 
   private async send(link: string, signal: AbortSignal, body?: string): Promise<Reply> {
     for (;;) {
-      const response = await this.request(link, body === undefined ? { signal } : { signal, method: 'POST', body });
-      const text = await response.text();
-      if (response.ok) return parseReply(text);
-      if (!BUSY.includes(response.status))
-        throw this.unavailable(`HTTP ${response.status} ${response.statusText}`.trim());
-      await sleep(RETRY_MS, undefined, { signal });
+      const response = await this.request(link, body === undefined ? 'GET' : 'POST', signal, body);
+      const [status, text] = [response.statusCode!, await readText(decoded(response))];
+      if (status < 300) return parseReply(text);
+      if (!BUSY.includes(status)) throw this.unavailable(`HTTP ${status} ${response.statusMessage}`.trim());
+      await sleep(Math.max(retryAfterMs(response) ?? 0, RETRY_MS), undefined, { signal });
     }
   }
 
   /** Whatever host a link or a redirect names, the password goes only to the configured one. */
-  private async request(link: string, init: RequestInit): Promise<Response> {
+  private async request(link: string, method: string, signal: AbortSignal, body?: string): Promise<IncomingMessage> {
     const { pathname, search } = new URL(link, this.address.url);
     const url = Object.assign(new URL(this.address.url), { pathname, search });
-    return fetch(url, { ...init, headers: this.headers, redirect: 'manual' });
+    return new Promise((resolve, reject) => {
+      const sent = this.transport.request(url.href, { method, signal, headers: this.headers });
+      const fail = (error: Error): void => {
+        // The server may have closed a kept connection just now.
+        if (sent.reusedSocket && !signal.aborted) resolve(this.request(link, method, signal, body));
+        else reject(error);
+      };
+      sent.on('error', fail).on('response', (response) => {
+        sent.off('error', fail).on('error', () => undefined);
+        resolve(response);
+      });
+      sent.end(body);
+    });
   }
 
   /** Trino's line and column count in the statement around the view's query, so they are dropped. */

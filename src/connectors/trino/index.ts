@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { badInput } from '../../logic/index.js';
 import type { Connector } from '../../store/index.js';
+import { headerValue, httpKeys } from '../http/index.js';
 import { SqlStore } from '../sql/index.js';
 import { TrinoClient } from './client.js';
 import { viewDatabase } from './database.js';
 
-const headerValue = z.string().regex(/^[ -~]+$/, 'expected printable ASCII');
 const settings = z.object({
   url: z
     .string()
@@ -17,6 +17,7 @@ const settings = z.object({
   password: z.string().optional(),
   catalog: headerValue.optional(),
   schema: headerValue.optional(),
+  ...httpKeys,
 });
 
 /** A Trino cluster. It serves views only, and runs the joins between them. */

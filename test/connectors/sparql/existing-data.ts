@@ -36,8 +36,10 @@ export function existingDataTests(server: SparqlServer) {
     const store = open();
     const [value, link, address, street] = [binary('value'), binary('link'), binary('address'), binary('street')];
     before(async () => {
-      const headers = { 'content-type': 'application/sparql-update' };
-      assert.ok((await fetch(server.updateUrl, { method: 'POST', headers, body: DATA })).ok);
+      const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+      assert.ok(
+        (await fetch(server.updateUrl, { method: 'POST', headers, body: new URLSearchParams({ update: DATA }) })).ok,
+      );
       await store.connect();
     });
 

@@ -109,6 +109,39 @@ export function faultTests(server: SparqlServer) {
       await assert.rejects(lookUp(broken, link), unavailable(/broke off/));
     });
 
+    it('takes no result that is marked as partial', async () => {
+      for (const [status, headers] of [
+        [206, {}],
+        [200, { 'X-SQL-State': 'S1TAT' }],
+      ] as const) {
+        const store = await behind({
+          intercept: (_, response, query) =>
+            query.includes(link.name) && response.writeHead(status, headers).end('?k\t?v0\t?v1\n'),
+        });
+        await assert.rejects(lookUp(store, link), unavailable(/partial/));
+      }
+    });
+
+    it('keeps the pause that it is asked for, and says who it is', async () => {
+      const agents: unknown[] = [];
+      const busy = (seconds: number): Quirks => ({
+        intercept: ({ headers }, response) =>
+          agents.push(headers['user-agent']) === 1 && response.writeHead(429, { 'Retry-After': seconds }).end(),
+      });
+      const store = await behind(busy(60), { userAgent: 'atlas/1 (ops@example.org)' });
+      for (let i = 0; i < 3; i++) await assert.rejects(store.connect(), unavailable(/pause, which ends in \d\d s/));
+      assert.deepEqual(agents.splice(0), ['atlas/1 (ops@example.org)']);
+      assert.equal((await lookUp(await behind(busy(0)), near)).length, 1);
+    });
+
+    it('sends the query itself to an endpoint that takes no form', async () => {
+      const store = await behind({
+        intercept: ({ headers }, response) =>
+          headers['content-type']!.includes('form') && response.writeHead(415).end(),
+      });
+      assert.equal((await lookUp(store, near)).length, 1);
+    });
+
     it('hangs up when a query is cancelled, or past either time limit', async () => {
       const scan = { predicate: link, bound: [], keys: NO_KEYS };
       const cancelled = new Deadline();

@@ -16,12 +16,14 @@ export async function proxyTo(target: string, quirks: Quirks) {
   const queries: string[] = [];
   const server = createServer(async (request, response) => {
     const body = await text(request);
-    queries.push(body);
-    if (quirks.intercept?.(request, response, body)) return;
+    const isForm = request.headers['content-type']!.includes('form');
+    const query = isForm ? [...new URLSearchParams(body).values()].join() : body;
+    queries.push(query);
+    if (quirks.intercept?.(request, response, query)) return;
     const headers = { 'content-type': request.headers['content-type']!, accept: request.headers.accept! };
     const reply = await fetch(new URL(request.url!, target), { method: 'POST', headers, body });
     const replied = await reply.text();
-    response.writeHead(reply.status).end(quirks.rewrite?.(replied, body) ?? replied);
+    response.writeHead(reply.status).end(quirks.rewrite?.(replied, query) ?? replied);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   after(() => server.close().closeAllConnections());

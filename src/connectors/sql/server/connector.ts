@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { messageOf } from '../../../logic/index.js';
 import type { Connector, StoreOptions } from '../../../store/index.js';
+import { tlsKeys } from '../../tls/index.js';
 import type { Dialect } from '../dialect.js';
 import { ManagedTables } from '../managed/index.js';
 import { SqlStore } from '../sql-store.js';
@@ -12,34 +14,36 @@ const settings = z.object({
   url: z.string(),
   user: z.string().optional(),
   password: z.string().optional(),
+  ...tlsKeys,
   connections: z.number().int().positive().optional(),
 });
 
+export type ServerSettings = Omit<z.output<typeof settings>, 'connections'>;
 export type ServerConnector = Connector<typeof settings.shape>;
 
-export interface ServerKind {
+export interface ServerKind<Address> {
   readonly kind: string;
-  /** What its URLs may start with. */
-  readonly schemes: readonly string[];
   readonly dialect: Dialect;
   /** Selects a value that every commit changes. */
   readonly markQuery?: string;
-  /** The URL holds the credentials. */
-  driver(url: string, options: StoreOptions): Driver;
+  /** Throws BAD_INPUT for settings that cannot be honoured. The message holds no secret. */
+  readAddress(settings: ServerSettings, baseDir: string): Address;
+  driver(address: Address, options: StoreOptions): Driver;
 }
 
-export function serverConnector({ kind, schemes, dialect, markQuery, driver }: ServerKind): ServerConnector {
-  const isUrl = (url: string): boolean => URL.canParse(url) && schemes.includes(new URL(url).protocol.slice(0, -1));
-  // The message leaves the value out, as it may hold a password.
-  const url = z.string().refine(isUrl, `expected a URL such as ${schemes[0]}://user@host/database`);
+export function serverConnector<Address>(server: ServerKind<Address>): ServerConnector {
+  const { kind, dialect, markQuery, readAddress, driver } = server;
   return {
-    settings: settings.extend({ url }),
+    settings: settings.superRefine((given, context) => {
+      try {
+        readAddress(given, '.');
+      } catch (error) {
+        context.addIssue({ code: 'custom', path: ['url'], message: messageOf(error) });
+      }
+    }),
     viewLanguage: 'sql',
-    create({ url, user, password, connections = DEFAULT_CONNECTIONS }, options): SqlStore {
-      const address = new URL(url);
-      if (user !== undefined) address.username = encodeURIComponent(user);
-      if (password !== undefined) address.password = encodeURIComponent(password);
-      const database = new ServerDatabase(driver(address.href, options), options, connections);
+    create({ connections = DEFAULT_CONNECTIONS, ...given }, options): SqlStore {
+      const database = new ServerDatabase(driver(readAddress(given, options.baseDir), options), options, connections);
       return new SqlStore(kind, options, {
         views: database,
         managed: new ManagedTables(options.name, database, dialect, 'tables'),

@@ -1,6 +1,7 @@
 import { BeringError, messageOf, storeUnavailable } from '../../../logic/index.js';
 import { Deadline, type StoreOptions } from '../../../store/index.js';
 import type { SourceRow } from '../../../store/view/index.js';
+import { connectionFault } from '../../tls/index.js';
 import type { Database, Session, Sql } from '../database.js';
 import {
   QueryRefused,
@@ -192,7 +193,6 @@ export class ServerDatabase implements Database, ViewDatabase {
 
   private outage(error: unknown): BeringError {
     if (error instanceof BeringError) return error;
-    // A host with several addresses fails with an error for each, and no message of its own.
-    return storeUnavailable(this.options.name, messageOf(error instanceof AggregateError ? error.errors[0] : error));
+    return storeUnavailable(this.options.name, connectionFault(error, `stores.${this.options.name}`));
   }
 }
