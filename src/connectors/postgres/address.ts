@@ -1,6 +1,15 @@
 import { badInput } from '../../logic/index.js';
 import type { ServerSettings } from '../sql/index.js';
-import { choice, settleTls, takeWishes, tlsVersion, type Tls, type TlsParameters, type TlsWish } from '../tls/index.js';
+import {
+  choice,
+  settleTls,
+  takeWishes,
+  tlsVersion,
+  type Tls,
+  type TlsParameter,
+  type TlsParameters,
+  type TlsWish,
+} from '../tls/index.js';
 
 export interface Address {
   /** With the credentials, and without the parameters on protection. */
@@ -12,8 +21,9 @@ export interface Address {
   readonly isDirect: boolean;
 }
 
-const version = (key: 'minVersion' | 'maxVersion') => (value: string) =>
-  tlsVersion(value) && { [key]: tlsVersion(value) };
+function version(key: 'minVersion' | 'maxVersion'): TlsParameter {
+  return (value) => tlsVersion(value) && { [key]: tlsVersion(value) };
+}
 
 /** Those of libpq, JDBC, node-postgres and Prisma. */
 const PARAMETERS: TlsParameters = {

@@ -21,11 +21,11 @@ const FORM_LENGTH = 190_000;
 /** Speaks the SPARQL 1.1 protocol. */
 export class Endpoint {
   readonly name: string;
+  /** Known from its first reply on. It never answers a request whose body is the query itself. */
+  isVirtuoso: boolean = false;
   private readonly client: HttpClient;
   private readonly updateUrl: string;
   private format: ResultFormat | undefined;
-  /** Virtuoso never answers a request whose body is the query itself. */
-  private needsForms: boolean = false;
   private refusesForms: boolean = false;
 
   constructor(
@@ -42,11 +42,19 @@ export class Endpoint {
 
   /** The rows of one reply to `SELECT variables rest`. The server may have cut them short without a word. */
   async *select(variables: readonly string[], rest: string, deadline: Deadline): AsyncIterable<Row[]> {
+    await this.greet(deadline);
     try {
-      yield* this.ask((this.format ??= await this.chooseFormat(deadline)), variables, rest, deadline);
+      yield* this.ask(this.format!, variables, rest, deadline);
     } catch (error) {
       throw this.fault(error, 'url');
     }
+  }
+
+  /** Finds out how the endpoint wants to be asked, if that is not known yet. */
+  async greet(deadline: Deadline): Promise<void> {
+    this.format ??= await this.chooseFormat(deadline).catch((error: unknown) =>
+      Promise.reject(this.fault(error, 'url')),
+    );
   }
 
   async update(text: string): Promise<void> {
@@ -76,15 +84,15 @@ export class Endpoint {
   }
 
   private content(operation: 'query' | 'update', text: string): Pick<Post, 'type' | 'body'> {
-    const mayFit = this.needsForms || (!this.refusesForms && text.length < FORM_LENGTH);
+    const mayFit = this.isVirtuoso || (!this.refusesForms && text.length < FORM_LENGTH);
     const form = mayFit ? new URLSearchParams({ [operation]: text }).toString() : '';
-    return form && (this.needsForms || form.length < FORM_LENGTH)
+    return form && (this.isVirtuoso || form.length < FORM_LENGTH)
       ? { type: 'application/x-www-form-urlencoded', body: form }
       : { type: `application/sparql-${operation}; charset=utf-8`, body: text };
   }
 
   private readonly inspect = ({ statusCode, headers }: IncomingMessage): void => {
-    this.needsForms ||= /Virtuoso/i.test(String(headers.server));
+    this.isVirtuoso ||= /Virtuoso/i.test(String(headers.server));
     if (statusCode === 206 || headers['x-sql-state'] === 'S1TAT')
       throw this.unavailable('it marked a result as partial, as it does when its own time limit ends a query');
   };

@@ -17,6 +17,8 @@ export interface Question {
 export const UNKEYED: Pick<Question, 'bound' | 'keys'> = { bound: [], keys: [['0']] };
 
 const KEYS_PER_REQUEST = 4096;
+/** Virtuoso compiles each cell of a table of keys into code, of which a query may have 32 KB. */
+const CELLS_PER_VIRTUOSO_REQUEST = 600;
 /** Well below the body sizes that servers and proxies commonly refuse. */
 const CHARACTERS_PER_REQUEST = 500_000;
 
@@ -31,7 +33,11 @@ export class Solutions {
   /** Distinct rows: the number of a key, and then the outputs. */
   async *of(parsed: Question, deadline: Deadline): AsyncIterable<Row[]> {
     deadline.check();
-    for (const keys of requestsFor(parsed.keys)) yield* this.complete({ ...parsed, keys }, new Seen(), deadline);
+    await this.endpoint.greet(deadline);
+    const size = this.endpoint.isVirtuoso
+      ? Math.floor(CELLS_PER_VIRTUOSO_REQUEST / (1 + parsed.bound.length))
+      : KEYS_PER_REQUEST;
+    for (const keys of requestsFor(parsed.keys, size)) yield* this.complete({ ...parsed, keys }, new Seen(), deadline);
   }
 
   private async *complete(parsed: Question, seen: Seen, deadline: Deadline): AsyncIterable<Row[]> {
@@ -85,9 +91,9 @@ function patternOf({ pattern, bound, keys }: Question): string {
   return `${valuesClause(['?k', ...bound], keys)} ${pattern}`;
 }
 
-function* requestsFor(keys: readonly Row[]): Iterable<readonly Row[]> {
+function* requestsFor(keys: readonly Row[], size: number): Iterable<readonly Row[]> {
   for (let start = 0, end = 0; start < keys.length; start = end) {
-    const most = Math.min(keys.length, start + KEYS_PER_REQUEST);
+    const most = Math.min(keys.length, start + size);
     for (let length = 0; end < most && length < CHARACTERS_PER_REQUEST; end++)
       for (const cell of keys[end]!) length += cell.length;
     yield keys.slice(start, end);

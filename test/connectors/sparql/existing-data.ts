@@ -12,13 +12,13 @@ export const binary = (name: string) => ({ name: ex(name), arity: 2 });
 const range = (length: number) => Array.from({ length }, (_, i) => i);
 
 const GRAPH = 'http://example.org/theirs';
-const DATA = String.raw`PREFIX : <http://example.org/> PREFIX xsd: <${XSD}> INSERT DATA { GRAPH <${GRAPH}> {
+const DATA = String.raw`PREFIX : <http://example.org/> PREFIX xsd: <${XSD}> INSERT { GRAPH <${GRAPH}> {
   :a a :Town; :near :b; :value "05"^^xsd:int, 5.0e0; :address [ :street "High St"; :number 7 ] .
   :b a :Town; :value 1.50, "1"^^xsd:boolean, "colour"@en-GB, "bell\u0007", "0.1"^^xsd:float; :address [ :street "Low St" ] .
   :c :value "2024-01-01T12:00:00.000+00:00"^^xsd:dateTime, "PT36H"^^xsd:duration, "5", "5"^^xsd:long; :size 5.0 .
   ${range(90)
     .map((i) => `:n${i} :link :hub, :n${i % 7}, "${i % 3}"@en, "${i % 3}".`)
-    .join(' ')} } }`;
+    .join(' ')} } } WHERE { }`;
 
 export function opener(server: SparqlServer) {
   const stores: Store[] = [];
