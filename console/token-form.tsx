@@ -18,8 +18,11 @@ export function TokenForm({
   async function signIn(): Promise<undefined> {
     const token = text.trim().replace(/^Bearer\s+/i, '');
     if (!/^[ -~]+$/.test(token)) throw new ApiError('A token holds only ASCII characters.', 'UNAUTHENTICATED');
-    const { gateway } = await new Client(token).request<{ gateway: { admin: boolean } }>('{ gateway { admin } }');
+    const { gateway } = await new Client(token).request<{ gateway: { admin: boolean; signedIn: boolean } }>(
+      '{ gateway { admin signedIn } }',
+    );
     if (needsAdmin && !gateway.admin) throw new ApiError('This is not the admin token.', 'UNAUTHENTICATED');
+    if (!gateway.signedIn) throw new ApiError('The gateway does not know this token.', 'UNAUTHENTICATED');
     onToken(token);
   }
   return (

@@ -1,5 +1,8 @@
-import { GraphQLError } from 'graphql';
+import { GraphQLError, type GraphQLFormattedError } from 'graphql';
 import { BeringError } from '../logic/index.js';
+
+export const PERSISTED_QUERY_NOT_FOUND = 'PERSISTED_QUERY_NOT_FOUND';
+const KEPT_CODES: readonly unknown[] = ['INTERNAL_ERROR', PERSISTED_QUERY_NOT_FOUND];
 
 /** The error as a client sees it: always with a code, and never with anything of an error that we did not expect. */
 export function presentError(error: unknown, onUnexpected: (cause: unknown) => void): GraphQLError {
@@ -16,7 +19,7 @@ export function presentError(error: unknown, onUnexpected: (cause: unknown) => v
     });
   }
   if (located && cause instanceof GraphQLError) {
-    const code = located.extensions['code'] === 'INTERNAL_ERROR' ? 'INTERNAL_ERROR' : 'BAD_INPUT';
+    const code = KEPT_CODES.includes(located.extensions['code']) ? located.extensions['code'] : 'BAD_INPUT';
     return new GraphQLError(located.message, {
       ...where,
       extensions: { ...located.locations?.[0], ...located.extensions, code },
@@ -25,6 +28,33 @@ export function presentError(error: unknown, onUnexpected: (cause: unknown) => v
   onUnexpected(cause);
   const message = "The gateway failed in a way that it did not expect. Its log has the cause, under this request's id.";
   return new GraphQLError(message, { ...where, extensions: { code: 'INTERNAL_ERROR', unexpected: true } });
+}
+
+/** Presents the errors of a request, and notes their codes for its log line. */
+export function presentErrors(
+  errors: readonly unknown[],
+  { codes, onUnexpected }: { readonly codes: string[]; readonly onUnexpected: (cause: unknown) => void },
+): GraphQLError[] {
+  const presented = errors.map((error) => presentError(error, onUnexpected));
+  codes.push(...new Set(presented.map(({ extensions }) => String(extensions['code']))));
+  return presented;
+}
+
+/** Presented errors as JSON values, without what only the server reads. */
+export function formatErrors(errors: readonly GraphQLError[]): GraphQLFormattedError[] {
+  return errors.map((error) => ({
+    ...error.toJSON(),
+    extensions: { ...error.extensions, http: undefined, unexpected: undefined },
+  }));
+}
+
+/** Makes what the work refuses a refusal of the whole request. */
+export function refusing<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof BeringError ? requestError(error) : error;
+  }
 }
 
 /** A refusal of the whole request, before execution. Clients that accept only plain JSON get it with status 200. */

@@ -3,6 +3,7 @@ import { locatedError, type ExecutionResult } from 'graphql';
 import { limitExceeded } from '../logic/index.js';
 import type { MemoryBudget } from '../query/index.js';
 import type { Deadline } from '../store/index.js';
+import { formatErrors, presentErrors } from './errors.js';
 
 // A result can repeat a long text many times at no cost until it is written out, so it is measured before that.
 
@@ -33,6 +34,15 @@ export async function prepareReply(result: ExecutionResult, deadline: Deadline, 
     return Buffer.concat([...pieces, Buffer.from(rest === '}' ? rest : `,${rest}`)]);
   };
   return { ...result, data: {}, stringify };
+}
+
+/** The reply as JSON, with its errors as a client sees them. */
+export function serialise(
+  { stringify, errors, ...rest }: Reply,
+  call: Parameters<typeof presentErrors>[1],
+): string | Buffer {
+  const shown = { errors: errors && formatErrors(presentErrors(errors, call)), ...rest } as ExecutionResult;
+  return stringify ? stringify(shown) : JSON.stringify(shown);
 }
 
 /** For a result that is written out in one piece: itself, or an error if there is no room for that. */

@@ -2,16 +2,18 @@ import { readFileSync } from 'node:fs';
 import { makeExecutableSchema } from '@graphql-tools/schema';
 import { extendSchema, parse, printType, GraphQLObjectType, type GraphQLSchema } from 'graphql';
 import type { ApiModule } from './module.js';
+import { accessResolvers } from './resolvers/access.js';
 import { coreResolvers, type About } from './resolvers/core.js';
 import { reasoningResolvers } from './resolvers/reasoning.js';
 import { uploadResolvers } from './resolvers/upload.js';
 
-/** The whole API: the core, reasoning, and the user's typed schema if there is one. */
+/** The whole API: the core, reasoning, access, and the user's typed schema if there is one. */
 export function buildApi(about: About, typed: ApiModule | undefined): GraphQLSchema {
   const modules: ApiModule[] = [
     { typeDefs: sdl('core'), resolvers: coreResolvers(about) },
     { typeDefs: sdl('reasoning'), resolvers: reasoningResolvers },
     { typeDefs: sdl('upload'), resolvers: uploadResolvers },
+    { typeDefs: sdl('access'), resolvers: accessResolvers },
     ...(typed ? [typed] : []),
   ];
   const schema = makeExecutableSchema({

@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { KnowledgeBase } from '../knowledge/index.js';
-import { badInput, limitExceeded, messageOf } from '../logic/index.js';
+import { BeringError, badInput, messageOf } from '../logic/index.js';
 import { Access, type AccessOptions } from './access.js';
+import type { Call } from './call.js';
 import { applyCors } from './http/cors.js';
 import { Exchange } from './http/exchange.js';
 import { sendBackup, sendExport } from './http/export.js';
@@ -14,9 +15,11 @@ import { Subscriptions } from './live/index.js';
 import { createLogger, type LogOptions } from './log.js';
 import { Metrics } from './metrics.js';
 import type { ApiModule } from './module.js';
+import { AllowList } from './operations/allow-list.js';
+import { Operations } from './operations/index.js';
 import type { About } from './resolvers/core.js';
 import { buildApi } from './schema.js';
-import { createEndpoint } from './yoga.js';
+import { UpgradableRequest, WebSockets } from './websocket/index.js';
 
 export interface GatewayOptions extends About {
   readonly host: string;
@@ -47,18 +50,26 @@ const KEEP_ALIVE_MS = 65_000;
 
 export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): Promise<Gateway> {
   const schema = buildApi(options, options.typed);
-  const access = new Access(options.access);
   const log = createLogger(options.log);
+  const access = new Access(options.access, (message) => log.warn(message));
+  const allowList = options.access.allowList && new AllowList(options.access.allowList, schema);
   const rate = new RateLimit(kb.limits.requestsPerSecond);
   const metrics: Metrics = new Metrics(kb, () => subscriptions.counts);
-  const subscriptions = new Subscriptions({
+  const { slowQueryMs } = options.log;
+  const subscriptions = new Subscriptions({ kb, metrics, pollMs: options.pollMs, slowQueryMs });
+  const operations = new Operations({
     kb,
-    metrics,
-    pollMs: options.pollMs,
-    slowQueryMs: options.log.slowQueryMs,
+    schemaFor: (): typeof schema => schema,
+    allowList,
+    subscriptions,
+    slowQueryMs,
   });
+  const sockets = new WebSockets(
+    { operations, rate, log, identify: access.identify.bind(access), record: recordOnSocket },
+    options.origins,
+  );
   const routes = new Map<string, Route>([
-    ['/graphql', graphqlRoute(createEndpoint(schema, kb, subscriptions, options.log.slowQueryMs), kb)],
+    ['/graphql', graphqlRoute(operations, rate)],
     ['/health', healthRoute],
     ['/ready', readinessRoute(kb)],
     ['/metrics', metricsRoute(metrics)],
@@ -70,11 +81,7 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
   async function serve(exchange: Exchange, route: Route | undefined): Promise<void> {
     const { request, response } = exchange;
     if (applyCors(exchange, options.origins)) return;
-    if (!route?.isProbe && !rate.admits(request.socket.remoteAddress ?? '')) {
-      response.setHeader('Retry-After', '1');
-      const message = `This client made more than ${kb.limits.requestsPerSecond} requests in a second`;
-      return exchange.refuse(limitExceeded('limits.requestsPerSecond', message), 429);
-    }
+    if (!route?.isProbe && !rate.admits(request)) return exchange.refuse(rate.refusal, 429);
     const methods = route?.methods ?? ['GET', 'HEAD'];
     if (route && !methods.includes(request.method!)) {
       response.setHeader('Allow', methods.join(', '));
@@ -82,7 +89,14 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     }
     if (!route) return sendConsole(exchange);
     if (exchange.path === '/graphql' && wantsGraphiql(request)) return sendGraphiql(exchange, options.examples);
-    if (!route.isProbe) exchange.caller = await access.identify(request.headers.authorization);
+    if (!route.isProbe) {
+      exchange.caller = await access.identify(request.headers);
+      if (exchange.caller.listedOnly && !route.keepsAllowList)
+        throw new BeringError(
+          'FORBIDDEN',
+          'This route is closed, as the gateway runs only the operations on its allow-list',
+        );
+    }
     await route.handle(exchange);
   }
 
@@ -98,9 +112,16 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     );
   }
 
+  function recordOnSocket({ id, operation, operationName, codes, start }: Call): void {
+    const ms = performance.now() - start;
+    metrics.countRequest(operation, ms, codes);
+    const line = { id, method: 'WS', path: '/graphql', ms: Math.round(ms * 10) / 10, operation, operationName };
+    log.info({ ...line, errors: codes.length ? codes : undefined }, 'request');
+  }
+
   let closing: Promise<void> | undefined;
   const server = createServer(
-    { keepAliveTimeout: KEEP_ALIVE_MS },
+    { keepAliveTimeout: KEEP_ALIVE_MS, IncomingMessage: UpgradableRequest },
     (request: IncomingMessage, response: ServerResponse) => {
       const exchange = new Exchange(request, response, log, kb.newBudget());
       const route = routes.get(exchange.path.replace(/\/$/, ''));
@@ -111,7 +132,9 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
       serve(exchange, route).catch((error: unknown) => exchange.refuse(error));
     },
   );
+  server.on('upgrade', (request, socket, head) => sockets.upgrade(request, socket, head));
   const release = (): void => {
+    sockets.close();
     subscriptions.close();
     metrics.close();
   };
@@ -127,7 +150,10 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
   }
 
   async function close(): Promise<void> {
-    const force = setTimeout(() => server.closeAllConnections(), STOP_GRACE_MS);
+    const force = setTimeout(() => {
+      server.closeAllConnections();
+      sockets.terminate();
+    }, STOP_GRACE_MS);
     const closed = once(server.close(), 'close');
     release();
     await closed;

@@ -1,35 +1,62 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { z } from 'zod';
 import { parsePredicate } from '../../formats/index.js';
-import type { AccessOptions, NamePattern, Role } from '../../graphql/index.js';
+import { readAllowList, type AccessOptions, type NamePattern, type Role } from '../../graphql/index.js';
 import { didYouMean, iriOf, type Prefixes } from '../../logic/index.js';
-import type { ConfigDocument } from './document.js';
+import { readWholeText } from '../whole-text.js';
+import type { ConfigDocument, KeyPath } from './document.js';
 import { section } from './validate.js';
 
 const text = z.string().min(1, 'This is empty.');
 const patterns = z.array(text).optional();
+const milliseconds = z.number().int().min(0, 'Expected 0 or more.').optional();
+const webAddress = text.refine(
+  (url) => URL.canParse(url) && /^https?:$/.test(new URL(url).protocol) && !new URL(url).username,
+  'Expected a URL such as https://login.example.org/keys.',
+);
 
 export const accessShape = section({
   jwt: section({
     secret: z.string().min(32, 'A secret needs at least 32 characters.').optional(),
     publicKey: text.optional(),
+    jwksUrl: webAddress.optional(),
+    jwksCacheMs: milliseconds,
+    jwksCooldownMs: milliseconds,
+    clockToleranceMs: milliseconds,
     issuer: text.optional(),
     audience: text.optional(),
     rolesClaim: text.optional(),
+    defaultRole: text.optional(),
   })
-    .refine(({ secret, publicKey }) => !secret !== !publicKey, 'Give either "secret" or "publicKey".')
+    .refine(
+      ({ secret, publicKey, jwksUrl }) => [secret, publicKey, jwksUrl].filter(Boolean).length === 1,
+      'Give either "secret" or "publicKey" or "jwksUrl".',
+    )
     .optional(),
   roles: z
-    .record(text, section({ admin: z.boolean().optional(), token: text.optional(), allow: patterns, deny: patterns }))
+    .record(
+      text,
+      section({
+        admin: z.boolean().optional(),
+        token: text.optional(),
+        allow: patterns,
+        deny: patterns,
+        anyOperation: z.boolean().optional(),
+      }),
+    )
     .default({}),
   anonymous: text.optional(),
+  allowList: z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(text)).optional(),
 });
 
-export function readAccess(
-  { jwt, roles: written, anonymous }: z.output<typeof accessShape>,
+export async function readAccess(
+  { jwt, roles: written, anonymous, allowList }: z.output<typeof accessShape>,
   prefixes: Prefixes,
+  baseDir: string,
   document: ConfigDocument,
   env: NodeJS.ProcessEnv,
-): AccessOptions {
+): Promise<AccessOptions> {
   const roles = new Map<string, Role>();
   for (const [name, role] of Object.entries(written)) {
     const path = ['access', 'roles', name];
@@ -41,14 +68,32 @@ export function readAccess(
   }
   if (jwt && !roles.size)
     throw document.mistake(['access', 'jwt'], 'Tokens name roles, so "access.roles" is needed too.');
-  if (anonymous !== undefined && !roles.has(anonymous))
-    throw document.mistake(['access', 'anonymous'], `There is no such role.${didYouMean(anonymous, roles.keys())}`);
-  if (anonymous !== undefined && roles.get(anonymous)!.admin)
-    throw document.mistake(['access', 'anonymous'], 'Requests without a token cannot have an admin role.');
+  const checkFallback = (name: string | undefined, path: KeyPath, who: string): void => {
+    if (name === undefined) return;
+    if (!roles.has(name)) throw document.mistake(path, `There is no such role.${didYouMean(name, roles.keys())}`);
+    if (roles.get(name)!.admin) throw document.mistake(path, `${who} cannot have an admin role.`);
+  };
+  checkFallback(anonymous, ['access', 'anonymous'], 'Requests without a token');
+  checkFallback(jwt?.defaultRole, ['access', 'jwt', 'defaultRole'], 'Tokens that name no role');
+  const listFiles = allowList?.map(async (file) => {
+    if (!existsSync(resolve(baseDir, file)))
+      throw document.mistake(
+        ['access', 'allowList'],
+        `There is no file ${file}. Paths start from the config's folder.`,
+      );
+    return { file, text: await readWholeText(resolve(baseDir, file), file) };
+  });
   const [adminToken, readToken] = ['BERING_ADMIN_TOKEN', 'BERING_READ_TOKEN'].map(
     (name) => env[name]?.trim() || undefined,
   );
-  return { adminToken, readToken, jwt, roles, anonymous };
+  return {
+    adminToken,
+    readToken,
+    jwt,
+    roles,
+    anonymous,
+    allowList: listFiles && readAllowList(await Promise.all(listFiles)),
+  };
 }
 
 /** A predicate, or the start of some with `*` for the rest: `salary*`, `hr:*`, `<http://example.org/hr/*>`. */

@@ -4,6 +4,7 @@ import type { Logger } from 'pino';
 import { BeringError, type ErrorCode } from '../../logic/index.js';
 import type { MemoryBudget } from '../../query/index.js';
 import type { Caller } from '../access.js';
+import type { Call } from '../call.js';
 import { presentError } from '../errors.js';
 import { causeForLog } from '../log.js';
 
@@ -15,7 +16,7 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
 };
 
 /** One HTTP request and its reply. */
-export class Exchange {
+export class Exchange implements Call {
   readonly id: string;
   readonly path: string;
   readonly start: number = performance.now();
@@ -48,6 +49,12 @@ export class Exchange {
     return new URLSearchParams(this.request.url!.slice(this.path.length));
   }
 
+  onLeave(listener: () => void): () => void {
+    if (this.response.destroyed) listener();
+    else this.response.on('close', listener);
+    return (): void => void this.response.off('close', listener);
+  }
+
   send(status: number, type: string, body: string | Buffer): void {
     this.response.writeHead(status, { 'Content-Type': type, 'Content-Length': Buffer.byteLength(body) }).end(body);
   }
@@ -62,6 +69,7 @@ export class Exchange {
     this.codes.push(String(extensions['code']));
     if (this.response.headersSent) return void this.response.destroy();
     status ??= error instanceof BeringError ? (STATUSES[error.code] ?? 400) : 500;
+    if (status === 429) this.response.setHeader('Retry-After', '1');
     if (status === 401) this.response.setHeader('WWW-Authenticate', 'Bearer');
     this.sendJson(status, { errors: [{ message, extensions: { ...extensions, unexpected: undefined } }] });
   }

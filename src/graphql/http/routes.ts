@@ -2,15 +2,20 @@ import { isUtf8 } from 'node:buffer';
 import type { KnowledgeBase } from '../../knowledge/index.js';
 import { BeringError, badInput, limitExceeded } from '../../logic/index.js';
 import type { Metrics } from '../metrics.js';
-import type { createEndpoint } from '../yoga.js';
+import type { Operations } from '../operations/index.js';
+import { createEndpoint } from '../yoga.js';
+import { isBatch, sendBatch } from './batch.js';
 import { fitsInMemory, readBody } from './body.js';
 import type { Exchange } from './exchange.js';
+import type { RateLimit } from './rate.js';
 
 export interface Route {
   /** By default GET and HEAD. */
   readonly methods?: readonly string[];
   /** Whether anyone may call it, at any rate. Otherwise the caller must be allowed to read. */
   readonly isProbe?: boolean;
+  /** Whether it is open to callers who are bound by the allow-list. */
+  readonly keepsAllowList?: boolean;
   handle(exchange: Exchange): void | Promise<void>;
 }
 
@@ -32,6 +37,7 @@ export function readinessRoute({ federation }: KnowledgeBase): Route {
 
 export function metricsRoute({ registry }: Metrics): Route {
   return {
+    keepsAllowList: true,
     async handle(exchange: Exchange): Promise<void> {
       // The rows that stores give to others tell of hidden predicates.
       if (exchange.caller.visible) throw new BeringError('FORBIDDEN', 'Metrics need a role that sees every predicate');
@@ -40,9 +46,12 @@ export function metricsRoute({ registry }: Metrics): Route {
   };
 }
 
-export function graphqlRoute(endpoint: ReturnType<typeof createEndpoint>, { limits }: KnowledgeBase): Route {
+export function graphqlRoute(operations: Operations, rate: RateLimit): Route {
+  const { limits } = operations.setting.kb;
+  const endpoint = createEndpoint(operations);
   return {
     methods: ['GET', 'POST'],
+    keepsAllowList: true,
     async handle(exchange: Exchange): Promise<void> {
       const { request, caller } = exchange;
       if (request.method === 'POST') {
@@ -53,6 +62,7 @@ export function graphqlRoute(endpoint: ReturnType<typeof createEndpoint>, { limi
           return exchange.refuse(limitExceeded(`limits.${setting}`, `The body is over ${limits[setting]} bytes`), 413);
         if (!isMultipart && !isUtf8(exchange.body)) throw badInput('The body is not valid UTF-8');
         if (!fitsInMemory(exchange, isMultipart, limits)) return;
+        if (isBatch(exchange)) return sendBatch(exchange, operations, rate);
       }
       await endpoint(exchange);
     },

@@ -1,11 +1,11 @@
 import { print, type DocumentNode, type ExecutionArgs } from 'graphql';
 import type { Commit } from '../../federation/index.js';
 import { limitExceeded } from '../../logic/index.js';
-import type { Exchange } from '../http/exchange.js';
+import type { Call } from '../call.js';
 import { LiveQuery, type LiveSetting } from './live-query.js';
-import { closeIfStalled } from './stall.js';
 import { Subscriber } from './subscriber.js';
 import { Turns } from './turns.js';
+import { ViewWatch } from './view-watch.js';
 
 const EXPIRED = JSON.stringify({
   errors: [{ message: 'The bearer token has expired', extensions: { code: 'UNAUTHENTICATED' } }],
@@ -16,12 +16,14 @@ export class Subscriptions {
   private readonly queries: Map<string, LiveQuery> = new Map();
   private readonly subscribers: Set<Subscriber> = new Set();
   private readonly turns: Turns = new Turns();
+  private readonly watches: readonly ViewWatch[];
   private readonly printed: WeakMap<DocumentNode, string> = new WeakMap();
   private readonly onCommit: (commit: Commit) => void = (commit): void =>
     this.queries.forEach((query) => query.notice(commit));
   private readonly onRules: () => void = (): void => this.queries.forEach((query) => query.wake());
 
   constructor(private readonly setting: LiveSetting) {
+    this.watches = setting.kb.federation.handles.map((handle) => new ViewWatch(handle, setting.pollMs));
     setting.kb.federation.events.on('commit', this.onCommit);
     setting.kb.events.on('rules', this.onRules);
   }
@@ -30,8 +32,8 @@ export class Subscriptions {
     return { subscribers: this.subscribers.size, queries: this.queries.size };
   }
 
-  subscribe({ schema, document, variableValues, operationName }: ExecutionArgs, exchange: Exchange): Subscriber {
-    const { id, caller, log, response } = exchange;
+  subscribe({ schema, document, variableValues, operationName }: ExecutionArgs, call: Call): Subscriber {
+    const { id, caller, log } = call;
     const { maxSubscriptions } = this.setting.kb.limits;
     if (this.subscribers.size >= maxSubscriptions)
       throw limitExceeded('limits.maxSubscriptions', `The gateway already serves ${maxSubscriptions} subscriptions`);
@@ -39,7 +41,13 @@ export class Subscriptions {
     const key = JSON.stringify([caller.view, operationName ?? null, variableValues ?? {}, this.printed.get(document)]);
     const query =
       this.queries.get(key) ??
-      new LiveQuery({ schema, document, variableValues, operationName }, { id, caller, log }, this.setting, this.turns);
+      new LiveQuery(
+        { schema, document, variableValues, operationName },
+        { id, caller, log },
+        this.setting,
+        this.turns,
+        this.watches,
+      );
     this.queries.set(key, query);
     const lasts = (caller.expires ?? Infinity) - Date.now();
     const expiry = lasts < 2 ** 31 ? setTimeout(() => subscriber.end({ stringify: () => EXPIRED }), lasts) : undefined;
@@ -51,10 +59,7 @@ export class Subscriptions {
       this.queries.delete(key);
     });
     this.subscribers.add(subscriber);
-    // Without the header, nginx holds events back until its buffer is full.
-    response.setHeader('X-Accel-Buffering', 'no');
-    if (response.destroyed) subscriber.end();
-    else closeIfStalled(response.on('close', () => subscriber.end()));
+    call.onLeave(() => subscriber.end());
     return subscriber;
   }
 

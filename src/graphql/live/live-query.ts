@@ -2,18 +2,19 @@ import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import type { Logger } from 'pino';
 import type { Commit } from '../../federation/index.js';
 import type { KnowledgeBase } from '../../knowledge/index.js';
-import { predicateKey } from '../../logic/index.js';
+import { predicateKey, type Predicate } from '../../logic/index.js';
 import type { Caller } from '../access.js';
 import { RequestContext, type Path } from '../context.js';
-import { presentError } from '../errors.js';
+import { formatErrors, presentError } from '../errors.js';
 import { executeIn, replaceAt } from '../execution.js';
 import { causeForLog, logSlowQuery } from '../log.js';
 import type { Metrics } from '../metrics.js';
 import type { Turns } from './turns.js';
+import type { ViewWatch, Watcher } from './view-watch.js';
 
 export interface LiveSetting {
   readonly kb: KnowledgeBase;
-  /** How often to look again at views, and after an error. */
+  /** How often to look again at views that give no sign of a change, and after an error. */
   readonly pollMs: number;
   readonly slowQueryMs: number;
   readonly metrics: Metrics;
@@ -37,7 +38,7 @@ const MIN_PAUSE_MS = 20;
 const FINAL_CODES: readonly unknown[] = ['BAD_INPUT', 'FORBIDDEN'];
 
 /** An operation that is run again whenever what it read may have changed. Only its latest result is kept. */
-export class LiveQuery {
+export class LiveQuery implements Watcher {
   readonly listeners: Set<() => void> = new Set();
   latest: LiveEvent | undefined;
   /** The number of runs that have ended. */
@@ -47,6 +48,8 @@ export class LiveQuery {
   private fingerprint: string = '';
   private reads: ReadonlySet<string> | 'all' = 'all';
   private polls: boolean = false;
+  private readsViews: boolean = false;
+  private waiting: { runs: number; resolve: () => void }[] = [];
   private running: { context: RequestContext; missed: Set<string>; isStale: boolean } | undefined;
   private timer: NodeJS.Timeout | undefined;
   private isDue: boolean = false;
@@ -62,12 +65,13 @@ export class LiveQuery {
     private readonly opener: Opener,
     private readonly setting: LiveSetting,
     private readonly turns: Turns,
+    private readonly watches: readonly ViewWatch[],
   ) {}
 
   /** How many runs must have ended for `latest` to show all that has happened up to now. */
   freshAfter(): number {
     const { running } = this;
-    if (running?.missed.size || !(running || this.latest) || this.polls) this.wake();
+    if (running?.missed.size || !(running || this.latest) || this.polls || this.readsViews) this.wake();
     return this.runs + (running ? 1 + Number(running.isStale) : Number(this.isDue));
   }
 
@@ -85,8 +89,15 @@ export class LiveQuery {
     this.runIn(this.restsUntil - performance.now());
   }
 
+  refresh(): Promise<void> {
+    const runs = this.freshAfter();
+    return new Promise((resolve) => this.waiting.push({ runs, resolve }));
+  }
+
   stop(): void {
     this.stopped = true;
+    for (const watch of this.watches) watch.delete(this);
+    for (const { resolve } of this.waiting.splice(0)) resolve();
     this.unschedule();
     this.running?.context.deadline.cancel();
   }
@@ -129,17 +140,37 @@ export class LiveQuery {
     this.restsUntil = performance.now() + Math.max(MIN_PAUSE_MS, milliseconds);
     if (running.isStale || this.dependsOn([...running.missed])) this.wake();
     else if (this.polls) this.runIn(Math.max(this.setting.pollMs, milliseconds));
+    for (const { runs, resolve } of this.waiting) if (runs <= this.runs) resolve();
+    this.waiting = this.waiting.filter(({ runs }) => runs > this.runs);
     for (const listener of [...this.listeners]) listener();
   }
 
   /** Executes the operation, and learns what its result depends on. */
   private async evaluate(context: RequestContext): Promise<ExecutionResult> {
     const { ownership } = this.setting.kb.federation;
+    const marks = this.watches.map(({ value }) => value);
     const result = await executeIn(context, this.args);
     const reads = context.transaction.dependencies();
     this.reads = reads === 'all' ? reads : new Set(reads.map(predicateKey));
-    this.polls = (reads === 'all' ? ownership.predicates() : reads).some((predicate) => ownership.isLive(predicate));
+    if (!this.stopped) this.follow(reads === 'all' ? ownership.predicates() : reads, marks);
     return result;
+  }
+
+  /** Watches the stores of the views among the predicates, and polls if a change to one could go unnoticed. */
+  private follow(predicates: readonly Predicate[], marksAtStart: readonly unknown[]): void {
+    this.polls = this.readsViews = false;
+    for (const [i, watch] of this.watches.entries()) {
+      const views = predicates.filter((predicate) => watch.holds(predicate));
+      if (!views.length) {
+        watch.delete(this);
+        continue;
+      }
+      watch.add(this);
+      this.readsViews = true;
+      this.polls ||= !views.every((view) => watch.covers(view));
+      // A first run is not yet among the watchers that a change wakes.
+      if (watch.value !== marksAtStart[i]) this.wake();
+    }
   }
 
   /** Only the first slow run is logged, since a busy query would fill the log with one plan. */
@@ -154,7 +185,7 @@ export class LiveQuery {
     const errors = result.errors?.map((error) => presentError(error, this.onUnexpected));
     if (errors) this.polls = true;
     const event = { ...result, ...(errors && { errors }) };
-    const text = JSON.stringify(omitInternals(event));
+    const text = JSON.stringify({ errors: undefined, ...result, ...(errors && { errors: formatErrors(errors) }) });
     const kept = volatile.map((path) => replaceAt(result, path, null));
     const fingerprint = volatile.length ? JSON.stringify(event) : text;
     volatile.forEach((path, i) => replaceAt(result, path, kept[i]));
@@ -165,12 +196,4 @@ export class LiveQuery {
     this.latest = { stringify: (): string => text };
     this.setting.metrics.countErrors(errors?.map(({ extensions }) => String(extensions['code'])) ?? []);
   }
-}
-
-function omitInternals({ errors, ...rest }: ExecutionResult): unknown {
-  const shown = errors?.map((error) => ({
-    ...error.toJSON(),
-    extensions: { ...error.extensions, http: undefined, unexpected: undefined },
-  }));
-  return { errors: shown, ...rest };
 }
