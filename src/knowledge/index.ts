@@ -1,3 +1,4 @@
+export type { AnswerStream } from './answer-stream.js';
 export type { Answers, AskOptions, PlainRecord } from './answers.js';
 export type { AtomInput, AtomsInput } from './atom-input.js';
 export { readBackup, type BackupSummary, type RestoreOptions } from './backup/index.js';

@@ -22,6 +22,7 @@ import {
   type Proof,
   type Verdict,
 } from '../reasoning/index.js';
+import { streamAnswers, type AnswerStream } from './answer-stream.js';
 import { answer, hasAnswer, type Answers, type AskOptions } from './answers.js';
 import { readAtom, type AtomInput } from './atom-input.js';
 import type { KnowledgeOptions } from './options.js';
@@ -59,6 +60,17 @@ export class QueryApi {
       transaction.outcomes.push(outcome);
       this.warnOfUnknown(parsed.atoms, transaction, outcome);
       return answer(parsed, options, transaction, outcome, this.transact);
+    });
+  }
+
+  /** Lends all answers of a query to `use`, which reads them as they are found. */
+  stream<T>(query: string, use: (answers: AnswerStream) => Promise<T>): Promise<T> {
+    return this.transact((transaction) => {
+      const parsed = this.statementCache.compile(query, undefined);
+      const outcome = newOutcome();
+      transaction.outcomes.push(outcome);
+      this.warnOfUnknown(parsed.atoms, transaction, outcome);
+      return use(streamAnswers(parsed, transaction, outcome));
     });
   }
 

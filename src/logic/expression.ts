@@ -2,7 +2,9 @@ import { isVariable, type Term, type Variable } from './term.js';
 
 /**
  * `same` and `different` are DLGP's `=` and `!=`: they test the identity of terms. The rest have SPARQL's meanings.
- * `in` tests its first argument against the others, and `cast` takes a value and the name of a datatype.
+ * `in` tests its first argument against the others, and `cast` takes a value and the name of a datatype. `iri` may take a base.
+ * `compare` applies the comparison that its third argument spells, but never between a date and a date-time.
+ * `bnode` is the unknown that belongs to a text. `rand` and `struuid` are new in each row, so they stand only in an `extend`.
  */
 export const OPERATORS = [
   ...['same', 'different', '=', '!=', '<', '<=', '>', '>=', 'in', 'and', 'or', 'not', 'bound', 'if', 'coalesce'],
@@ -11,6 +13,7 @@ export const OPERATORS = [
   ...['isiri', 'isblank', 'isliteral', 'isnumeric'],
   ...['strlen', 'substr', 'ucase', 'lcase', 'concat', 'contains', 'strstarts', 'strends', 'strbefore', 'strafter'],
   ...['regex', 'replace', 'encode_for_uri', 'year', 'month', 'day', 'hours', 'minutes', 'seconds'],
+  ...['tz', 'timezone', 'md5', 'sha1', 'sha256', 'sha384', 'sha512', 'compare', 'bnode', 'rand', 'struuid'],
 ] as const;
 
 export type Operator = (typeof OPERATORS)[number];
@@ -30,6 +33,11 @@ export function call(operator: Operator, ...args: Expression[]): Call {
 export function expressionVariables(expression: Expression): Variable[] {
   if (typeof expression === 'string') return isVariable(expression) ? [expression] : [];
   return [...new Set(expression.args.flatMap(expressionVariables))];
+}
+
+/** Whether it gives a new value each time, so that it must be worked out once for every row. */
+export function isRandom(expression: Expression): boolean {
+  return typeof expression !== 'string' && (expression.operator === 'rand' || expression.operator === 'struuid');
 }
 
 /** The expression as a plan shows it. */

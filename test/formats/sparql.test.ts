@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { parseQuery, queryLanguageOf } from '../../src/formats/index.js';
 import { fault, openWith } from './knowledge.js';
 
@@ -115,6 +116,61 @@ test('numbers are exact, and kept by value', async () => {
     assert.equal(await value(expression), expected, expression);
 });
 
+test('a base applies to IRIs and to IRI(), and escapes are read outside strings too', async () => {
+  const query = 'BASE <http://e/x/y> SELECT (IRI("a") AS ?i) (<../b> AS ?j) (IRI("#c") AS ?k) (IRI("") AS ?l) {}';
+  assert.deepEqual(await rows(query), ['<http://e/x/a> <http://e/b> <http://e/x/y#c> <http://e/x/y>']);
+  assert.equal(await value('IRI("a")'), 'a');
+  assert.equal(await value('<urn:\\u0078\\U00000079>'), '<urn:xy>');
+  assert.equal(await value('ex:\\u00e9'), '<http://e.org/é>');
+  assert.equal(await value('"\\\\u0022\\u0022"'), JSON.stringify('\\u0022"'));
+});
+
+test('a date and a date-time have no order, and are not equal', async () => {
+  const [date, time] = ['"2020-01-01"^^xsd:date', '"2020-01-01T00:00:00"^^xsd:dateTime'];
+  const found = await Promise.all(['<', '<=', '>=', '=', '!='].map((test) => value(`${date} ${test} ${time}`)));
+  assert.deepEqual(found, [null, null, null, 'false', 'true']);
+  assert.deepEqual(await rows(`SELECT (YEAR(?d) AS ?y) { VALUES ?d { ${date} ${time} } FILTER (?d >= ${date}) }`), [
+    '2020',
+  ]);
+  assert.equal(await value(`xsd:dateTime(${date}) <= ${time}`), 'true');
+});
+
+test('NOW is one moment in a query and new in the next, and each row draws its own random values', async () => {
+  const now = 'SELECT DISTINCT (NOW() AS ?t) { ?s ?p ?o }';
+  const first = await rows(now);
+  assert.equal(first.length, 1);
+  await setTimeout(3);
+  assert.notDeepEqual(await rows(now), first);
+  for (const draw of ['RAND()', 'UUID()', 'STRUUID()', 'BNODE()', 'BNODE("a")'])
+    assert.equal((await rows(`SELECT DISTINCT (${draw} AS ?x) { ?s a <person> }`)).length, 3, draw);
+  const digits = (name: string) => `VALUES ?${name} { 0 1 2 3 4 5 6 7 8 9 }`;
+  const [half] = await rows(
+    `SELECT (COUNT(*) AS ?n) { ${['a', 'b', 'c'].map(digits).join(' ')} FILTER (RAND() < 0.5) }`,
+  );
+  assert.ok(Number(half) > 300 && Number(half) < 700, half);
+});
+
+test('CONSTRUCT and DESCRIBE give their distinct triples as rows', async () => {
+  const graph = async (query: string, params = {}) => (await rows(query, params)).sort();
+  assert.deepEqual((await kb.ask('DESCRIBE <cy>')).columns, ['subject', 'predicate', 'object']);
+  assert.deepEqual(
+    await graph(
+      'CONSTRUCT { ?subject <social> true . ?a <of> ?subject . ?subject <old> ?none } { ?subject <knows> [] ; <age> ?a }',
+    ),
+    ['ada social true', 'bob social true'],
+  );
+  assert.deepEqual(await graph('CONSTRUCT WHERE { ?who <age> ?a }', { who: 'bob' }), ['bob age 7']);
+  assert.deepEqual(await graph('CONSTRUCT {} { ?s <age> ?a }'), []);
+  await kb.addAtoms({ text: 'home(dee, _:h), in(_:h, _:t), in(_:t, _:h), in(_:t, peru), in(peru, america).' });
+  const described = await graph('DESCRIBE ?s <nobody> { ?s <home> [] }');
+  assert.deepEqual(described.map((row) => row.replace(/_:\S+/g, '_')).sort(), [
+    '_ in _',
+    '_ in _',
+    '_ in peru',
+    'dee home _',
+  ]);
+});
+
 test('a regular expression takes linear time, and a wrong one is an error', async () => {
   assert.equal(await value(`REGEX("${'a'.repeat(5000)}!", "^(a+)+$")`), 'false');
   await assert.rejects(value('REGEX("a", "(")'), fault(/regular expression "\("/));
@@ -122,8 +178,6 @@ test('a regular expression takes linear time, and a wrong one is an error', asyn
 
 test('all else is refused by name, with its place', () => {
   for (const [query, name] of [
-    ['CONSTRUCT { ?s ?p ?o } { ?s ?p ?o }', 'CONSTRUCT'],
-    ['DESCRIBE <a>', 'DESCRIBE'],
     ['INSERT DATA { <a> <b> <c> }', 'INSERT'],
     ['DELETE WHERE { ?s ?p ?o }', 'DELETE'],
     ['DROP ALL', 'DROP'],
@@ -131,10 +185,7 @@ test('all else is refused by name, with its place', () => {
     ['ASK { GRAPH ?g {} }', 'GRAPH'],
     ['ASK { SERVICE SILENT <s> {} }', 'SERVICE'],
     ['ASK { << ?s ?p ?o >> ?q ?r }', 'RDF-star'],
-    ...['RAND()', 'NOW()', 'UUID()', 'BNODE()', 'MD5("a")', 'TZ(?d)', '<f>(1)'].map((call) => [
-      `ASK { FILTER (${call}) }`,
-      call.split('(')[0]!.replace('<f>', 'function f'),
-    ]),
+    ['ASK { FILTER (<f>(1)) }', 'function f'],
   ])
     assert.throws(
       () => parseQuery(query!),

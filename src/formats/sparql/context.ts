@@ -1,5 +1,6 @@
 import type * as Sparql from 'sparqljs';
 import {
+  XSD,
   badInput,
   fromAbsoluteIri,
   iriOf,
@@ -7,6 +8,7 @@ import {
   typedTerm,
   variableTerm,
   type Algebra,
+  type BeringError,
   type Limits,
   type Place,
   type Term,
@@ -19,6 +21,12 @@ import { tooLarge, unsupported } from './token-guard.js';
 export abstract class Context {
   /** The hidden variables that tell an EXISTS whether another variable is bound. */
   readonly boundFlags = new Set<Variable>();
+  /** Whether the query reads the clock or draws random values. */
+  isVolatile = false;
+  /** A mistake by the standard that has an obvious meaning. Only /sparql refuses it. */
+  breach: BeringError | undefined;
+  private readonly blocks = new Map<string, object>();
+  private readonly asked = new Date();
   private hidden = 0;
   private atoms = 0;
 
@@ -35,6 +43,17 @@ export abstract class Context {
     return this.syntax.placeOf(node);
   }
 
+  /** The query's BASE, if it has one. */
+  get base(): string | undefined {
+    return this.syntax.base;
+  }
+
+  /** One moment for the whole query. As a constant it goes down to the stores like any other. */
+  now(): Term {
+    this.isVolatile = true;
+    return typedTerm(this.asked.toISOString(), `${XSD}dateTime`);
+  }
+
   fresh(): Variable {
     return variableTerm(`#${++this.hidden}`);
   }
@@ -42,6 +61,18 @@ export abstract class Context {
   countAtoms(count: number, node: object): void {
     const most = this.limits.maxQueryAtoms;
     if ((this.atoms += count) > most) throw tooLarge('atoms', most, this.placeOf(node));
+  }
+
+  /** Notes the labelled blank nodes of a basic pattern. `block` is the same for patterns that only filters part. */
+  noteLabels(pattern: Sparql.BgpPattern, block: object): void {
+    for (const node of pattern.triples.flatMap(({ subject, object }) => [subject, object])) {
+      if (node.termType !== 'BlankNode') continue;
+      if ((this.blocks.get(node.value) ?? block) === block) this.blocks.set(node.value, block);
+      else {
+        const message = `The blank node _:${node.value.slice(2)} stands in two basic patterns. Use a variable for it.`;
+        this.breach ??= badInput(message, this.placeOf(pattern));
+      }
+    }
   }
 
   /** A parameter gives its value, and a blank node a variable that no result shows. */

@@ -2,7 +2,9 @@ import {
   atomsOf,
   call,
   certainVariables,
+  childrenOf,
   expressionVariables,
+  isRandom,
   mapChildren,
   spellingOf,
   visibleVariables,
@@ -14,9 +16,15 @@ import type { Context } from './context.js';
 import type { Test } from './expressions.js';
 import { unsupported } from './token-guard.js';
 
-/** The input, with a variable for the outcome of each EXISTS. */
+/** The input, with a variable for the outcome of each EXISTS and for each random value. */
 export function withTests(input: Algebra, tests: readonly Test[], context: Context): Algebra {
-  return tests.reduce<Algebra>((rows, { variable, algebra, node }) => {
+  return tests.reduce<Algebra>((rows, each) => {
+    const { variable } = each;
+    if ('random' in each) {
+      const isDrawn = visibleVariables(rows).includes(variable);
+      return isDrawn ? rows : { kind: 'extend', input: rows, variable, expression: call(each.random) };
+    }
+    const { algebra, node } = each;
     const own = certainVariables(algebra);
     const isLifted = algebra.kind === 'filter' && !expressionVariables(algebra.condition).every((v) => own.includes(v));
     const correlation = new Correlation(input, node, context);
@@ -52,6 +60,10 @@ export class Correlation {
       const what = `Reading ?${spellingOf(read[0]!)} in an EXISTS, when two levels around it may each bind it,`;
       throw unsupported(what, 'Give it another name at one of them.', context.placeOf(this.node));
     }
+    if (drawsRandomly(tested)) {
+      const what = `Reading ?${spellingOf(read[0]!)} deep in an EXISTS, from rows that hold a random value,`;
+      throw unsupported(what, 'Draw the value after the EXISTS.', context.placeOf(this.node));
+    }
     context.countAtoms(Math.max(1, atomsOf(tested).length), this.node);
     const certain = certainVariables(tested);
     const variables = [...read, ...read.filter((v) => !certain.includes(v)).map((v) => this.flagOf(v))];
@@ -73,6 +85,11 @@ export class Correlation {
     this.context.boundFlags.add(flag);
     return flag;
   }
+}
+
+/** Such rows would differ when they are worked out a second time. */
+function drawsRandomly(node: Algebra): boolean {
+  return (node.kind === 'extend' && isRandom(node.expression)) || childrenOf(node).some(drawsRandomly);
 }
 
 function variablesRead(node: Algebra): readonly Variable[] {

@@ -11,7 +11,7 @@ import {
 } from '../../logic/index.js';
 import type { Context } from './context.js';
 import { withTests } from './correlation.js';
-import { translateExpression, type Test, type Translated } from './expressions.js';
+import { translateExpression, type Clause, type Test, type Translated } from './expressions.js';
 import { extended } from './patterns.js';
 
 export function isHidden(variable: Variable): boolean {
@@ -22,6 +22,7 @@ export function isHidden(variable: Variable): boolean {
 export class Grouping {
   private readonly aggregates = new Map<string, Aggregate>();
   private readonly tests: Test[] = [];
+  private readonly clause: Clause = { onAggregate: (aggregate) => this.variableFor(aggregate) };
 
   constructor(
     private readonly keys: readonly Sparql.Grouping[],
@@ -33,7 +34,7 @@ export class Grouping {
   }
 
   translate(node: Sparql.Expression): Translated {
-    return translateExpression(node, this.context, (aggregate) => this.variableFor(aggregate));
+    return translateExpression(node, this.context, this.clause);
   }
 
   apply(rows: Algebra): Algebra {

@@ -1,5 +1,6 @@
 import {
   expressionVariables,
+  isRandom,
   mapChildren,
   visibleVariables,
   type Algebra,
@@ -35,7 +36,8 @@ export function narrowed(node: Algebra, needed: readonly Variable[]): Algebra {
     case 'filter':
       return below(plus(node.condition));
     case 'extend':
-      return below(plus(node.expression));
+      // Each duplicate gets a random value of its own, so below one they do count.
+      return isRandom(node.expression) ? node : below(plus(node.expression));
     case 'order':
       return below(plus(...node.keys.map((key) => key.expression)));
     case 'project': {

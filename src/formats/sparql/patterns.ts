@@ -12,7 +12,7 @@ import {
 } from '../../logic/index.js';
 import type { Context } from './context.js';
 import { Correlation, withTests } from './correlation.js';
-import { translateExpression, type Translated } from './expressions.js';
+import { translateExpression, withImplied, type Translated } from './expressions.js';
 import { ONE_ROW, joined } from './operands.js';
 import { unsupported } from './token-guard.js';
 import { joinTriples } from './triples.js';
@@ -51,7 +51,10 @@ export function translateValues(given: readonly Sparql.ValuePatternRow[], contex
 }
 
 function withoutFilters(patterns: readonly Sparql.Pattern[], context: Context): Algebra {
+  let block = {};
   return patterns.reduce((left, pattern): Algebra => {
+    if (pattern.type === 'bgp') context.noteLabels(pattern, block);
+    else if (pattern.type !== 'filter') block = {};
     switch (pattern.type) {
       case 'filter':
         return left;
@@ -136,7 +139,7 @@ function filtersOf(patterns: readonly Sparql.Pattern[], context: Context): Trans
 }
 
 function conditionsOf(filters: readonly Translated[]): Expression[] {
-  return filters.map(({ expression }) => expression);
+  return filters.map(({ expression }) => withImplied(expression));
 }
 
 function allOf(conditions: readonly Expression[]): Expression | undefined {

@@ -1,8 +1,9 @@
 import type * as Sparql from 'sparqljs';
-import { DEFAULT_LIMITS, variableTerm, type Algebra, type Selection } from '../../logic/index.js';
+import { DEFAULT_LIMITS, variableTerm, type Algebra, type BeringError, type Selection } from '../../logic/index.js';
 import type { QueryOptions } from '../options.js';
 import { bindParams } from '../params.js';
 import { Context } from './context.js';
+import { translateConstruct, translateDescribe } from './graphs.js';
 import { narrowed } from './narrow.js';
 import { translateGroup } from './patterns.js';
 import { columnsOf, translateSelect, type Select } from './select.js';
@@ -18,18 +19,33 @@ class Translation extends Context {
   }
 }
 
-/** A SPARQL SELECT or ASK in the algebra. Parameters are put in for their variables throughout. */
-export function sparqlSelection(text: string, options: QueryOptions): Selection {
+export interface SparqlSelection extends Selection {
+  /** Why a strict reading of the standard refuses the query. */
+  readonly breach?: BeringError;
+}
+
+/** A SPARQL query in the algebra. Parameters are put in for their variables throughout. */
+export function sparqlSelection(text: string, options: QueryOptions): SparqlSelection {
   const limits = options.limits ?? DEFAULT_LIMITS;
   const syntax = parseSyntax(text, options, limits);
   const params = bindParams(options.params, [...syntax.variables].map(variableTerm));
-  const query: Select = { variables: [], ...syntax.query };
-  const columns = columnsOf(query);
-  let algebra = translateSelect(query, new Translation(syntax, params, limits));
-  if (columns.length === 0) return { algebra: asked(narrowed(algebra, [])), columns };
-  for (const [variable, expression] of params)
+  const context = new Translation(syntax, params, limits);
+  const selection = translate(syntax.query, context);
+  const { isVolatile, breach } = context;
+  return { ...selection, ...(isVolatile && { volatile: true }), ...(breach && { breach }) };
+}
+
+function translate(query: Sparql.Query, context: Context): Selection {
+  if (query.queryType === 'CONSTRUCT') return translateConstruct(query, context);
+  if (query.queryType === 'DESCRIBE') return translateDescribe(query, context);
+  const form = query.queryType === 'ASK' ? 'ask' : 'select';
+  const select: Select = { variables: [], ...query };
+  const columns = columnsOf(select);
+  let algebra = translateSelect(select, context);
+  if (columns.length === 0) return { algebra: asked(narrowed(algebra, [])), columns, form };
+  for (const [variable, expression] of context.params)
     if (columns.includes(variable)) algebra = { kind: 'extend', input: algebra, variable, expression };
-  return { algebra, columns };
+  return { algebra, columns, form };
 }
 
 /** One row at most. A lone match is left as it is, like a DLGP query. */

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { resolve } from 'relative-to-absolute-iri';
 import type * as Sparql from 'sparqljs';
 import {
   BeringError,
@@ -17,6 +18,10 @@ export const NO_BASE = 'bering-relative:';
 
 /** The library's patterns for these two words take exponential time on the blanks that follow them. */
 const UPDATE_WORD = /^(?:insert|delete)(?=[\s#])/i;
+/** The next IRI or word, if it holds a `\u` escape. The library reads those only in strings. */
+const ESCAPED_WORD = /^(?:<[^\s<>"]{0,4000}|[^\s"'#<]{0,400})\\[uU][^\s<>"'#]{0,4000}/;
+const CODE_POINT = /\\u([\dA-Fa-f]{4})|\\U(000[\dA-Fa-f]{5}|0010[\dA-Fa-f]{4})/g;
+const SCHEME = /^[a-z][a-z\d+.-]*:/i;
 const TOKEN_NAMES: Readonly<Record<string, string>> = {
   ...{ VAR: 'a variable', IRIREF: 'an IRI', PNAME_NS: 'a prefix', PNAME_LN: 'a prefixed name' },
   ...{ INTEGER: 'a whole number', EOF: 'the end of the query', NIL: '"()"' },
@@ -31,8 +36,8 @@ interface Span {
 
 /** sparqljs is made with Jison. It has no limits and keeps no places, so both are added through Jison's own parts. */
 interface JisonLexer {
-  readonly _input: string;
-  readonly yytext: string;
+  _input: string;
+  yytext: string;
   readonly yylloc: Span;
   next(): number | string | false | undefined;
   lex(): number | string;
@@ -46,7 +51,8 @@ interface JisonParser {
 }
 
 export interface Syntax {
-  readonly query: Sparql.SelectQuery | Sparql.AskQuery;
+  readonly query: Sparql.Query;
+  readonly base: string | undefined;
   /** The spellings of all variables. */
   readonly variables: ReadonlySet<string>;
   placeOf(node: object): Place;
@@ -69,8 +75,13 @@ export function parseSyntax(text: string, { file, prefixes: given }: ParseOption
   const guard = new TokenGuard(limits, () => placeOf(token));
   const { lexer, performAction } = jison;
 
+  const hasEscapes = /\\u/i.test(text);
+  let base: string | undefined;
+  let previous = '';
+
   function lex(this: JisonLexer): number | string {
     for (;;) {
+      if (hasEscapes) this._input = this._input.replace(ESCAPED_WORD, unescaped);
       const update = UPDATE_WORD.exec(this._input)?.[0];
       if (update) {
         token = { ...this.yylloc, first_line: this.yylloc.last_line, first_column: this.yylloc.last_column };
@@ -79,14 +90,31 @@ export function parseSyntax(text: string, { file, prefixes: given }: ParseOption
       const type = this.next();
       if (!type) continue;
       token = this.yylloc;
-      guard.check(jison.terminals_[type] ?? '', this.yytext);
+      const name = jison.terminals_[type] ?? '';
+      guard.check(name, this.yytext);
+      if (name === 'IRIREF') {
+        // The library's own resolving keeps the segments "." and "..".
+        const given = this.yytext.slice(1, -1);
+        const iri = base === undefined || SCHEME.test(given) ? given : resolve(given, base);
+        if (previous === 'BASE' && SCHEME.test(iri)) base = iri;
+        this.yytext = `<${iri}>`;
+      }
+      previous = name;
       return type;
     }
   }
   jison.lexer = Object.assign(Object.create(lexer) as JisonLexer, { lex });
   jison.performAction = function (...args): unknown {
     reduced = this._$;
-    const result = performAction.apply(this, args);
+    let result: unknown;
+    try {
+      result = performAction.apply(this, args);
+    } catch (error) {
+      // The library stumbles over a `[ … ]` that stands alone in a template, for want of further properties.
+      const stack = args[5] as unknown[];
+      if (!(error instanceof TypeError) || stack.at(-1) !== undefined) throw error;
+      result = performAction.apply(this, args.with(5, stack.with(-1, [])));
+    }
     if (typeof this.$ === 'object' && !spans.has(this.$)) spans.set(this.$, reduced);
     reduced = undefined;
     return result;
@@ -99,9 +127,15 @@ export function parseSyntax(text: string, { file, prefixes: given }: ParseOption
     if (error instanceof BeringError) throw error;
     throw badInput(explained(error, Object.keys(prefixes)), placeOf(reduced ?? token));
   }
-  if (query.type !== 'query' || (query.queryType !== 'SELECT' && query.queryType !== 'ASK'))
-    throw badInput('Expected SELECT or ASK but found the end of the query.', placeOf(token));
-  return { query, variables: guard.variables, placeOf: (node) => placeOf(spans.get(node)) };
+  if (query.type !== 'query')
+    throw badInput('Expected SELECT, ASK, CONSTRUCT or DESCRIBE but found the end of the query.', placeOf(token));
+  return { query, base, variables: guard.variables, placeOf: (node) => placeOf(spans.get(node)) };
+}
+
+function unescaped(word: string): string {
+  return word.replace(CODE_POINT, (_, short?: string, long?: string) =>
+    String.fromCodePoint(parseInt(short ?? long!, 16)),
+  );
 }
 
 function explained(error: unknown, prefixes: readonly string[]): string {

@@ -6,7 +6,6 @@ const UPDATE = 'Change facts with the addAtoms and removeAtoms mutations.';
 
 /** The keywords of what is not supported, with advice. */
 const REFUSED: ReadonlyMap<string, string> = new Map([
-  ...['CONSTRUCT', 'DESCRIBE'].map((word) => [word, 'Use SELECT or ASK.'] as const),
   ...['FROM', 'GRAPH'].map((word) => [word, ONE_GRAPH] as const),
   ...['INSERT', 'DELETE', 'WITH', 'LOAD', 'CLEAR', 'DROP', 'CREATE', 'ADD', 'MOVE', 'COPY'].map(
     (word) => [word, UPDATE] as const,

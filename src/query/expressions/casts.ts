@@ -1,9 +1,9 @@
+import { resolve } from 'relative-to-absolute-iri';
 import {
   FALSE,
   TRUE,
   XSD,
   booleanTerm,
-  canonicalNumeral,
   instantOf,
   iriOf,
   isLiteral,
@@ -11,7 +11,7 @@ import {
   isNumber,
   isText,
   lexicalOf,
-  literalOf,
+  nameTerm,
   textTerm,
   typedTerm,
   type Term,
@@ -21,6 +21,17 @@ import { textOf } from './strings.js';
 
 export function str(term: Term): Term | null {
   return isName(term) ? textTerm(iriOf(term)) : isLiteral(term) ? textTerm(lexicalOf(term)) : null;
+}
+
+/** The name that a text spells. Without a base, a relative one stays as it is. */
+export function resolvedName(term: Term, base?: Term): Term | null {
+  if (!isText(term)) return isName(term) ? term : null;
+  const text = lexicalOf(term);
+  return nameTerm(
+    base === undefined || /^[a-z][a-z\d+.-]*:/i.test(text)
+      ? text
+      : resolve(`./${text}`.replace(/^\.\/(?=[/?#]|$)/, ''), lexicalOf(base)),
+  );
 }
 
 /** SPARQL's effective boolean value; null where a term has none. */
@@ -50,13 +61,4 @@ function castInstant(lexical: string, type: 'date' | 'dateTime'): Term | null {
   const [, day, clock = 'T00:00:00', zone = ''] = /^(-?\d+-\d\d-\d\d)(T[\d:.]+)?(.*)$/.exec(lexical) ?? [];
   if (day === undefined || instantOf(lexical) === undefined) return null;
   return typedTerm(day + (type === 'dateTime' ? clock : '') + zone, XSD + type);
-}
-
-/** A function that reads one field of a date or date-time: 1 is the year, 6 the seconds. */
-export function dateField(field: number): (term: Term) => Term | null {
-  return (term: Term): Term | null => {
-    if (!isLiteral(term) || !literalOf(term).datatype.startsWith(`${XSD}date`)) return null;
-    const digits = /^(-?\d+)-(\d\d)-(\d\d)(?:T(\d\d):(\d\d):([\d.]+))?/.exec(lexicalOf(term))?.[field];
-    return digits === undefined ? null : (canonicalNumeral(digits) ?? null);
-  };
 }

@@ -1,3 +1,4 @@
+import { createHash, randomUUID } from 'node:crypto';
 import {
   XSD,
   booleanTerm,
@@ -16,11 +17,13 @@ import {
   numberTerm,
   textTerm,
   typedTerm,
+  unknownTerm,
   type Operator,
   type Term,
 } from '../../logic/index.js';
 import { add, ceiling, divide, floor, multiply, negate } from './arithmetic.js';
-import { cast, dateField, str } from './casts.js';
+import { cast, resolvedName, str } from './casts.js';
+import { areDatesComparable, dateField, zoneOffset, zoneText } from './dates.js';
 import * as strings from './strings.js';
 
 /** The operators that decide for themselves which of their arguments to evaluate. */
@@ -60,6 +63,22 @@ function subtract(a: Term, b?: Term): Term | null {
   return b === undefined || negative === null ? negative : add(a, negative);
 }
 
+function compare(a: Term, b: Term, symbol: Term): Term | null {
+  const operator = lexicalOf(symbol) as '=' | '!=' | '<' | '<=' | '>' | '>=';
+  if (!isInstant(a) || !isInstant(b)) return FUNCTIONS[operator](a, b);
+  if (literalOf(a).datatype === literalOf(b).datatype)
+    return areDatesComparable(a, b) ? FUNCTIONS[operator](a, b) : null;
+  return operator === '=' || operator === '!=' ? booleanTerm(operator === '!=') : null;
+}
+
+function digest(algorithm: string, text: Term): string {
+  return createHash(algorithm).update(lexicalOf(text)).digest('hex');
+}
+
+function hash(algorithm: string): Strict {
+  return (text: Term): Term | null => (isText(text) ? textTerm(digest(algorithm, text)) : null);
+}
+
 export const FUNCTIONS: Readonly<Record<Exclude<Operator, LazyOperator>, Strict>> = {
   same: equality(Object.is, true),
   different: equality(Object.is, false),
@@ -81,7 +100,7 @@ export const FUNCTIONS: Readonly<Record<Exclude<Operator, LazyOperator>, Strict>
   lang: (a) => (isLiteral(a) ? textTerm(literalOf(a).language ?? '') : null),
   langmatches: strings.matchesLanguage,
   datatype: (a) => (isLiteral(a) ? nameTerm(literalOf(a).datatype) : null),
-  iri: (a) => (isName(a) ? a : isText(a) ? nameTerm(lexicalOf(a)) : null),
+  iri: resolvedName,
   strdt: (a, type) => (isText(a) && isName(type) ? typedTerm(lexicalOf(a), iriOf(type)) : null),
   strlang: (a, tag) =>
     isText(a) && /^"[a-z]+(-[a-z\d]+)*"$/i.test(tag) ? languageTerm(lexicalOf(a), lexicalOf(tag)) : null,
@@ -109,4 +128,15 @@ export const FUNCTIONS: Readonly<Record<Exclude<Operator, LazyOperator>, Strict>
   hours: dateField(4),
   minutes: dateField(5),
   seconds: dateField(6),
+  tz: zoneText,
+  timezone: zoneOffset,
+  md5: hash('md5'),
+  sha1: hash('sha1'),
+  sha256: hash('sha256'),
+  sha384: hash('sha384'),
+  sha512: hash('sha512'),
+  compare,
+  bnode: (a) => (isText(a) ? unknownTerm(`q${digest('sha256', a).slice(0, 32)}`) : null),
+  rand: () => numberTerm(Math.random()),
+  struuid: () => textTerm(randomUUID()),
 };
