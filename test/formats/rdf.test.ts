@@ -43,7 +43,9 @@ test('a relative IRI is a bare name, unless there is a base', async () => {
 
 test('any triples read back as they were written, and Oxigraph accepts them', async () => {
   const property = fc.asyncProperty(fc.array(tripleAtom, { minLength: 20, maxLength: 40 }), async (atoms) => {
-    const text = batchAtoms(atoms).map(writeNTriples).join('');
+    const text = batchAtoms(atoms)
+      .map((batch) => writeNTriples(batch))
+      .join('');
     for (const name of ['g.nt', 'g.ttl'])
       assert.deepEqual(new Set(await read(name, text)), new Set(atoms.map(atomText)));
     new oxigraph.Store().load(text, { format: 'application/n-triples' });
@@ -92,7 +94,7 @@ test('Turtle gives the atoms that Oxigraph finds, whether its statements are pla
 });
 
 test('N-Triples output refuses what is no triple', () => {
-  const write = (...terms: string[]) => batchAtoms([{ predicate: 'p', terms }]).map(writeNTriples);
+  const write = (...terms: string[]) => batchAtoms([{ predicate: 'p', terms }]).map((batch) => writeNTriples(batch));
   assert.throws(() => write('a', 'b', 'c'), fault(/cannot hold p\/3.*DLGP/));
   assert.throws(() => write('1', 'b'), fault(/literal 1 would be a subject/));
 });
