@@ -26,6 +26,8 @@ export interface AccessOptions {
   readonly roles?: ReadonlyMap<string, Role> | undefined;
   /** The role of a request without a token. */
   readonly anonymous?: string | undefined;
+  /** Whether a role's schema leaves out what it may not see or do. */
+  readonly schemaPerRole?: boolean | undefined;
   /** If given, only admins may send anything else. */
   readonly allowList?: readonly ListedOperation[] | undefined;
 }

@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { makeExecutableSchema } from '@graphql-tools/schema';
-import { extendSchema, parse, printType, GraphQLObjectType, type GraphQLSchema } from 'graphql';
+import {
+  Kind,
+  extendSchema,
+  parse,
+  printType,
+  GraphQLObjectType,
+  type DocumentNode,
+  type GraphQLSchema,
+} from 'graphql';
 import type { ApiModule } from './module.js';
 import { accessResolvers } from './resolvers/access.js';
 import { coreResolvers, type About } from './resolvers/core.js';
@@ -8,7 +16,11 @@ import { reasoningResolvers } from './resolvers/reasoning.js';
 import { uploadResolvers } from './resolvers/upload.js';
 
 /** The whole API: the core, reasoning, access, and the user's typed schema if there is one. */
-export function buildApi(about: About, typed: ApiModule | undefined): GraphQLSchema {
+export function buildApi(
+  about: About,
+  typed: ApiModule | undefined,
+  keepsMutation?: (name: string) => boolean,
+): GraphQLSchema {
   const modules: ApiModule[] = [
     { typeDefs: sdl('core'), resolvers: coreResolvers(about) },
     { typeDefs: sdl('reasoning'), resolvers: reasoningResolvers },
@@ -17,14 +29,26 @@ export function buildApi(about: About, typed: ApiModule | undefined): GraphQLSch
     ...(typed ? [typed] : []),
   ];
   const schema = makeExecutableSchema({
-    typeDefs: modules.map(({ typeDefs }) => typeDefs),
+    typeDefs: modules.map(({ typeDefs }) => (keepsMutation ? withMutations(typeDefs, keepsMutation) : typeDefs)),
     resolvers: modules.map(({ resolvers }) => resolvers),
+    resolverValidationOptions: { requireResolversToMatchSchema: keepsMutation ? 'ignore' : 'error' },
   });
   return withLiveFields(schema, typed?.liveFields ?? []);
 }
 
 function sdl(name: string): string {
   return readFileSync(new URL(`../../schema/${name}.graphql`, import.meta.url), 'utf8');
+}
+
+function withMutations(typeDefs: string | DocumentNode, keeps: (name: string) => boolean): DocumentNode {
+  const document = typeof typeDefs === 'string' ? parse(typeDefs) : typeDefs;
+  const definitions = document.definitions.flatMap((node): DocumentNode['definitions'] => {
+    const isType = node.kind === Kind.OBJECT_TYPE_DEFINITION || node.kind === Kind.OBJECT_TYPE_EXTENSION;
+    if (!isType || node.name.value !== 'Mutation') return [node];
+    const fields = node.fields?.filter(({ name }) => keeps(name.value));
+    return fields?.length ? [{ ...node, kind: Kind.OBJECT_TYPE_DEFINITION, fields }] : [];
+  });
+  return { ...document, definitions };
 }
 
 /** A subscription is its query run again, so these fields of Query stand under Subscription too, resolvers and all. */

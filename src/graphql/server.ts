@@ -18,7 +18,7 @@ import type { ApiModule } from './module.js';
 import { AllowList } from './operations/allow-list.js';
 import { Operations } from './operations/index.js';
 import type { About } from './resolvers/core.js';
-import { buildApi } from './schema.js';
+import { RoleSchemas } from './role-schemas.js';
 import { UpgradableRequest, WebSockets } from './websocket/index.js';
 
 export interface GatewayOptions extends About {
@@ -49,17 +49,17 @@ const STOP_GRACE_MS = 10_000;
 const KEEP_ALIVE_MS = 65_000;
 
 export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): Promise<Gateway> {
-  const schema = buildApi(options, options.typed);
+  const schemas = new RoleSchemas(options, options.typed, kb, options.access.schemaPerRole ?? false);
   const log = createLogger(options.log);
   const access = new Access(options.access, (message) => log.warn(message));
-  const allowList = options.access.allowList && new AllowList(options.access.allowList, schema);
+  const allowList = options.access.allowList && new AllowList(options.access.allowList, schemas.whole);
   const rate = new RateLimit(kb.limits.requestsPerSecond);
   const metrics: Metrics = new Metrics(kb, () => subscriptions.counts);
   const { slowQueryMs } = options.log;
   const subscriptions = new Subscriptions({ kb, metrics, pollMs: options.pollMs, slowQueryMs });
   const operations = new Operations({
     kb,
-    schemaFor: (): typeof schema => schema,
+    schemaFor: schemas.of.bind(schemas),
     allowList,
     subscriptions,
     slowQueryMs,

@@ -47,11 +47,12 @@ export const accessShape = section({
     )
     .default({}),
   anonymous: text.optional(),
+  schemaPerRole: z.boolean().optional(),
   allowList: z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(text)).optional(),
 });
 
 export async function readAccess(
-  { jwt, roles: written, anonymous, allowList }: z.output<typeof accessShape>,
+  { jwt, roles: written, anonymous, schemaPerRole, allowList }: z.output<typeof accessShape>,
   prefixes: Prefixes,
   baseDir: string,
   document: ConfigDocument,
@@ -92,6 +93,7 @@ export async function readAccess(
     jwt,
     roles,
     anonymous,
+    schemaPerRole,
     allowList: listFiles && readAllowList(await Promise.all(listFiles)),
   };
 }

@@ -1,8 +1,9 @@
-import type { ApiModule } from '../module.js';
+import type { ApiModule, RoleView } from '../module.js';
 import { Compiler } from './compile/compiler.js';
 import type { TypedObject } from './execute/level.js';
 import { mutationResolvers } from './mutate/mutations.js';
 import { generateNames } from './schema/names.js';
+import { narrowSdl } from './schema/narrow.js';
 import { readModel, type SchemaOptions, type SchemaSource } from './schema/read-model.js';
 import { queryResolvers, typeResolvers } from './execute/resolvers.js';
 import { SCALAR_TYPES } from './schema/scalar-types.js';
@@ -38,6 +39,11 @@ export function typedModule(source: SchemaSource, options: SchemaOptions): Typed
     liveFields: Object.keys(queries),
     predicates: predicatesOf(model),
     joins: joinsOf(model),
+    forRole(view: RoleView): ApiModule | undefined {
+      const text = narrowSdl(source, model, view);
+      if (text === source.text) return this;
+      return text === undefined ? undefined : typedModule({ ...source, text }, options);
+    },
   };
 }
 
