@@ -1,5 +1,6 @@
 import { atomText, type Predicate } from '../logic/index.js';
 import { atomsIn, batchAtoms, type AtomBatch, type Write } from '../store/index.js';
+import { mergeBatches } from './atom-set.js';
 
 /** One store's share of a change: exactly the atoms that it gains and loses, so the change can be both replayed and undone. */
 export interface StoreDelta extends Write {
@@ -20,8 +21,28 @@ export interface Commit {
   readonly change: Change | undefined;
 }
 
+export const NO_CHANGE: Change = { added: [], removed: [] };
+
+export function batchesIn(writes: readonly Write[]): AtomBatch[] {
+  return writes.flatMap(({ add, remove }) => [...add, ...remove]);
+}
+
 export function predicatesIn(writes: readonly Write[]): Predicate[] {
-  return writes.flatMap(({ add, remove }) => [...add, ...remove].map((batch) => batch.predicate));
+  return batchesIn(writes).map((batch) => batch.predicate);
+}
+
+/** The changes, which share no atom, as one. */
+export function mergeChanges(changes: readonly Change[]): Change {
+  if (changes.length === 1) return changes[0]!;
+  return {
+    added: mergeBatches(changes.flatMap(({ added }) => added)),
+    removed: mergeBatches(changes.flatMap(({ removed }) => removed)),
+  };
+}
+
+/** A batch that only names its predicate. In a delta it tells that the predicate changed in ways that are not known. */
+export function emptyBatch({ name, arity }: Predicate): AtomBatch {
+  return { predicate: { name, arity }, size: 0, columns: Array.from({ length: arity }, () => []) };
 }
 
 /** Undefined for a bulk write, whose batches name predicates and hold no atoms. */

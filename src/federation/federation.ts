@@ -4,7 +4,8 @@ import { badInput } from '../logic/index.js';
 import { lockForProcess } from '../store/index.js';
 import type { Commit } from './change.js';
 import { History } from './history.js';
-import { hasUnfinishedChange, hasUnfinishedRestore, openFileJournal, type Journal } from './journal.js';
+import { hasUnfinishedChange, hasUnfinishedRestore, journalId, openFileJournal } from './file-journal.js';
+import type { Journal } from './journal.js';
 import { StoreHandle, type StoreHandleOptions, type StoreCall } from './store-handle.js';
 import { Ownership } from './ownership.js';
 import { RememberedHoldings } from './remembered-holdings.js';
@@ -67,6 +68,7 @@ export class Federation {
     this.journal = this.replica ?? openFileJournal(dataDir, forRestore);
     this.history = new History(this.replica);
     this.writer = new Writer(this.ownership, this.history, this.journal, {
+      journalId: (): string => journalId(dataDir),
       written: (): void => this.remembered.save(handles),
       committed: (commit: Commit): void => void this.events.emit('commit', commit),
     });
@@ -115,11 +117,11 @@ export class Federation {
   private async start(): Promise<void> {
     await Promise.all(this.handles.map((handle) => handle.probe()));
     this.remember();
-    await this.journal.open(this.writer);
+    await this.journal.open(this.writer.unfinished);
     await this.writer.retry();
     // Only now, since a snapshot or a pending change may still need the atoms that a store has just lost.
     const claimed = new Set(this.handles.flatMap(({ claims }) => [...claims]));
-    if (!this.writer.pending) for (const handle of this.handles) handle.cede(claimed);
+    if (this.writer.unfinished.isEmpty) for (const handle of this.handles) handle.cede(claimed);
     this.remember();
     let watches = 0;
     this.watch = setInterval(() => this.look(++watches % WATCHES_PER_REFRESH === 0), WATCH_MS).unref();

@@ -13,8 +13,9 @@ export interface ReplicaFreshness {
   catchUp(): Promise<void>;
 }
 
-interface Entry {
-  readonly version: number;
+export interface HistoryEntry {
+  /** Infinity while the change is staged. */
+  version: number;
   readonly deltas: readonly StoreDelta[];
 }
 
@@ -27,7 +28,8 @@ export class History {
   version: number = 0;
   /** Goes up whenever the entries change. */
   revision: number = 0;
-  private entries: Entry[] = [];
+  /** In the order of their versions, so the staged ones come last. Those share no atom. */
+  private entries: HistoryEntry[] = [];
   private first: number = 0;
   private readonly readers: Map<number, number> = new Map();
   private readonly reads: Set<OpenRead> = new Set();
@@ -48,20 +50,27 @@ export class History {
   }
 
   /** Hides a change from every reader. Call it before any store is written. */
-  stage(deltas: readonly StoreDelta[]): void {
-    this.entries.push({ version: this.version + 1, deltas });
+  stage(deltas: readonly StoreDelta[]): HistoryEntry {
+    const entry = { version: Infinity, deltas };
+    this.entries.push(entry);
+    this.revision++;
+    return entry;
+  }
+
+  /** Drops a staged change that no store has seen. */
+  unstage(entry: HistoryEntry): void {
+    this.entries = this.entries.filter((other) => other !== entry);
     this.revision++;
   }
 
-  /** Drops the staged change, which no store has seen. */
-  unstage(): void {
-    this.entries.pop();
-    this.revision++;
-  }
-
-  /** Shows the staged change, if any, to new readers. */
-  commit(): number {
-    this.version++;
+  /** Lets new readers see the stores as they are, whether the staged change was made or undone. Older ones still do not. */
+  commit(entry: HistoryEntry): number {
+    entry.version = ++this.version;
+    if (this.entries.length > 1 && this.entries.at(-2)!.version === Infinity) {
+      const others = this.entries.filter((other) => other !== entry);
+      const firstStaged = others.findIndex(({ version }) => version === Infinity);
+      this.entries = others.toSpliced(firstStaged < 0 ? others.length : firstStaged, 0, entry);
+    }
     this.forget();
     return this.version;
   }
@@ -108,9 +117,11 @@ export class History {
       for (const batch of batches) if (predicateKey(batch.predicate) === predicate) override(overrides, batch, present);
     };
     for (const entry of this.entries) {
-      const delta = entry.version > version ? entry.deltas.find((delta) => delta.store === store) : undefined;
-      undo(delta?.add ?? [], false);
-      undo(delta?.remove ?? [], true);
+      for (const delta of entry.version > version ? entry.deltas : []) {
+        if (delta.store !== store) continue;
+        undo(delta.add, false);
+        undo(delta.remove, true);
+      }
     }
     return overrides.size ? overrides : undefined;
   }

@@ -1,5 +1,9 @@
 export * from './change.js';
 export * from './federation.js';
+export type { Proposal } from './group-commit.js';
+export type { RowChange } from './row-change.js';
+export { validateBeside, type Concern, type Validator } from './validation.js';
+export type { PendingChange } from './unfinished-changes.js';
 export { History } from './history.js';
 export type { StoreHandle, StoreHandleOptions, StoreCall } from './store-handle.js';
 export { sourcesAfter } from './overlay.js';

@@ -43,9 +43,19 @@ export class Ownership implements Sources {
     const writer = owners.length ? owners.find((handle) => canChange(handle, predicate)) : this.defaultStore;
     if (writer) return writer;
     if (!owners[0]) throw badInput(`${key} cannot be stored: no store in the config is writable`);
-    throw badInput(
-      `${key} cannot be added to: ${whyFixed(owners[0])}. To store more of it, list it under "predicates" of a writable store.`,
+    const remedy = this.viewOwner(predicate)
+      ? 'Typed mutations change the rows behind a view, if its store has "writable: true".'
+      : 'To store more of it, list it under "predicates" of a writable store.';
+    throw badInput(`${key} cannot be added to: ${whyFixed(owners[0])}. ${remedy}`);
+  }
+
+  /** The store that reads the predicate from the user's own rows. Of several, one that may write them. */
+  viewOwner(predicate: Predicate): StoreHandle | undefined {
+    const key = predicateKey(predicate);
+    const owners = this.handles.filter(({ catalog, viewNames }) =>
+      catalog ? catalog.get(key)?.source === 'view' : viewNames.has(predicate.name),
     );
+    return owners.find(({ store }) => store.rows) ?? owners[0];
   }
 }
 

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BeringError, hasCode, messageOf, storeUnavailable } from '../logic/index.js';
 import type { Ledger, LedgerEdit, LedgerPage } from '../store/index.js';
-import type { StoreDelta } from './change.js';
-import { RESTORE_UNFINISHED, type JournalListener, type Journal } from './journal.js';
+import { RESTORE_UNFINISHED, entriesIn, type JournalEntry, type JournalListener, type Journal } from './journal.js';
 
 export interface ReplicaOptions {
   readonly ledger: Ledger;
@@ -20,12 +19,14 @@ const UNREAD: LedgerPage = { step: -2, change: null, rules: '[]', restoring: fal
  * them hide a change before a store sees it, and show it before it is acknowledged, and a read costs no round trip.
  */
 export class Replica implements Journal {
+  readonly isShared: boolean = true;
   /** Why the ledger cannot be reached; undefined while it can. */
   failure: BeringError | undefined;
   private readonly ledger: Ledger;
   private readonly leaseMs: number;
   private listener!: JournalListener;
   private page: LedgerPage = UNREAD;
+  private entries: readonly JournalEntry[] = [];
   private leaseEndsAt: number = 0;
   /** The last step that every other replica is known to have taken in. */
   private announced: number = -1;
@@ -93,18 +94,21 @@ export class Replica implements Journal {
     }
   }
 
-  async begin(deltas: readonly StoreDelta[]): Promise<void> {
-    await this.edit({ change: JSON.stringify(deltas) });
+  async record(begun: JournalEntry | undefined, ended?: JournalEntry): Promise<void> {
+    const entries = [...this.entries.filter(({ id }) => id !== ended?.id), ...(begun ? [begun] : [])];
+    await this.edit({ change: entries.length ? JSON.stringify(entries) : null });
+    this.entries = entries;
+  }
+
+  /** The session that holds the lock still answers, so nobody else has written since it was taken. */
+  async fence(): Promise<void> {
+    await this.ledger.isAwaited(this.page.step);
   }
 
   async announce(): Promise<void> {
     for (let polls = 0; await this.ledger.isAwaited(this.page.step); polls++)
       await sleep(Math.min(1 + polls / 2, LONGEST_POLL_MS));
     this.announced = this.page.step;
-  }
-
-  finish(): Promise<void> {
-    return this.edit({ change: null });
   }
 
   writeRules(texts: readonly string[]): Promise<void> {
@@ -165,18 +169,18 @@ export class Replica implements Journal {
 
   private async takeIn(page: LedgerPage): Promise<void> {
     const before = this.page;
-    const deltas = page.change === null ? undefined : (JSON.parse(page.change) as StoreDelta[]);
+    const entries = page.change === null ? [] : entriesIn(page.change);
     try {
       if (this.isWriting) throw storeUnavailable('journal', 'another replica has taken over the writing');
       const isInStep = page.step === before.step + 1 && this.hasLease;
-      if (isInStep && deltas) await this.listener.begun(deltas, this.leaseMs / 2);
-      else if (isInStep && before.change !== null) await this.listener.finished();
+      if (isInStep) await this.listener.follow(entries, this.leaseMs / 2);
       if (!isInStep || !this.hasLease) {
         this.leaseEndsAt = 0;
-        await this.listener.restart(deltas);
+        await this.listener.restart(entries);
       }
       if (page.rules !== before.rules) this.onRules(JSON.parse(page.rules) as string[]);
       this.page = page;
+      this.entries = entries;
     } catch (error) {
       this.leaseEndsAt = 0;
       throw error;

@@ -1,5 +1,6 @@
 import { atomText, badInput, predicateKey } from '../logic/index.js';
-import { atomsIn, gatherTuples, rowKey, type AtomBatch, type Deadline, type Write } from '../store/index.js';
+import { atomsIn, type AtomBatch, type Deadline, type Write } from '../store/index.js';
+import { distinctAtoms, selectAtoms } from './atom-set.js';
 import type { Change, StoreDelta } from './change.js';
 import type { StoreHandle } from './store-handle.js';
 import { canChange, whyFixed, type Ownership } from './ownership.js';
@@ -61,14 +62,4 @@ export async function absentFrom(
   if (!handles.length) return batch;
   const found = await Promise.all(handles.map((handle) => handle.check(batch, deadline)));
   return selectAtoms(batch, (row) => !found.some((holds) => holds[row]));
-}
-
-function distinctAtoms(batch: AtomBatch): AtomBatch {
-  const seen = new Set<string>();
-  return selectAtoms(batch, (row) => seen.size < seen.add(rowKey(batch.columns, row)).size);
-}
-
-function selectAtoms(batch: AtomBatch, keep: (row: number) => boolean): AtomBatch {
-  const rows = Array.from({ length: batch.size }, (_, row) => row).filter(keep);
-  return { predicate: batch.predicate, ...gatherTuples(batch, rows) };
 }

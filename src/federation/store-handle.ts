@@ -14,6 +14,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
+  Fence,
   FirstMembers,
   FirstMembersRequest,
   CatalogEntry,
@@ -172,10 +173,10 @@ export class StoreHandle implements Reader {
     );
   }
 
-  async write(write: Write): Promise<WriteCounts> {
+  async write(write: Write, fence?: Fence): Promise<WriteCounts> {
     const counts = await this.call(
       'write',
-      () => this.store.write(write),
+      () => this.store.write(write, fence),
       ({ added, removed }) => added + removed,
     );
     this.hold(this.store.holdings());

@@ -1,33 +1,26 @@
-import { BeringError, badInput, messageOf, storeUnavailable } from '../logic/index.js';
-import { Deadline, type AtomBatch, type Write } from '../store/index.js';
-import { changeOf, predicatesIn, sizeOf, type Change, type Commit, type StoreDelta } from './change.js';
+import { storeUnavailable } from '../logic/index.js';
+import { Deadline, type AtomBatch } from '../store/index.js';
+import { batchesIn, emptyBatch, type Change, type StoreDelta } from './change.js';
+import { GroupCommit, type Proposal } from './group-commit.js';
 import type { History } from './history.js';
-import type { JournalListener, Journal } from './journal.js';
-import type { StoreHandle } from './store-handle.js';
+import type { Journal } from './journal.js';
 import type { Ownership } from './ownership.js';
-import { absentFrom, requireUp, routeChange } from './routing.js';
+import { absentFrom, requireUp } from './routing.js';
+import { RowChange } from './row-change.js';
+import type { StoreHandle } from './store-handle.js';
+import { Turns } from './turns.js';
+import { newEntry } from './unfinished-change.js';
+import { UnfinishedChanges, heldUpBy, type PendingChange, type WriterHooks } from './unfinished-changes.js';
+import type { Validator } from './validation.js';
 
-/** A change that is in the journal and hidden from readers, with the stores that still lack their share. */
-interface PendingChange {
-  readonly deltas: readonly StoreDelta[];
-  readonly change: Change | undefined;
-  readonly waiting: Map<StoreHandle, StoreDelta>;
-  /** Whether another process began it. */
-  isAdopted?: boolean;
-  hasFailed?: boolean;
-}
+const EVERY_PREDICATE = { reads: (): boolean => true, isMonotone: false };
 
-export interface WriterHooks {
-  /** Runs when every store has its share, before the journal lets go of the change. */
-  written(): void;
-  committed(commit: Commit): void;
-}
-
-/** Makes changes one at a time, each whole or not at all: journal first, then the stores, and only then the readers. */
-export class Writer implements JournalListener {
-  private queue: Promise<unknown> = Promise.resolve();
-  private pendingChange: PendingChange | undefined;
-  private retrying: boolean = false;
+/** Makes each change whole or not at all: journal first, then the stores, and only then the readers. */
+export class Writer {
+  readonly unfinished: UnfinishedChanges;
+  private readonly turns: Turns;
+  private readonly groups: GroupCommit;
+  private isRetrying: boolean = false;
   private isClosed: boolean = false;
 
   constructor(
@@ -35,57 +28,59 @@ export class Writer implements JournalListener {
     private readonly history: History,
     private readonly journal: Journal,
     private readonly hooks: WriterHooks,
-  ) {}
+  ) {
+    this.unfinished = new UnfinishedChanges(ownership, history, journal, hooks);
+    this.turns = new Turns(journal, this.unfinished);
+    this.groups = new GroupCommit(this.turns, ownership, this.unfinished);
+  }
 
-  /** The change that is in the journal, and that no reader sees yet. */
+  /** What the journal has promised, and no reader sees yet. */
   get pending(): readonly StoreDelta[] | undefined {
-    return this.pendingChange?.deltas;
+    const deltas = this.unfinished.completing.flatMap(({ entry, isInDoubt }) => (isInDoubt ? [] : entry.deltas));
+    return deltas.length ? deltas : undefined;
   }
 
   /** Whether a change has failed to reach a store, as against being written just now. */
   get isStuck(): boolean {
-    return this.pendingChange?.hasFailed ?? false;
+    return this.unfinished.list().length > 0;
   }
 
   get isRestoring(): boolean {
     return this.journal.isRestoring;
   }
 
-  /** Runs work while no change is being made or is half made. The deadline bounds the wait for that. */
+  /** Runs work while no change is being made or may still be made. The deadline bounds the wait for that. */
   exclusively<T>(work: () => Promise<T>, deadline: Deadline = new Deadline()): Promise<T> {
-    if (this.isClosed) return Promise.reject(storeUnavailable('journal', 'it is closed. Nothing was written.'));
-    let begin!: () => void;
-    const begun = new Promise<void>((resolve) => (begin = resolve));
-    const result = this.queue.then(() => {
-      deadline.check();
-      return this.journal.exclusively(async () => {
-        await this.completeEarlier();
-        deadline.check();
-        begin();
-        return work();
-      });
-    });
-    this.queue = result.then(begin, begin);
-    return deadline.race(begun).then(() => result);
+    return this.turns.take(() => {
+      const [earlier] = this.unfinished.completing;
+      return earlier ? Promise.reject(heldUpBy(earlier)) : work();
+    }, deadline);
   }
 
-  /** `prepare` gives the write, and `validate` may refuse it; no other change comes between them and the write itself. */
+  /**
+   * `prepare` gives the write, and may run more than once. The validator may refuse it. The outcome is as if no other
+   * change came between them and the write itself. Changes with the same validator may be made together.
+   */
   change(
-    prepare: () => Promise<Write>,
-    validate: (change: Change) => Promise<void>,
+    prepare: () => Promise<Proposal>,
+    validator: Validator | Validator['validate'],
     deadline: Deadline,
   ): Promise<Change> {
-    return this.exclusively(async () => {
-      const { deltas, ...change } = await routeChange(await prepare(), this.ownership, deadline);
-      if (!deltas.length) return change;
-      await validate(change);
-      await this.begin(deltas, change, deadline);
-      await this.complete().catch((error: unknown) => {
-        const stores = [...(this.pendingChange?.waiting.keys() ?? [])].map((handle) => handle.name);
-        const message = `The change is in the journal and will complete by itself; until then no query sees any of it. ${messageOf(error)}`;
-        throw new BeringError('WRITE_PENDING', message, { stores: stores.length ? stores : ['journal'] });
-      });
-      return change;
+    if (this.isClosed) return Promise.reject(storeUnavailable('journal', 'it is closed. Nothing was written.'));
+    const whole = typeof validator === 'function' ? { validate: validator, concern: () => EVERY_PREDICATE } : validator;
+    return this.groups.submit(prepare, whole, deadline);
+  }
+
+  /** Runs a change that may hold rows of one of the user's databases. It has a turn of its own. */
+  changeRows<T>(work: (change: RowChange) => Promise<T>, deadline: Deadline): Promise<T> {
+    const { ownership, history, journal, unfinished, hooks } = this;
+    return this.turns.take(async () => {
+      const change = new RowChange({ ownership, history, journal, unfinished, hooks }, deadline);
+      try {
+        return await work(change);
+      } finally {
+        await change.close();
+      }
     }, deadline);
   }
 
@@ -95,8 +90,9 @@ export class Writer implements JournalListener {
     stored: (store: string, added: number) => void,
     deadline: Deadline,
   ): Promise<void> {
-    return this.exclusively(async () => {
+    return this.turns.take(async () => {
       const shares = new Map<StoreHandle, AtomBatch[]>();
+      this.unfinished.requireIndependent(batches);
       for (const batch of batches) {
         const writer = this.ownership.writerFor(batch.predicate);
         const others = this.ownership.owners(batch.predicate).filter((owner) => owner !== writer && owner.catalog);
@@ -112,28 +108,28 @@ export class Writer implements JournalListener {
 
   /** Within `exclusively`: writes to the named stores, neither as one change nor hidden from readers. */
   async writeInBulk(deltas: readonly StoreDelta[], stored?: (store: string, added: number) => void): Promise<void> {
+    const { unfinished } = this;
+    unfinished.requireIndependent(batchesIn(deltas));
     for (const delta of deltas) {
-      const handle = this.handleNamed(delta.store);
+      const handle = unfinished.handleNamed(delta.store);
       if (handle.failure) await requireUp(handle);
       await handle.store.admit?.(delta);
     }
     // The journal gets the predicates without their atoms, so that all replicas drop what they know of them, come what may.
     const outline = deltas.map(({ store, add, remove }) => ({
       store,
-      add: add.map(emptied),
-      remove: remove.map(emptied),
+      add: add.map(({ predicate }) => emptyBatch(predicate)),
+      remove: remove.map(({ predicate }) => emptyBatch(predicate)),
     }));
-    await this.begin(outline, undefined, new Deadline());
-    await all(
+    const change = await unfinished.begin(newEntry(outline), undefined, new Deadline());
+    const outcomes = await Promise.allSettled(
       deltas.map(async (delta) => {
-        const { added } = await this.handleNamed(delta.store).write(delta);
+        const { added } = await unfinished.handleNamed(delta.store).write(delta, unfinished.fence);
         stored?.(delta.store, added);
       }),
-    ).catch(async (error: unknown) => {
-      await this.complete().catch(() => undefined);
-      throw error;
-    });
-    await this.complete();
+    );
+    outcomes.push(...(await Promise.allSettled([unfinished.make(change, true)])));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
   /** Within `exclusively`. */
@@ -141,124 +137,23 @@ export class Writer implements JournalListener {
     return this.journal.markRestoring(isRestoring);
   }
 
-  async begun(deltas: readonly StoreDelta[], withinMs: number): Promise<void> {
-    this.adopt(deltas);
-    await this.history.readsClearOf(deltas, new Deadline(withinMs)).catch(() => this.history.spoilReads(deltas));
+  /** Undoes the pending change with this id, or all of them. Gives them as they were. */
+  abandon(id?: string, deadline?: Deadline): Promise<PendingChange[]> {
+    return this.turns.take(() => this.unfinished.abandon(id), deadline);
   }
 
-  async finished(): Promise<void> {
-    if (!this.pendingChange) return;
-    await this.learnOf(this.pendingChange.deltas);
-    this.commit(this.pendingChange);
-  }
-
-  async restart(deltas: readonly StoreDelta[] | undefined): Promise<void> {
-    await Promise.all(this.ownership.handles.map((handle) => handle.lookAgain()));
-    this.pendingChange = undefined;
-    const version = this.history.restart();
-    if (deltas) this.adopt(deltas);
-    this.hooks.committed({ version, predicates: this.ownership.predicates(), change: undefined });
-  }
-
-  /** Tries again to complete a pending change. */
+  /** Tries again to end the unfinished changes. Every turn starts with that. */
   async retry(): Promise<void> {
-    // A failure leaves it pending, which `isStuck` shows and the next write reports.
-    if (!this.pendingChange || this.retrying) return;
-    this.retrying = true;
-    await this.exclusively(async () => undefined).catch(() => undefined);
-    this.retrying = false;
+    if (this.isRetrying || !this.unfinished.hasDue) return;
+    this.isRetrying = true;
+    await this.turns.take(async () => undefined).catch(() => undefined);
+    this.isRetrying = false;
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.queue;
+    await this.groups.drained();
+    await this.turns.close();
     await this.journal.close();
   }
-
-  private async begin(deltas: readonly StoreDelta[], change: Change | undefined, deadline: Deadline): Promise<void> {
-    this.history.stage(deltas);
-    try {
-      await this.history.readsClearOf(deltas, deadline);
-      deadline.check();
-      await this.journal.begin(deltas);
-    } catch (error) {
-      this.history.unstage();
-      throw error;
-    }
-    this.pendingChange = { deltas, change, waiting: this.sharesOf(deltas) };
-  }
-
-  private adopt(deltas: readonly StoreDelta[]): void {
-    this.pendingChange = { deltas, change: changeOf(deltas), waiting: this.sharesOf(deltas), isAdopted: true };
-    this.history.stage(deltas);
-  }
-
-  private sharesOf(deltas: readonly StoreDelta[]): Map<StoreHandle, StoreDelta> {
-    const shares = deltas.filter(({ add, remove }) => sizeOf(add) + sizeOf(remove));
-    return new Map(shares.map((delta) => [this.handleNamed(delta.store), delta]));
-  }
-
-  private handleNamed(name: string): StoreHandle {
-    const handle = this.ownership.handles.find((handle) => handle.name === name);
-    if (!handle)
-      throw badInput(
-        `The journal holds an unfinished change for store "${name}", which the config lacks. Put that store back.`,
-      );
-    return handle;
-  }
-
-  private completeEarlier(): Promise<void> {
-    return this.complete().catch((error: unknown) => {
-      const [store = 'journal'] = [...(this.pendingChange?.waiting.keys() ?? [])].map(({ name }) => name);
-      throw storeUnavailable(
-        store,
-        `an earlier change still waits for it, so nothing was written. ${messageOf(error)}`,
-      );
-    });
-  }
-
-  private async complete(): Promise<void> {
-    const { pendingChange } = this;
-    if (!pendingChange) return;
-    try {
-      await this.journal.announce();
-      await all(
-        [...pendingChange.waiting].map(async ([handle, delta]) => {
-          await handle.write(delta);
-          pendingChange.waiting.delete(handle);
-        }),
-      );
-      if (pendingChange.isAdopted) await this.learnOf(pendingChange.deltas);
-      this.hooks.written();
-      await this.journal.finish();
-    } catch (error) {
-      pendingChange.hasFailed = true;
-      throw error;
-    }
-    this.commit(pendingChange);
-  }
-
-  private commit({ deltas, change }: PendingChange): void {
-    this.pendingChange = undefined;
-    this.hooks.committed({ version: this.history.commit(), predicates: predicatesIn(deltas), change });
-  }
-
-  private async learnOf(deltas: readonly StoreDelta[]): Promise<void> {
-    await Promise.all(
-      this.ownership.handles.map((handle) =>
-        handle.learnOf(
-          deltas.flatMap(({ store, add }) => (store === handle.name ? add.map((batch) => batch.predicate) : [])),
-        ),
-      ),
-    );
-  }
-}
-
-function emptied({ predicate }: AtomBatch): AtomBatch {
-  return { predicate, size: 0, columns: Array.from({ length: predicate.arity }, () => []) };
-}
-
-/** Like Promise.all, but no write is still running when it throws. */
-async function all(writes: readonly Promise<void>[]): Promise<void> {
-  for (const outcome of await Promise.allSettled(writes)) if (outcome.status === 'rejected') throw outcome.reason;
 }

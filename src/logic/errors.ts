@@ -6,6 +6,7 @@ export type ErrorCode =
   | 'STORE_UNAVAILABLE'
   | 'LIMIT_EXCEEDED'
   | 'CONSTRAINT_VIOLATED'
+  | 'CONFLICT'
   | 'WRITE_PENDING'
   | 'DATA_DAMAGED'
   | 'CANCELLED';

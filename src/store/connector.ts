@@ -17,6 +17,8 @@ export interface ViewDefinition {
 export interface StoreOptions {
   readonly name: string;
   readonly readOnly: boolean;
+  /** Whether typed mutations may change the data behind the views. */
+  readonly writesRows?: boolean | undefined;
   readonly views: readonly ViewDefinition[];
   /** The standard prefixes and the config's. */
   readonly prefixes: Prefixes;

@@ -6,3 +6,4 @@ export * from './process-lock.js';
 export * from './record-log.js';
 export * from './store.js';
 export * from './tuples.js';
+export * from './writing.js';

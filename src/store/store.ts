@@ -2,6 +2,7 @@ import type { Atom, Predicate, Rule, Term, Variable } from '../logic/index.js';
 import type { ChangeMark } from './change-mark.js';
 import type { Deadline } from './deadline.js';
 import type { AtomBatch, Tuples } from './tuples.js';
+import type { Fence, RowWriter } from './writing.js';
 
 /** The most rows that a store puts in one batch. */
 export const MAX_BATCH = 16_384;
@@ -139,6 +140,10 @@ export interface Store extends Reader {
   /** Optional: throws if the store would refuse this write, so that a change can be turned down before any of it is made. */
   admit?(write: Write): void | Promise<void>;
   /** Makes the write in one transaction, durable once it returns. Counts the atoms that really changed. Writes never overlap. */
-  write(write: Write): Promise<WriteCounts>;
+  write(write: Write, fence?: Fence): Promise<WriteCounts>;
+  /** Optional: what the database would not let a write do, as sentences. It changes nothing. */
+  missingRights?(): Promise<string[]>;
+  /** Present if the config lets typed mutations change the data behind its views. */
+  readonly rows?: RowWriter | undefined;
   close(): Promise<void>;
 }

@@ -61,7 +61,9 @@ describe('a store that fails', { skip }, async () => {
       relay.failAt('COMMIT\0', isDelivered);
       refused(await mutate(gateway, 'addAtoms', everywhere(key)), { code: 'WRITE_PENDING', stores: ['remote'] });
       assert.equal(await holders(key, 'pq'), '');
-      assert.match(refused(await mutate(gateway, 'addAtoms', 'p(next).'), UNAVAILABLE), /an earlier change/);
+      assert.match(refused(await mutate(gateway, 'addAtoms', `p(${key}). p(next).`), UNAVAILABLE), /an earlier change/);
+      refused(await mutate(gateway, 'addAtoms', 'r(next). p(next).'), UNAVAILABLE);
+      await add(gateway, `p(${key}_aside).`);
       assert.equal(((await (await fetch(`${gateway.url}/ready`)).json()) as any).writePending, true);
       await recover();
       assert.equal(await holders(key), 'pqr');
