@@ -8,12 +8,13 @@ import * as exportAtoms from './commands/export.js';
 import * as init from './commands/init.js';
 import * as load from './commands/load.js';
 import * as move from './commands/move.js';
+import * as pending from './commands/pending.js';
 import * as query from './commands/query.js';
 import * as restore from './commands/restore.js';
 import * as serve from './commands/serve.js';
 import { VERSION } from '../app/version.js';
 
-const COMMANDS = [demo, init, serve, load, query, exportAtoms, check, compare, move, backup, restore];
+const COMMANDS = [demo, init, serve, load, query, exportAtoms, check, pending, compare, move, backup, restore];
 const WRONG_USAGE = 2;
 
 const program = new Command('bering')

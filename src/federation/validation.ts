@@ -29,12 +29,13 @@ export async function validateBeside(
   change: Change,
   validator: Validator,
   deadline: Deadline,
+  isValidAlone: boolean = false,
 ): Promise<void> {
   const concern = concernOf(change, validator);
   if (!concern) return;
   const isRead = ({ predicate }: AtomBatch): boolean => concern.reads(predicate);
   const outcomes = [change];
-  await validator.validate(change, deadline);
+  if (!isValidAlone) await validator.validate(change, deadline);
   for (const other of unfinished.completing) {
     const part = {
       added: other.change?.added.filter(isRead) ?? [],

@@ -5,6 +5,7 @@ import { joinsInRules, mismatches, type ColumnJoin } from './join-kinds.js';
 import type { KnowledgeBase } from './knowledge-base.js';
 import type { ReadTransaction } from './read-transaction.js';
 import { unknownPredicate } from './unknown-predicates.js';
+import { missingRights } from './write-rights.js';
 
 export interface Finding {
   readonly level: 'ok' | 'note' | 'warning' | 'error';
@@ -42,12 +43,14 @@ export async function* checkup(kb: KnowledgeBase, joins: readonly ColumnJoin[] =
   }
 }
 
-async function* checkStore(handle: StoreHandle, { limits }: KnowledgeBase): AsyncIterable<Finding> {
+async function* checkStore(handle: StoreHandle, { limits, federation }: KnowledgeBase): AsyncIterable<Finding> {
   if (handle.failure) return yield { level: 'error', text: handle.failure.message };
   const held = [...handle.catalog!.values()];
   const views = held.filter(({ source }) => source === 'view');
   const text = `Store ${handle.name} (${handle.store.kind}) answers: ${counted(held.length, 'predicate')}, with ${counted(views.length, 'view')}.`;
   yield { level: 'ok', text };
+  for (const reason of await missingRights(handle, federation))
+    yield { level: 'error', text: `Writes to store ${handle.name} will be refused. ${reason}` };
   for (const view of views.filter((view) => view.arity && handle.bid(view, []))) {
     try {
       const request = { predicate: view, bound: [], keys: NO_KEYS, wanted: 1 };
@@ -61,8 +64,11 @@ async function* checkStore(handle: StoreHandle, { limits }: KnowledgeBase): Asyn
 async function* checkJournal({ federation }: KnowledgeBase): AsyncIterable<Finding> {
   await federation.catchUp();
   if (federation.replica) yield { level: 'ok', text: "The replicas' journal answers." };
-  if (federation.writer.isStuck)
-    yield { level: 'error', text: 'The journal holds a change that has not reached every store yet.' };
+  for (const { id, problem } of federation.writer.unfinished.list())
+    yield {
+      level: 'error',
+      text: `The journal holds a change (${id}) that has not reached every store yet. ${problem}`,
+    };
 }
 
 function* checkRules(kb: KnowledgeBase, transaction: ReadTransaction): Iterable<Finding> {

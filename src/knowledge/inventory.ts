@@ -9,7 +9,9 @@ export interface StoreInfo {
   readonly available: boolean;
   readonly writable: boolean;
   readonly atomCount: number | null;
+  /** Why it is unavailable, or holds up a change. */
   readonly problem: string | null;
+  readonly writePending: boolean;
 }
 
 export interface PredicateInfo {
@@ -22,8 +24,10 @@ export interface PredicateInfo {
   readonly live: boolean;
 }
 
-export function listStores({ handles }: Federation, roleContext: RoleContext): StoreInfo[] {
+export function listStores({ handles, writer }: Federation, roleContext: RoleContext): StoreInfo[] {
+  const pending = writer.unfinished.list();
   return handles.map((handle) => {
+    const waiting = pending.find(({ stores }) => stores.includes(handle.name));
     const counts = visibleHoldings(handle, roleContext).map(({ atomCount }) => atomCount ?? NaN);
     const total = counts.reduce((sum, count) => sum + count, 0);
     return {
@@ -32,7 +36,8 @@ export function listStores({ handles }: Federation, roleContext: RoleContext): S
       available: !handle.failure,
       writable: handle.store.writable,
       atomCount: handle.failure || Number.isNaN(total) ? null : total,
-      problem: handle.failure?.message ?? null,
+      problem: handle.failure?.message ?? (waiting ? `Change ${waiting.id} waits for it. See "bering pending".` : null),
+      writePending: waiting !== undefined,
     };
   });
 }

@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
-import { Federation, sizeOf } from '../federation/index.js';
+import { Federation, type PendingChange } from '../federation/index.js';
 import { parsePredicate, type ReadOptions } from '../formats/index.js';
-import { atomText, type Atom, type Limits, type Prefixes } from '../logic/index.js';
+import type { Limits, Prefixes } from '../logic/index.js';
 import type { MemoryBudget } from '../query/index.js';
-import { Deadline, batchAtoms, type WriteCounts } from '../store/index.js';
+import { Deadline, type WriteCounts } from '../store/index.js';
 import { readAtoms, type AtomsInput } from './atom-input.js';
 import {
   readIdentity,
@@ -14,6 +14,7 @@ import {
   type Head,
   type RestoreOptions,
 } from './backup/index.js';
+import { Changes, type AtomChange } from './changes.js';
 import { Dependencies } from './dependencies.js';
 import { QueryApi } from './query-api.js';
 import { exportAtoms, type ExportFormat } from './export.js';
@@ -29,11 +30,7 @@ import { readUpload, type UploadOptions, type UploadReport } from './upload.js';
 import { refuseNewViolations } from './violations.js';
 import { isVisible } from './visible-theory.js';
 
-/** An atom in both lists ends up stated. */
-export interface AtomChange {
-  readonly add: readonly Atom[];
-  readonly remove: readonly Atom[];
-}
+export type { AtomChange };
 
 /** One logical knowledge base over many stores: ask, change, load. Each question reads the atoms as they are then. */
 export class KnowledgeBase extends QueryApi {
@@ -42,6 +39,7 @@ export class KnowledgeBase extends QueryApi {
   readonly prefixes: Prefixes;
   readonly limits: Limits;
   readonly dependencies: Dependencies;
+  readonly changes: Changes;
   private closing: Promise<void> | undefined;
 
   private constructor(
@@ -56,6 +54,7 @@ export class KnowledgeBase extends QueryApi {
     this.prefixes = options.prefixes;
     this.limits = options.limits;
     this.dependencies = new Dependencies(options.dependencies);
+    this.changes = new Changes(() => this.roleContexts, this.dependencies, federation, this.limits);
     // Only scratch data is at stake if the old role contexts cannot be freed.
     federation.events.on('rules', (texts) => void this.adopt(this.roleContextsFor(texts)).catch(() => undefined));
   }
@@ -116,35 +115,34 @@ export class KnowledgeBase extends QueryApi {
     }
   }
 
-  async addAtoms(input: AtomsInput, deadline?: Deadline): Promise<WriteCounts> {
-    const add = readAtoms(input, 'add', this.prefixes, this.limits);
-    return this.change(async () => ({ add, remove: [] }), deadline);
+  addAtoms(input: AtomsInput, deadline: Deadline = new Deadline(this.limits.timeoutMs)): Promise<WriteCounts> {
+    return this.changes.withMemoryFor(input, () =>
+      this.changes.state({ add: readAtoms(input, 'add', this.prefixes, this.limits), remove: [] }, deadline),
+    );
   }
 
-  async removeAtoms(input: AtomsInput, deadline?: Deadline): Promise<WriteCounts> {
-    const remove = readAtoms(input, 'remove', this.prefixes, this.limits);
-    return this.change(async () => ({ add: [], remove }), deadline);
+  removeAtoms(input: AtomsInput, deadline: Deadline = new Deadline(this.limits.timeoutMs)): Promise<WriteCounts> {
+    return this.changes.withMemoryFor(input, () =>
+      this.changes.state({ add: [], remove: readAtoms(input, 'remove', this.prefixes, this.limits) }, deadline),
+    );
   }
 
   /** Makes a change whole or not at all. No other change comes between `prepare` and the write. */
-  async change(
+  change(
     prepare: (transaction: ReadTransaction) => Promise<AtomChange>,
     deadline: Deadline = new Deadline(this.limits.timeoutMs),
   ): Promise<WriteCounts> {
-    const { added, removed } = await this.federation.writer.change(
-      async () => {
-        const { add, remove } = await this.roleContexts.using({ deadline }, prepare);
-        const kept = new Set(remove.length ? add.map(atomText) : []);
-        return { add: batchAtoms(add), remove: batchAtoms(remove.filter((atom) => !kept.has(atomText(atom)))) };
-      },
-      (change) =>
-        this.roleContexts.using({ deadline }, async ({ roleContext, run }) => {
-          await roleContext.reasoner.validate(change, run);
-          await this.dependencies.validate(change, run);
-        }),
-      deadline,
-    );
-    return { added: sizeOf(added), removed: sizeOf(removed) };
+    return this.changes.once(prepare, deadline);
+  }
+
+  /** The changes that wait in the journal for a store. */
+  pending(): PendingChange[] {
+    return this.federation.writer.unfinished.list();
+  }
+
+  /** Undoes the pending change with this id, or all of them, in every store. Gives them as they were. */
+  abandonPending(id?: string, deadline: Deadline = new Deadline(this.limits.timeoutMs)): Promise<PendingChange[]> {
+    return this.federation.writer.abandon(id, deadline);
   }
 
   /** Adds and removes rules and constraints, for good. It is refused if the atoms would then break a constraint. */
@@ -179,7 +177,7 @@ export class KnowledgeBase extends QueryApi {
     const options = { ...this.readOptions(typeof how === 'string' ? { predicate: how } : (how ?? {})), name };
     return this.roleContexts.using({ deadline }, async (transaction) => {
       const { atoms, warnings } = await readUpload(path, options, transaction);
-      const { added } = await this.change(async () => ({ add: atoms, remove: [] }), transaction.deadline);
+      const { added } = await this.changes.state({ add: atoms, remove: [] }, transaction.deadline);
       return { read: atoms.length, added, warnings };
     });
   }

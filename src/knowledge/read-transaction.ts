@@ -1,4 +1,4 @@
-import type { Federation, Snapshot } from '../federation/index.js';
+import { sourcesAfter, type Change, type Federation, type Snapshot } from '../federation/index.js';
 import { atomsOf, type Algebra, type Atom, type Limits, type Predicate } from '../logic/index.js';
 import { Report, evaluate, type Batch, type MemoryBudget, type Method, type Run } from '../query/index.js';
 import type { Reasoning, Strategy } from '../reasoning/index.js';
@@ -47,10 +47,11 @@ export class ReadTransaction implements Outcome {
     readonly limits: Limits,
     readonly deadline: Deadline,
     readonly memory: MemoryBudget,
+    private readonly after?: Change,
   ) {
     roleContext.retain();
     this.snapshot = federation.snapshot();
-    const sources = roleContext.restrict(this.snapshot);
+    const sources = roleContext.restrict(after ? sourcesAfter(this.snapshot, after) : this.snapshot);
     this.run = { sources, method: 'AUTO', deadline, memory, report: this.report, plans: roleContext.plans };
   }
 
@@ -59,7 +60,7 @@ export class ReadTransaction implements Outcome {
   }
 
   get reasoning(): Reasoning {
-    return (this.inference ??= this.roleContext.reasoner.at(this.version, this.run));
+    return (this.inference ??= this.roleContext.reasoner.at(this.after ? undefined : this.version, this.run));
   }
 
   /** The rows that follow from the atoms and the rules. Much is cached by the algebra object, so reuse it and vary the keys. */

@@ -1,4 +1,4 @@
-import type { Federation } from '../federation/index.js';
+import type { Change, Federation } from '../federation/index.js';
 import { MemoryBudget } from '../query/index.js';
 import { Deadline } from '../store/index.js';
 import { RoleContext } from './role-context.js';
@@ -11,6 +11,8 @@ export interface TransactionOptions {
   readonly visible?: Visibility | undefined;
   /** By default `limits.timeoutMs` from now. */
   readonly deadline?: Deadline | undefined;
+  /** A change that has not been made, to read as if it were. */
+  readonly after?: Change | undefined;
 }
 
 /** Each context may hold derived atoms, so only this many roles keep theirs. */
@@ -44,7 +46,7 @@ export class RoleContexts {
     return roleContext;
   }
 
-  read({ visible, deadline }: TransactionOptions = {}): ReadTransaction {
+  read({ visible, deadline, after }: TransactionOptions = {}): ReadTransaction {
     const { limits } = this.options;
     const memory = PROCESS_MEMORY.child(limits.maxMemoryMb);
     return new ReadTransaction(
@@ -53,6 +55,7 @@ export class RoleContexts {
       limits,
       deadline ?? new Deadline(limits.timeoutMs),
       memory,
+      after,
     );
   }
 

@@ -33,7 +33,8 @@ export class Reasoner {
     options.federation.events.prependListener('commit', this.hear);
   }
 
-  at(version: number, request: Run): Reasoning {
+  /** Without a version, the request's sources are not ones that the stores ever held. */
+  at(version: number | undefined, request: Run): Reasoning {
     return new RequestReasoning(new Answerer(this.state, version, request), this.consistency);
   }
 

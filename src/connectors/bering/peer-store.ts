@@ -15,6 +15,7 @@ import {
   type AtomBatch,
   type Bid,
   type EnumerateRequest,
+  type Fence,
   type CatalogEntry,
   type JoinRequest,
   type Matches,
@@ -46,7 +47,7 @@ const TERM_COST = 1.5;
 
 export class PeerStore implements Store {
   readonly kind: string = 'bering';
-  mayHoldMore: boolean = false;
+  unreached: readonly (readonly GatewayId[])[] = [];
   private peerId: GatewayId | undefined;
   private announced: Map<string, Announcement> = new Map();
   private writeCount: number = 0;
@@ -59,9 +60,13 @@ export class PeerStore implements Store {
     readonly writable: boolean,
   ) {}
 
+  get mayHoldMore(): boolean {
+    return this.unreached.length > 0;
+  }
+
   async connect(): Promise<void> {
     const [start, writeCount] = [performance.now(), this.writeCount];
-    const { id, predicates, mayHoldMore } = await this.client.value(
+    const { id, predicates, mayHoldMore, unreached } = await this.client.value(
       { call: 'describe' },
       descriptionShape,
       new Deadline(),
@@ -69,7 +74,7 @@ export class PeerStore implements Store {
     if (id === this.client.ownId())
       throw this.client.unavailable('it is this gateway itself, or a copy with the same id (setting: gatewayId)');
     this.peerId = id;
-    this.mayHoldMore = mayHoldMore;
+    this.unreached = unreached ?? (mayHoldMore ? [[id]] : []);
     this.latencyMs = Math.min(1.5 * this.latencyMs, performance.now() - start);
     // What a write has learnt meanwhile is newer.
     this.announced = byKey(writeCount === this.writeCount ? predicates : [...predicates, ...this.announced.values()]);
@@ -146,7 +151,8 @@ export class PeerStore implements Store {
     await this.client.value(this.callFor(write, true), writtenShape, new Deadline());
   }
 
-  async write(write: Write): Promise<WriteCounts> {
+  async write(write: Write, fence?: Fence): Promise<WriteCounts> {
+    await fence?.();
     const { added, removed, predicates } = await this.client.value(
       this.callFor(write, false),
       writtenShape,

@@ -6,6 +6,7 @@ import type { ResultColumn, Connection, Role, Table } from '../sql/index.js';
 import { literal, viewDialect } from './dialect.js';
 import { socketOf, type Dialler } from './dialler.js';
 import { columnType, kindOf, parserOf } from './types.js';
+import { StatementTooLarge } from './write-faults.js';
 
 const CANCEL_MS = 2000;
 /** A cursor is read at the pace of its request. */
@@ -17,6 +18,8 @@ export class MysqlConnection implements Connection {
   alive: boolean = true;
   /** The name of the write lock, as SQL. */
   private lock: string | undefined;
+  /** The most bytes in a statement. A writer learns it. */
+  private packetBytes: number = Infinity;
   /** What waits for the server. The driver does not tell it when the connection is destroyed. */
   private interrupt: ((error: Error) => void) | undefined;
 
@@ -141,6 +144,7 @@ export class MysqlConnection implements Connection {
   /** With autocommit off, a transaction starts by itself, also after a CREATE TABLE has ended one. */
   async begin(): Promise<void> {
     this.lock ??= await this.writeLock();
+    await this.learnPacketSize();
     const [[granted]] = await this.query(`SELECT GET_LOCK(${this.lock}, ${seconds(this.timeoutMs)})`);
     if (granted?.[0] !== 1) throw new Error('another gateway keeps its write lock');
   }
@@ -165,6 +169,11 @@ export class MysqlConnection implements Connection {
     socketOf(this.client).destroy();
   }
 
+  private async learnPacketSize(): Promise<void> {
+    if (this.packetBytes === Infinity)
+      this.packetBytes = Number((await this.query('SELECT @@max_allowed_packet'))[0][0]![0]);
+  }
+
   /** Locks are shared by all the databases of a server, and their names are short. MySQL 9 has no SHA1() of its own. */
   private async writeLock(): Promise<string> {
     const [[row]] = await this.query('SELECT DATABASE(), VERSION()');
@@ -178,6 +187,8 @@ export class MysqlConnection implements Connection {
   }
 
   private query<Result = Row[]>(sql: string): Promise<[Result, FieldPacket[]]> {
+    const bytes = 3 * sql.length < this.packetBytes ? 0 : Buffer.byteLength(sql) + 2;
+    if (bytes > this.packetBytes) return Promise.reject(new StatementTooLarge(bytes, this.packetBytes));
     return new Promise((resolve, reject) => {
       this.interrupt = reject;
       this.client.query(sql, (error, result, fields) => {

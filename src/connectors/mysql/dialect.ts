@@ -26,6 +26,8 @@ export const dialect: Dialect = {
     return [`CREATE TABLE IF NOT EXISTS ${shape.name} (${elements}${indexes}) ENGINE = InnoDB`];
   },
 
+  rehearse: (statement) => `PREPARE bering_probe FROM ${literal(statement)}`,
+
   valueTable(columns, bind) {
     const json = JSON.stringify(columns[0]!.map((_, row) => rowAt(columns, row)));
     const fields = columns.map(([first], i) => `v${i} ${typeof first === 'string' ? TEXT : 'BIGINT'} PATH '$[${i}]'`);

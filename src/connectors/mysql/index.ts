@@ -3,6 +3,7 @@ import { readAddress } from './address.js';
 import { MysqlConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
 import { Dialler } from './dialler.js';
+import { writeFault } from './write-faults.js';
 
 /** Errors of the server that no query is to blame for: lack of room, shutdown, locks, and being stopped. */
 const TROUBLES: ReadonlySet<number> = new Set([
@@ -18,6 +19,7 @@ export const connector: ServerConnector = serverConnector({
     return {
       viewDialect,
       literal,
+      writeFault,
       connect: (role) => MysqlConnection.open(dialler, role, timeoutMs),
       isMistake(error): boolean {
         const { sqlState, errno = 0, fatal } = error as { sqlState?: string; errno?: number; fatal?: boolean };

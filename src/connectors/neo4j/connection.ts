@@ -10,6 +10,7 @@ import { storeUnavailable, type BeringError } from '../../logic/index.js';
 import { Deadline, type StoreOptions } from '../../store/index.js';
 import { createDriver, type Address } from './driver.js';
 import { explainFault, isPassing, isRefusedLogin } from './faults.js';
+import { refusalOf } from './refusal.js';
 
 /** Users' text travels in the parameters. A bigint arrives as an integer, a number as a float. */
 export interface Statement {
@@ -95,8 +96,11 @@ export class Connection {
   write<T>(work: (run: Run) => Promise<T>): Promise<T> {
     return this.inSession('WRITE', async (session) => {
       const transaction = await this.timed(session.beginTransaction());
-      const result = await work(({ text, parameters }) => this.timed(transaction.run(text, parameters)));
-      await this.timed(transaction.commit()).catch((error: unknown) => Promise.reject(this.fault(error)));
+      const refused = (error: unknown): Promise<never> => Promise.reject(refusalOf(error, this.options.name) ?? error);
+      const result = await work(({ text, parameters }) => this.timed(transaction.run(text, parameters)).catch(refused));
+      await this.timed(transaction.commit())
+        .catch(refused)
+        .catch((error: unknown) => Promise.reject(this.fault(error)));
       return result;
     });
   }

@@ -4,6 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
+  Fence,
   CatalogEntry,
   JoinRequest,
   Matches,
@@ -15,6 +16,7 @@ import type {
 import type { Connection } from './connection.js';
 import { ManagedGraph } from './managed/index.js';
 import { CypherViews } from './views/index.js';
+import { missingRights } from './rights.js';
 
 /** Neo4j needs seconds to plan a longer join. */
 const MAX_JOINED_ATOMS = 16;
@@ -70,9 +72,13 @@ export class Neo4jStore implements Store {
     if (view) throw badInput(`${view.predicate.name} is a view of store "${this.name}", and views cannot be changed`);
   }
 
-  async write(write: Write): Promise<WriteCounts> {
+  async write(write: Write, fence?: Fence): Promise<WriteCounts> {
     this.admit(write);
-    return this.managed.write(write);
+    return this.managed.write(write, fence);
+  }
+
+  missingRights(): Promise<string[]> {
+    return missingRights(this.connection);
   }
 
   close(): Promise<void> {

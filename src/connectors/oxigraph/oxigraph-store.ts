@@ -10,6 +10,7 @@ import {
 } from '../../logic/index.js';
 import {
   Deadline,
+  StoreFull,
   lockForProcess,
   type AtomBatch,
   type Bid,
@@ -123,7 +124,8 @@ export class OxigraphStore implements Store {
       await durable.commit([...remove, ...add], pace);
     } catch (error) {
       // A file error leaves all as it was. After any other, memory may lag behind the log, so it is read again.
-      if (!(error as NodeJS.ErrnoException).syscall) this.release();
+      if ((error as NodeJS.ErrnoException).syscall) throw new StoreFull(this.name, messageOf(error));
+      this.release();
       throw storeUnavailable(this.name, messageOf(error));
     }
     if (durable.dataset.deadBytes > Math.max(TOLERATED_WASTE, durable.dataset.liveBytes)) {

@@ -3,6 +3,7 @@ import { readAddress } from './address.js';
 import { PostgresConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
 import { Dialler } from './dialler.js';
+import { writeFault } from './write-faults.js';
 
 /** The classes of SQLSTATE for wrong syntax, names, types and data, for writing, and for errors raised in functions. */
 const MISTAKES = /^(?:0A|2[12F]|25006|3[89F]|42|54|P0)/;
@@ -18,6 +19,7 @@ export const connector: ServerConnector = serverConnector({
     return {
       viewDialect,
       literal,
+      writeFault,
       connect: (role) => PostgresConnection.open(dialler, role, timeoutMs),
       isMistake: (error) => MISTAKES.test(String((error as { code?: unknown }).code)),
     };

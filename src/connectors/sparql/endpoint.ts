@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { XSD, storeUnavailable, type BeringError } from '../../logic/index.js';
-import { Deadline, type StoreOptions } from '../../store/index.js';
+import { Deadline, writeRefused, type StoreOptions } from '../../store/index.js';
 import { HttpClient, Refusal, Transport, type HttpSettings, type Post } from '../http/index.js';
 import { JSON_RESULTS, TSV, type ResultFormat, type Row } from './results.js';
 
@@ -17,6 +17,8 @@ const SPECIMEN: Row = ['<urn:x>', '"true"', '"a\\tb\\"é"', `"x"^^<${XSD}token>`
 
 /** Every endpoint takes a form, but web servers limit its size: Jetty to 200,000 bytes. */
 const FORM_LENGTH = 190_000;
+
+const REFUSALS = [400, 401, 403, 405, 409, 413, 414, 415, 422, 501];
 
 /** Speaks the SPARQL 1.1 protocol. */
 export class Endpoint {
@@ -57,9 +59,12 @@ export class Endpoint {
     );
   }
 
-  async update(text: string): Promise<void> {
+  /** For an update that `mayBeRefused`, a status that blames the request is a refusal. Else it is the endpoint's fault. */
+  async update(text: string, mayBeRefused: boolean = false): Promise<void> {
     const post = { url: this.updateUrl, accept: '*/*', ...this.content('update', text) };
     await this.client.text(post, new Deadline()).catch((error: unknown) => {
+      if (mayBeRefused && error instanceof Refusal && REFUSALS.includes(error.status))
+        throw writeRefused(this.name, `it answered with ${error.message}: ${this.quote(error.body)}`);
       throw this.fault(error, 'updateUrl');
     });
   }

@@ -4,6 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
+  Fence,
   CatalogEntry,
   JoinRequest,
   Matches,
@@ -79,10 +80,11 @@ export class SparqlStore implements Store {
     await this.endpoint.update('INSERT DATA { }');
   }
 
-  async write(write: Write): Promise<WriteCounts> {
+  async write(write: Write, fence?: Fence): Promise<WriteCounts> {
     this.requireWritable(write);
     const { add, remove, text } = await updateFor(this.graph, write);
-    if (text) await this.endpoint.update(text);
+    await fence?.();
+    if (text) await this.endpoint.update(text, true);
     this.catalog.noteWrite(add, remove);
     const count = (batches: readonly AtomBatch[]): number => batches.reduce((sum, { size }) => sum + size, 0);
     return { added: count(add), removed: count(remove) };

@@ -24,6 +24,8 @@ export interface Dialect {
   findTable(name: string): string;
   /** Statements that make the table unless it is there. */
   createTable(shape: TableShape): string[];
+  /** For a database that cannot roll back a CREATE TABLE: a statement that needs the same rights, and does nothing. */
+  rehearse?(statement: string): string;
   /** Each column holds only integers or only text. */
   valueTable(columns: readonly (readonly (number | string)[])[], bind: Bind): ValueTable;
   /** A join that searches `table`, as `alias` or else `t`, once for each row on its left. */

@@ -4,3 +4,4 @@ export * from './managed/index.js';
 export * from './sql-store.js';
 export * from './views/index.js';
 export * from './server/index.js';
+export * from './write-fault.js';

@@ -4,6 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
+  Fence,
   FirstMembers,
   FirstMembersRequest,
   CatalogEntry,
@@ -25,6 +26,8 @@ export interface SqlParts {
   readonly bulkAtoms?: number;
   /** Reads a value that every commit changes, if the database has a cheap one. */
   readonly readMark?: ((deadline: Deadline) => Promise<unknown>) | undefined;
+  /** In place of trying statements on the managed tables. */
+  missingRights?(): string[];
   /** Makes sure that the database answers. Cheap to repeat. */
   open(): Promise<void>;
   close(): Promise<void>;
@@ -105,9 +108,13 @@ export class SqlStore implements Store {
     this.parts.managed!.admit(write);
   }
 
-  async write(write: Write): Promise<WriteCounts> {
+  async write(write: Write, fence?: Fence): Promise<WriteCounts> {
     this.admit(write);
-    return this.parts.managed!.write(write);
+    return this.parts.managed!.write(write, fence);
+  }
+
+  async missingRights(): Promise<string[]> {
+    return this.parts.missingRights?.() ?? this.parts.managed!.missingRights();
   }
 
   close(): Promise<void> {

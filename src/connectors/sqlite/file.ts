@@ -2,10 +2,11 @@ import { closeSync, existsSync, mkdirSync, openSync, realpathSync } from 'node:f
 import { dirname } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { BeringError, messageOf, storeUnavailable } from '../../logic/index.js';
-import { Deadline, lockForProcess, type StoreOptions } from '../../store/index.js';
-import { FORMAT_TABLE, QueryRefused, type Database, type Session, type Sql } from '../sql/index.js';
+import { Deadline, StoreFull, lockForProcess, type StoreOptions } from '../../store/index.js';
+import { FORMAT_TABLE, QueryRefused, writeError, type Database, type Session, type Sql } from '../sql/index.js';
 import { dialect } from './dialect.js';
 import { Handle, compile, openWriter } from './handle.js';
+import { lastingFault } from './write-faults.js';
 import { WriterThread } from './writer-thread.js';
 
 const BUSY_RETRY_MS = 5;
@@ -29,7 +30,7 @@ export class SqliteFile implements Database {
     readonly path: string,
     private readonly options: StoreOptions,
   ) {
-    this.thread = new WriterThread({ path, timeoutMs: options.timeoutMs }, (error) => this.explain(error));
+    this.thread = new WriterThread({ path, timeoutMs: options.timeoutMs }, (error) => this.explainWrite(error));
   }
 
   get shared(): boolean {
@@ -73,7 +74,8 @@ export class SqliteFile implements Database {
     const deadline = new Deadline();
     await this.attempt(deadline, () => this.lock());
     if (atoms >= LARGE_WRITE_ATOMS) return this.thread.transaction(work);
-    const writer = await this.attempt(deadline, () => (this.writing ??= openWriter(this.path, 0, WRITER_CACHE_KB)));
+    const open = (): Handle => (this.writing ??= openWriter(this.path, 0, WRITER_CACHE_KB));
+    const writer = await this.attempt(deadline, open, true);
     const session = this.sessionOn(writer, deadline);
     await session.run(() => 'BEGIN IMMEDIATE');
     try {
@@ -86,13 +88,14 @@ export class SqliteFile implements Database {
   }
 
   /** Runs a short piece of work. While another program has locked the file, waits without holding the thread. */
-  async attempt<T>(deadline: Deadline, work: () => T): Promise<T> {
+  async attempt<T>(deadline: Deadline, work: () => T, isWrite: boolean = false): Promise<T> {
     for (let waited = 0; ; waited += BUSY_RETRY_MS) {
       await deadline.pause();
       try {
         return work();
       } catch (error) {
-        if (!isBusy(error) || waited >= this.options.timeoutMs) throw this.explain(error);
+        if (!isBusy(error) || waited >= this.options.timeoutMs)
+          throw isWrite ? this.explainWrite(error) : this.explain(error);
       }
       await setTimeout(BUSY_RETRY_MS);
     }
@@ -112,12 +115,17 @@ export class SqliteFile implements Database {
         this.attempt(deadline, () => handle.columns(width, compile(sql)) as Columns),
       briefly: (width, sql) =>
         this.attempt(deadline, () => handle.briefly(() => handle.columns(width, compile(sql)) as number[][])),
-      run: (sql) => this.attempt(deadline, () => handle.run(compile(sql))),
+      run: (sql) => this.attempt(deadline, () => handle.run(compile(sql)), true),
     };
   }
 
   private lock(): void {
     this.unlock ??= lockForProcess(`${realpathSync(this.path)}.lock`, `Store "${this.options.name}" (${this.path})`);
+  }
+
+  explainWrite(error: unknown, isUsers: boolean = false): Error {
+    const fault = lastingFault(codeOf(error), error);
+    return fault ? writeError(this.options.name, fault, isUsers) : this.explain(error);
   }
 
   explain(error: unknown): Error {
@@ -129,7 +137,7 @@ export class SqliteFile implements Database {
         store: name,
       });
     if (/^(?:SQLITE_FULL|SQLITE_IOERR_(?:WRITE|SHMSIZE)|ENOSPC)/.test(code))
-      return storeUnavailable(name, `${this.path} cannot grow; the disk may be full (${messageOf(error)})`);
+      return new StoreFull(name, `${this.path} cannot grow; the disk may be full (${messageOf(error)})`);
     return storeUnavailable(name, `${this.path}: ${messageOf(error)}`);
   }
 }

@@ -5,6 +5,7 @@ import { ManagedTables, SqlStore } from '../sql/index.js';
 import { dialect } from './dialect.js';
 import { SqliteFile } from './file.js';
 import { SqliteViews } from './views/database.js';
+import { missingFileRights } from './write-faults.js';
 
 /** Each commit writes every index page that it touched, so on a large file few large commits write far less. */
 const BULK_ATOMS = 400_000;
@@ -22,6 +23,7 @@ export const connector: Connector<typeof settings.shape> = {
       managed: new ManagedTables(options.name, file, dialect, encoding),
       bulkAtoms: BULK_ATOMS,
       readMark: (deadline) => file.session(deadline).columns(1, () => 'SELECT data_version FROM pragma_data_version'),
+      missingRights: () => missingFileRights(file.path),
       open: () => file.open(),
       close: () => views.close().finally(() => file.close()),
     });

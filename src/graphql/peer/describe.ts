@@ -12,15 +12,26 @@ export function describe(
   predicates: readonly Predicate[] = peerRequest.kb.federation.ownership.predicates(),
 ): Description {
   const visible = predicates.filter(({ name }) => peerRequest.caller.visible?.(name) ?? true);
-  // What a further gateway says of itself is not passed on, or it would go round a cycle for ever.
-  const mayHoldMore = peerRequest.kb.federation.handles.some(
-    (handle) => handle.failure && (!handle.catalog || handle.mayHoldMore),
-  );
+  const unreached = routesToUnreached(peerRequest);
   return {
     id: peerRequest.id,
-    mayHoldMore,
+    mayHoldMore: unreached.length > 0,
+    unreached,
     predicates: visible.flatMap((predicate) => announce(predicate, peerRequest) ?? []),
   };
+}
+
+/** The ways to each gateway with a store whose predicates are not known. As with predicates, none leads through the asker. */
+function routesToUnreached({ kb, id, trail }: PeerRequest): GatewayId[][] {
+  const routes = kb.federation.handles.flatMap(({ failure, catalog, mayHoldMore, store }): readonly Route[] => {
+    if (failure) return !catalog || mayHoldMore ? [[]] : [];
+    return (store as { unreached?: readonly Route[] }).unreached ?? [];
+  });
+  const longestFirst = routes
+    .filter((route) => route.length + 1 < MAX_HOPS && !route.some((stop) => trail.includes(stop)))
+    .map((route) => [id, ...route])
+    .sort((a, b) => b.length - a.length);
+  return [...new Map(longestFirst.map((route) => [route.at(-1), route])).values()];
 }
 
 /** What is reached only by way of the asker is left out, or a predicate would go round a cycle for ever. */

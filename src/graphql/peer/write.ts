@@ -19,7 +19,7 @@ export async function write(
       .map(({ predicate, terms }) => makeAtom(predicate, terms));
   const change = { add: atomsOf(call.add), remove: atomsOf(call.remove) };
   await requireOwnStores(change, peerRequest);
-  const counts = await (call.isTrial ? tryOut(change, peerRequest) : kb.change(async () => change, deadline));
+  const counts = await (call.isTrial ? tryOut(change, peerRequest) : kb.changes.state(change, deadline));
   const touched = new Map<string, Predicate>(
     [...call.add, ...call.remove].map(({ predicate }) => [predicateKey(predicate), predicate]),
   );
@@ -31,13 +31,7 @@ const PASSED = new Error('The trial has passed');
 /** Takes a change through every test that it would meet, and stops it before the journal. */
 async function tryOut({ add, remove }: AtomChange, { kb, deadline }: PeerRequest): Promise<WriteCounts> {
   const validate = async (change: Change): Promise<never> => {
-    const transaction = kb.read({ deadline });
-    try {
-      await transaction.roleContext.reasoner.validate(change, transaction.run);
-      await kb.dependencies.validate(change, transaction.run);
-    } finally {
-      transaction.close();
-    }
+    await kb.changes.validator.validate(change, deadline);
     throw PASSED;
   };
   await kb.federation.writer

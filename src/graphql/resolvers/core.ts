@@ -38,6 +38,7 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
     KbTerm,
     KbFile,
     KbTileView: { TABLE: 'table', GRAPH: 'graph', CHART: 'chart', NUMBER: 'number' },
+    KbPendingState: { COMPLETING: 'completing', UNDOING: 'undoing', IN_DOUBT: 'in doubt' },
     Query: {
       answers,
       entails: (_, args: { query: string; params?: Params }, { enquiry }) => enquiry.entails(args.query, args.params),
@@ -48,6 +49,7 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
         return page;
       },
       stores: (_, __, { kb, caller }) => kb.stores(caller.visible),
+      pending: (_, __, { kb, caller }) => (caller.refusal ? Promise.reject(caller.refusal) : kb.pending()),
       predicates: (_, __, { kb, caller }) => kb.predicates(caller.visible),
       gateway: (_, __, { kb, caller }) => ({
         version,
@@ -58,6 +60,8 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
     },
     Subscription: { answers },
     Mutation: {
+      abandonPending: (_, { id }: { id?: string | null }, context) =>
+        context.mutate(() => context.kb.abandonPending(id ?? undefined, context.deadline)),
       addAtoms: (_, input: AtomsInput, context) => context.mutate(() => context.kb.addAtoms(input, context.deadline)),
       removeAtoms: (_, input: AtomsInput, context) =>
         context.mutate(() => context.kb.removeAtoms(input, context.deadline)),

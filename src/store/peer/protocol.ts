@@ -107,6 +107,8 @@ export const descriptionShape = z.object({
   predicates: z.array(announcementShape),
   /** Whether it has a store that is down and whose predicates it does not know. */
   mayHoldMore: z.boolean(),
+  /** The ways to the gateways that have such a store, its own or further on. A released gateway leaves it out. */
+  unreached: z.array(z.array(id)).optional(),
 });
 export const matchesShape = z
   .object({ ...table, keyRows: list })

@@ -4,6 +4,7 @@ import type {
   Bid,
   Deadline,
   EnumerateRequest,
+  Fence,
   CatalogEntry,
   JoinRequest,
   Matches,
@@ -96,14 +97,17 @@ export class ManagedGraph {
     else yield* readMatches(this.connection, pattern, { size: keys.size, columns }, deadline, wanted);
   }
 
-  async write({ add, remove }: Write): Promise<WriteCounts> {
+  async write({ add, remove }: Write, fence?: Fence): Promise<WriteCounts> {
     const predicates = [...add, ...remove].filter(({ size }) => size > 0).map(({ predicate }) => predicate);
     if (!this.entries) await this.refresh();
     if (!this.entries && add.some(({ size }) => size > 0)) await this.createConstraints();
-    else if (!this.entries || predicates.length === 0) return { added: 0, removed: 0 };
+    // A first write of another process may be under way, and only the lock tells.
+    else if (predicates.length === 0 || (!this.entries && !(fence && (await this.hasConstraints()))))
+      return { added: 0, removed: 0 };
 
     const { entries, ...counts } = await this.connection.write(async (run) => {
       const entries = await lockCatalog(run, this.store, predicates);
+      await fence?.();
       let [added, removed] = [0, 0];
       for (const part of partsOf(add)) {
         const key = signature(part.predicate);
@@ -130,6 +134,11 @@ export class ManagedGraph {
     await this.connection.write(async (run) => {
       for (const text of CONSTRAINTS) await run({ text });
     });
+  }
+
+  private async hasConstraints(): Promise<boolean> {
+    const text = "SHOW CONSTRAINTS YIELD labelsOrTypes WHERE labelsOrTypes = ['BeringCatalog'] RETURN 1";
+    return (await this.connection.read({ text })).records.length > 0;
   }
 
   private entryOf(predicate: Predicate): Entry | undefined {

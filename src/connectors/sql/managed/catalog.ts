@@ -8,6 +8,11 @@ import { layoutOf, type Encoding, type TableLayout } from './layout.js';
 
 const FORMAT_VERSION = 1;
 export const FORMAT_TABLE = 'bering_format';
+/**
+ * Predicates past this many share their tables. Each table costs SQLite a pass over its schema, and PostgreSQL some
+ * five of the few thousand locks that all transactions have.
+ */
+const MAX_OWN_TABLES = 200;
 
 const CATALOG_TABLES: readonly TableShape[] = [
   {
@@ -87,9 +92,11 @@ export class Catalog {
     const fresh = new Map(predicates.filter((p) => !this.get(p)).map((p) => [predicateKey(p), p]));
     const entries = [...fresh.values()].map(({ name, arity }, i): Entry => {
       const sketches = Array<Sketch>(arity).fill(EMPTY_SKETCH);
-      return { id: this.relations.size + 1 + i, name, arity, encoding, atomCount: 0, sketches };
+      const id = this.relations.size + 1 + i;
+      return { id, name, arity, encoding: id > MAX_OWN_TABLES ? 'pooled' : encoding, atomCount: 0, sketches };
     });
-    const shapes = new Set(entries.map(({ id, arity }) => layoutOf(id, arity, encoding).shape));
+    const layouts = entries.map(({ id, arity, encoding }) => layoutOf(id, arity, encoding));
+    const shapes = new Map(layouts.map(({ shape }) => [shape.name, shape])).values();
     const base = this.instance === undefined ? [...DICTIONARY_TABLES, ...CATALOG_TABLES] : [];
     for (const shape of [...base, ...shapes])
       for (const statement of this.dialect.createTable(shape)) await session.run(() => statement);

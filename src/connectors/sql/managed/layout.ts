@@ -1,7 +1,10 @@
 import type { TableShape } from '../dialect.js';
 
-/** `tables`: a table for each predicate. `single`: unary and binary atoms share one table. */
-export type Encoding = 'tables' | 'single';
+/**
+ * `tables`: a table for each predicate. `single`: unary and binary atoms share one table. `pooled`: so do they, and the
+ * predicates of each other arity share one too.
+ */
+export type Encoding = 'tables' | 'single' | 'pooled';
 
 /** Up to here, the rotations of the columns give an index for every set of bound positions. */
 const MAX_ROTATED_ARITY = 3;
@@ -43,7 +46,7 @@ export function layoutOf(id: number, arity: number, encoding: Encoding): TableLa
   const orders = keyedByTuple
     ? [[arity], ...positions.slice(0, MAX_INDEXED_POSITIONS).map((position) => [position, arity])]
     : positions.map((first) => positions.map((offset) => (first + offset) % arity));
-  if (encoding === 'single' && (arity === 1 || arity === 2)) {
+  if (encoding !== 'tables' && (arity === 1 || arity === 2)) {
     const fixed: TableLayout['fixed'] = [['predicate', id], ...(arity === 1 ? [['c1', 0] as const] : [])];
     return { shape: SINGLE_TABLE, arity, fixed, keyedByTuple, orders };
   }
@@ -51,6 +54,16 @@ export function layoutOf(id: number, arity: number, encoding: Encoding): TableLa
   const columns = Object.fromEntries(
     upTo(arity + Number(keyedByTuple)).map((c) => [columnName(c), 'integer' as const]),
   );
+  if (encoding === 'pooled') {
+    const [pooledKey, ...pooledIndexes] = [key!, ...indexes].map((order) => ['predicate', ...order]);
+    const shape: TableShape = {
+      name: `bering_atoms_${arity}`,
+      columns: { predicate: 'integer', ...columns },
+      key: pooledKey!,
+      indexes: pooledIndexes,
+    };
+    return { shape, arity, fixed: [['predicate', id]], keyedByTuple, orders };
+  }
   // With the arity in its name, a table that a failed write left behind in MySQL fits whoever takes the id next.
   return {
     shape: { name: `bering_p${id}_${arity}`, columns, key: key!, indexes },

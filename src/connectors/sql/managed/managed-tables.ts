@@ -4,6 +4,7 @@ import {
   type AtomBatch,
   type Bid,
   type EnumerateRequest,
+  type Fence,
   type CatalogEntry,
   type JoinRequest,
   type Matches,
@@ -12,12 +13,13 @@ import {
 } from '../../../store/index.js';
 import type { Database, Session } from '../database.js';
 import type { Dialect } from '../dialect.js';
-import { Catalog, type Entry, type Relation } from './catalog.js';
+import { Catalog, FORMAT_TABLE, type Entry, type Relation } from './catalog.js';
 import { Dictionary, DraftDictionary, type IdFinder } from './dictionary.js';
 import { accessPath, expectedRows } from './estimate.js';
 import { joinGoals, type Goal } from './join.js';
 import { MAX_ARITY, type Encoding } from './layout.js';
 import { checkRelation, enumerateRelation, type Access } from './read.js';
+import { missingRights, type Need } from './rights.js';
 import { deleteAtoms, insertAtoms } from './write.js';
 
 const KEY_COST = 1;
@@ -85,26 +87,38 @@ export class ManagedTables {
       throw badInput(`Store "${this.store}" holds atoms of at most ${MAX_ARITY} terms, not ${predicateKey(wide)}`);
   }
 
-  async write(write: Write): Promise<WriteCounts> {
+  async write(write: Write, fence?: Fence): Promise<WriteCounts> {
     const add = write.add.filter((batch) => batch.size);
     const remove = write.remove.filter((batch) => batch.size);
-    if (!add.length) {
-      // Nothing of ours is made in a database just to remove from it.
+    // Where another process may be writing, only the lock tells what there is to remove.
+    if (!add.length && !(fence && this.database.shared)) {
       await this.refresh();
       if (!remove.some(({ predicate }) => this.catalog.get(predicate))) return { added: 0, removed: 0 };
     }
     try {
       const atoms = [...add, ...remove].reduce((sum, { size }) => sum + size, 0);
-      const [counts, publish] = await this.database.transaction(
-        (session) => this.apply(session, { add, remove }),
-        atoms,
-      );
+      const [counts, publish] = await this.database.transaction(async (session) => {
+        await fence?.();
+        return this.apply(session, { add, remove });
+      }, atoms);
       publish();
       return counts;
     } catch (error) {
       this.draftDictionary.forget();
       throw error;
     }
+  }
+
+  missingRights(): Promise<string[]> {
+    const tables = new Set(this.catalog.all().map(({ layout }) => layout.shape.name));
+    const needs: Need[] = [
+      ['bering_terms', 'id', ['INSERT']],
+      ['bering_hashes', 'id', ['INSERT']],
+      ['bering_predicates', 'revision', ['INSERT', 'UPDATE']],
+      [FORMAT_TABLE, 'revision', ['UPDATE']],
+      ...[...tables].map((table): Need => [table, 'c0', ['INSERT', 'DELETE']]),
+    ];
+    return missingRights(this.database, this.dialect, tables.size ? needs : []);
   }
 
   private async *runJoin(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> {
@@ -119,6 +133,9 @@ export class ManagedTables {
 
   private async apply(session: Session, { add, remove }: Write): Promise<[WriteCounts, () => void]> {
     await this.catalog.refresh(session);
+    // Nothing of ours is made in a database just to remove from it.
+    if (!add.length && !remove.some(({ predicate }) => this.catalog.get(predicate)))
+      return [{ added: 0, removed: 0 }, (): void => undefined];
     const predicates = add.map((batch) => batch.predicate);
     const declared = await this.catalog.declare(session, predicates, this.encoding);
     const entries = new Map<string, Entry>(declared.map((entry) => [predicateKey(entry), entry]));

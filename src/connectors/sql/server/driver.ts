@@ -1,6 +1,7 @@
 import type { SourceRow } from '../../../store/view/index.js';
 import type { Bind } from '../database.js';
 import type { ResultColumn, Table, ViewDialect } from '../views/index.js';
+import type { WriteFault } from '../write-fault.js';
 
 /** Reading connections refuse to write. */
 export type Role = 'read' | 'write';
@@ -35,4 +36,5 @@ export interface Driver {
   connect(role: Role): Promise<Connection>;
   /** Whether the error is the fault of the query, not of the server. */
   isMistake(error: unknown): boolean;
+  writeFault(error: unknown): WriteFault;
 }

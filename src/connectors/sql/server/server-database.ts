@@ -12,6 +12,7 @@ import {
   type ViewDatabase,
   type ViewDialect,
 } from '../views/index.js';
+import { writeError } from '../write-fault.js';
 import type { Connection, Driver } from './driver.js';
 import { Pool } from './pool.js';
 
@@ -61,7 +62,8 @@ export class ServerDatabase implements Database, ViewDatabase {
   async transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const deadline = new Deadline();
     const connection = await this.take(this.writers, deadline);
-    const call = <R>(step: Work<R>): Promise<R> => this.call(connection, step(connection), deadline, false);
+    const call = <R>(step: Work<R>): Promise<R> =>
+      this.call(connection, this.writing(step(connection), false), deadline, false);
     try {
       await call(() => connection.begin());
       const result = await work(this.sessionBy(call));
@@ -164,6 +166,14 @@ export class ServerDatabase implements Database, ViewDatabase {
       for (const pool of [this.readers, this.writers]) pool.dropIdle();
       throw this.outage(error);
     }
+  }
+
+  /** Tells a write that the server turns down from an outage, which is left as it is. */
+  private writing<T>(work: Promise<T>, isUsers: boolean): Promise<T> {
+    return work.catch((error: unknown) => {
+      const fault = this.driver.writeFault(error);
+      throw fault.kind === 'outage' ? error : writeError(this.options.name, fault, isUsers);
+    });
   }
 
   private async bounded<T>(work: Promise<T>, deadline: Deadline, abort: () => void): Promise<T> {
