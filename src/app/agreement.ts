@@ -6,11 +6,16 @@ import type { Config } from './config/index.js';
  * A digest of each part of the config on which replicas must agree, by its name for messages. Addresses, passwords and
  * limits may differ, and so may the order of rules and where they are written.
  */
-export function agreementOf(config: Config, theories: { theory: Theory; dependencies: Theory }): Record<string, string> {
-  const stores = config.stores.map(({ kind, claims, options: { name, readOnly, writesRows, views } }): [string, string] => [
-    `store "${name}"`,
-    digest([kind, readOnly, !!writesRows, [...claims].sort(), views.map(textOf).sort()]),
-  ]);
+export function agreementOf(
+  config: Config,
+  theories: { theory: Theory; dependencies: Theory },
+): Record<string, string> {
+  const stores = config.stores.map(
+    ({ kind, claims, options: { name, readOnly, writesRows, views } }): [string, string] => [
+      `store "${name}"`,
+      digest([kind, readOnly, !!writesRows, [...claims].sort(), views.map(textOf).sort()]),
+    ],
+  );
   return {
     'the list of stores': digest(config.stores.map(({ options }) => options.name)),
     ...Object.fromEntries(stores),

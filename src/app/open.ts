@@ -1,5 +1,6 @@
 import type { ReplicaOptions } from '../federation/index.js';
 import { KnowledgeBase } from '../knowledge/index.js';
+import { agreementOf } from './agreement.js';
 import { DEFAULT_CONFIG, createHandle, readConfig, type Config } from './config/index.js';
 import { derivedStores } from './derived-store.js';
 import { readTheories } from './theories.js';
@@ -14,14 +15,15 @@ export async function openConfigured(
   { forRestore = false }: { forRestore?: boolean } = {},
 ): Promise<KnowledgeBase> {
   const { dataDir, defaultStore, prefixes, limits } = config;
+  const theories = await readTheories(config);
   return KnowledgeBase.open({
-    ...(await readTheories(config)),
+    ...theories,
     handles: config.stores.map(createHandle),
     dataDir,
     defaultStore,
     prefixes,
     limits,
-    replicas: await replicasOf(config),
+    replicas: await replicasOf(config, theories),
     forRestore,
     openDiskStore: config.derived === 'disk' ? derivedStores(config) : undefined,
   });
@@ -37,8 +39,13 @@ export async function withKnowledgeBase<T>(config: Config, work: (kb: KnowledgeB
   }
 }
 
-async function replicasOf({ replicas, limits, baseDir }: Config): Promise<ReplicaOptions | undefined> {
+async function replicasOf(
+  config: Config,
+  theories: Parameters<typeof agreementOf>[1],
+): Promise<ReplicaOptions | undefined> {
+  const { replicas, limits, baseDir } = config;
   if (!replicas) return undefined;
   const { PostgresLedger } = await import('../connectors/ledger/index.js');
-  return { ledger: new PostgresLedger(replicas, limits.storeTimeoutMs, baseDir), leaseMs: replicas.leaseMs };
+  const ledger = new PostgresLedger(replicas, limits.storeTimeoutMs, baseDir, agreementOf(config, theories));
+  return { ledger, leaseMs: replicas.leaseMs };
 }

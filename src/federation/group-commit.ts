@@ -83,7 +83,7 @@ export class GroupCommit {
       await this.turns
         .take(() => this.commit((group = this.nextGroup()), answers))
         .catch((error: unknown) => {
-          answers = (group ?? this.queue.splice(0)).map((request) => () => request.reject(error));
+          answers = (group ?? this.queue.splice(0)).map((request) => (): void => request.reject(error));
         });
       for (const answer of answers) answer();
     }

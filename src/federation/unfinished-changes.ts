@@ -309,7 +309,9 @@ function describe({ entry, stores, failure, isUndoing, isInDoubt }: UnfinishedCh
     since,
     state: isUndoing ? 'undoing' : isInDoubt ? 'in doubt' : 'completing',
     stores,
-    predicates: [...new Set(batchesIn(deltas).flatMap(({ size, predicate }) => (size ? predicateKey(predicate) : [])))],
+    predicates: [
+      ...new Set(batchesIn(deltas).flatMap(({ size, predicate }) => (size ? predicateKey(predicate) : []))),
+    ].sort(),
     added: sizeOf(deltas.flatMap(({ add }) => add)),
     removed: sizeOf(deltas.flatMap(({ remove }) => remove)),
     problem: isUndoing && undo !== cause ? `${cause} (The change is being undone: ${undo})` : cause,

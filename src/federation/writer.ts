@@ -11,7 +11,7 @@ import type { StoreHandle } from './store-handle.js';
 import { Turns } from './turns.js';
 import { newEntry } from './unfinished-change.js';
 import { UnfinishedChanges, heldUpBy, type PendingChange, type WriterHooks } from './unfinished-changes.js';
-import type { Validator } from './validation.js';
+import type { Concern, Validator } from './validation.js';
 
 const EVERY_PREDICATE = { reads: (): boolean => true, isMonotone: false };
 
@@ -67,7 +67,8 @@ export class Writer {
     deadline: Deadline,
   ): Promise<Change> {
     if (this.isClosed) return Promise.reject(storeUnavailable('journal', 'it is closed. Nothing was written.'));
-    const whole = typeof validator === 'function' ? { validate: validator, concern: () => EVERY_PREDICATE } : validator;
+    const whole =
+      typeof validator === 'function' ? { validate: validator, concern: (): Concern => EVERY_PREDICATE } : validator;
     return this.groups.submit(prepare, whole, deadline);
   }
 

@@ -83,7 +83,8 @@ class RequestReasoning implements Reasoning {
   async prepare(algebra: Algebra, strategy: Strategy, run: Run, given?: readonly Variable[]): Promise<Prepared> {
     if (strategy === 'NONE') return { algebra, run, complete: true, warnings: [] };
     const prepared = await this.answerer.prepare(algebra, strategy, run, given);
-    const warning = this.answerer.logic.checks.length ? await this.inconsistency(algebra) : undefined;
+    const { logic, version } = this.answerer;
+    const warning = logic.checks.length && version !== undefined ? await this.inconsistency(algebra) : undefined;
     if (warning === undefined) return prepared;
     return {
       algebra: prepared.algebra,

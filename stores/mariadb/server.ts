@@ -19,7 +19,7 @@ export async function startMariadb(options: ServerOptions = {}): Promise<Require
   const statements = [
     'CREATE DATABASE IF NOT EXISTS bering CHARACTER SET utf8mb4',
     `CREATE USER IF NOT EXISTS ${USER}@'${LOOPBACK}' IDENTIFIED BY '${password}'`,
-    `GRANT ALL ON *.* TO ${USER}@'${LOOPBACK}'`,
+    `GRANT ALL ON *.* TO ${USER}@'${LOOPBACK}' WITH GRANT OPTION`,
   ];
   writeFileSync(setUp, statements.map((statement) => `${statement};\n`).join(''), { mode: 0o600 });
   return launch(

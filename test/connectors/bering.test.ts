@@ -184,6 +184,9 @@ describe('another gateway as a store', () => {
     const a = await gateway('', { b: peer(b) });
     const { errors } = await a.request(ANSWERS, { query: '?(X) :- somewhere(X).' });
     assert.match(errors![0].message, /"b".*"lost" is unavailable/);
+    const further = await gateway('', { a: peer(a), people: peer(await gateway('person(ann).')) });
+    const reply = await further.request(ANSWERS, { query: '?(X) :- person(X), not banned(X).' });
+    assert.equal(reply.errors![0].extensions.code, 'STORE_UNAVAILABLE');
   });
 
   it('says so when the address is its own, or that of no gateway', async () => {

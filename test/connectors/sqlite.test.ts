@@ -81,7 +81,7 @@ describe('a managed sqlite file', () => {
     const write = () => store.write({ add: [batchOf(p, rows)], remove: [] });
     const exec = (sql: string) => new Sqlite(join(baseDir, 'kb.db')).exec(sql).close();
     exec("CREATE TRIGGER stop AFTER INSERT ON bering_terms WHEN new.id = 30000 BEGIN SELECT raise(FAIL, 'halt'); END");
-    await assert.rejects(write(), { code: 'STORE_UNAVAILABLE', message: /halt/ });
+    await assert.rejects(write(), { code: 'BAD_INPUT', message: /refused the write: halt/ });
     assert.deepEqual(await lookUp(store, p), [['a']]);
     exec('DROP TRIGGER stop');
     let counts;

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test, type TestContext } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -127,6 +128,39 @@ describe('replicas', { skip }, () => {
     await until('it is finished', async () => (await rows(b, '?(X) :- first(X)')).length === 2);
     assert.deepEqual(await rows(b, '?(X) :- first(X), second(X), third(X)'), ['new', 'old']);
     relay.set('up');
+  });
+
+  test('one that wakes after another has taken over writes nothing', async (t) => {
+    const folder = await newCluster('fenced', 1500);
+    const [a, b] = [await start(t, folder()), await start(t, folder('journal'))];
+    await add(a, 'first(old). second(old). third(old).');
+    let wake!: () => void;
+    const asleep = new Promise<void>((resolve) => (wake = resolve));
+    const { store } = b.kb.federation.handles[2]!;
+    const write = store.write.bind(store);
+    store.write = (share, fence) => (relay.set('down'), asleep.then(() => write(share, fence)));
+    const late = mutate(b, 'addAtoms', 'first(new). second(new). third(new).');
+    await until('the other has finished it', async () => (await rows(a, '?(X) :- third(X)')).length === 2);
+    await remove(a, 'first(new). second(new). third(new).');
+    wake();
+    refused(await late, { code: 'WRITE_PENDING' });
+    store.write = write;
+    relay.set('up');
+    await until('it is ready', () => isReady(b));
+    for (const replica of [a, b]) assert.deepEqual(await rows(replica, '?(X) :- third(X)'), ['old']);
+  });
+
+  test('one whose config differs does not start beside the others', async (t) => {
+    const folder = await newCluster('differ', 20_000);
+    const [a, other] = [await start(t, folder()), folder()];
+    const config = JSON.parse(readFileSync(join(other, 'bering.yaml'), 'utf8'));
+    config.stores.second.predicates.push('fourth');
+    writeFileSync(join(other, 'rules.dlgp'), '! :- first(X), second(X).');
+    writeFileSync(join(other, 'bering.yaml'), JSON.stringify({ ...config, rules: ['rules.dlgp'] }));
+    await assert.rejects(start(t, other), /differs in: store "second", rules\./);
+    await add(a, 'first(a).');
+    await a.close();
+    assert.deepEqual(await rows(await start(t, other), '?(X) :- first(X)'), ['a']);
   });
 
   test('one that is cut off from the journal gives no stale answer, and catches up', async (t) => {
