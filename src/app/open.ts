@@ -1,5 +1,6 @@
 import type { ReplicaOptions } from '../federation/index.js';
 import { KnowledgeBase } from '../knowledge/index.js';
+import type { SharedText } from '../store/shared-text.js';
 import { agreementOf } from './agreement.js';
 import { DEFAULT_CONFIG, createHandle, readConfig, type Config } from './config/index.js';
 import { derivedStores } from './derived-store.js';
@@ -16,17 +17,20 @@ export async function openConfigured(
 ): Promise<KnowledgeBase> {
   const { dataDir, defaultStore, prefixes, limits } = config;
   const theories = await readTheories(config);
-  return KnowledgeBase.open({
-    ...theories,
-    handles: config.stores.map(createHandle),
-    dataDir,
-    defaultStore,
-    prefixes,
-    limits,
-    replicas: await replicasOf(config, theories),
-    forRestore,
-    openDiskStore: config.derived === 'disk' ? derivedStores(config) : undefined,
-  });
+  return KnowledgeBase.open(
+    {
+      ...theories,
+      handles: config.stores.map(createHandle),
+      dataDir,
+      defaultStore,
+      prefixes,
+      limits,
+      replicas: await replicasOf(config, theories),
+      forRestore,
+      openDiskStore: config.derived === 'disk' ? derivedStores(config) : undefined,
+    },
+    await sharedDashboards(config),
+  );
 }
 
 /** Keeps the knowledge base open for the length of the work. */
@@ -48,4 +52,10 @@ async function replicasOf(
   const { PostgresLedger } = await import('../connectors/ledger/index.js');
   const ledger = new PostgresLedger(replicas, limits.storeTimeoutMs, baseDir, agreementOf(config, theories));
   return { ledger, leaseMs: replicas.leaseMs };
+}
+
+async function sharedDashboards({ replicas, limits, baseDir }: Config): Promise<SharedText | undefined> {
+  if (!replicas) return undefined;
+  const { PostgresText } = await import('../connectors/ledger/index.js');
+  return new PostgresText('dashboards', replicas, limits.storeTimeoutMs, baseDir);
 }

@@ -11,6 +11,7 @@ import {
 } from 'graphql';
 import type { ApiModule } from './module.js';
 import { accessResolvers } from './resolvers/access.js';
+import { consoleResolvers } from './resolvers/console.js';
 import { coreResolvers, type About } from './resolvers/core.js';
 import { reasoningResolvers } from './resolvers/reasoning.js';
 import { uploadResolvers } from './resolvers/upload.js';
@@ -26,6 +27,7 @@ export function buildApi(
     { typeDefs: sdl('reasoning'), resolvers: reasoningResolvers },
     { typeDefs: sdl('upload'), resolvers: uploadResolvers },
     { typeDefs: sdl('access'), resolvers: accessResolvers },
+    { typeDefs: sdl('console'), resolvers: consoleResolvers(typed) },
     ...(typed ? [typed] : []),
   ];
   const schema = makeExecutableSchema({

@@ -1,9 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { Federation, type PendingChange } from '../federation/index.js';
 import { parsePredicate, type ReadOptions } from '../formats/index.js';
-import type { Limits, Prefixes } from '../logic/index.js';
+import { BeringError, type Limits, type Prefixes } from '../logic/index.js';
 import type { MemoryBudget } from '../query/index.js';
 import { Deadline, type WriteCounts } from '../store/index.js';
+import type { SharedText } from '../store/shared-text.js';
 import { readAtoms, type AtomsInput } from './atom-input.js';
 import {
   readIdentity,
@@ -15,6 +16,7 @@ import {
   type RestoreOptions,
 } from './backup/index.js';
 import { Changes, type AtomChange } from './changes.js';
+import { Dashboards } from './dashboards/index.js';
 import { Dependencies } from './dependencies.js';
 import { QueryApi } from './query-api.js';
 import { exportAtoms, type ExportFormat } from './export.js';
@@ -47,6 +49,7 @@ export class KnowledgeBase extends QueryApi {
     options: KnowledgeOptions,
     private readonly storage: RuleStorage,
     private roleContexts: RoleContexts,
+    readonly dashboards: Dashboards,
   ) {
     super(federation, options, new StatementCache(options.prefixes, options.limits), (work) =>
       this.roleContexts.using({}, work),
@@ -59,12 +62,19 @@ export class KnowledgeBase extends QueryApi {
     federation.events.on('rules', (texts) => void this.adopt(this.roleContextsFor(texts)).catch(() => undefined));
   }
 
-  static async open(options: KnowledgeOptions): Promise<KnowledgeBase> {
+  /** `shared` is where replicas keep their dashboards. */
+  static async open(options: KnowledgeOptions, shared?: SharedText): Promise<KnowledgeBase> {
     const federation = await Federation.open(options);
     try {
       const storage = await openRuleStorage(federation, options.dataDir);
       const roleContexts = new RoleContexts(Rulebook.of(options.theory, await storage.read()), federation, options);
-      return new KnowledgeBase(federation, options, storage, roleContexts);
+      return new KnowledgeBase(
+        federation,
+        options,
+        storage,
+        roleContexts,
+        await Dashboards.open(options.dataDir, shared),
+      );
     } catch (error) {
       await federation.close();
       throw error;
@@ -146,9 +156,16 @@ export class KnowledgeBase extends QueryApi {
   }
 
   /** Adds and removes rules and constraints, for good. It is refused if the atoms would then break a constraint. */
-  changeRules(change: RuleChange, deadline: Deadline = new Deadline(this.limits.timeoutMs)): Promise<WriteCounts> {
+  changeRules(
+    change: RuleChange & { readonly strict?: boolean },
+    deadline: Deadline = new Deadline(this.limits.timeoutMs),
+  ): Promise<WriteCounts> {
     return this.federation.writer.exclusively(async () => {
       const before = this.roleContexts;
+      const gone =
+        change.strict && change.removeIds?.find((id) => !before.rulebook.entries.some((one) => one.id === id));
+      if (typeof gone === 'string')
+        throw new BeringError('CONFLICT', `No rule has the id "${gone}". Nothing was changed.`);
       const { next, ...counts } = before.rulebook.changed(change, this.prefixes, this.limits);
       if (!counts.added && !counts.removed) return counts;
       const after = new RoleContexts(next, this.federation, this.options);
@@ -197,22 +214,26 @@ export class KnowledgeBase extends QueryApi {
     }
   }
 
-  /** The managed atoms, the added rules and the journal at one moment, as the lines of a backup before it is gzipped. */
-  backup(deadline: Deadline = new Deadline()): AsyncIterable<string> {
+  /** The managed atoms, the added rules, the dashboards and the journal, as the lines of a backup before it is gzipped. */
+  async *backup(deadline: Deadline = new Deadline()): AsyncIterable<string> {
+    const dashboards = await this.dashboards.stored();
     const describe = (): Head => ({
       made: new Date().toISOString(),
       rules: this.roleContexts.rulebook.added.map(({ text }) => text),
       identity: readIdentity(this.options.dataDir),
+      dashboards,
     });
-    return saveBackup(this.federation, describe, deadline);
+    yield* saveBackup(this.federation, describe, deadline);
   }
 
   /** Nothing else may use this knowledge base meanwhile. */
   restore(file: string, options: RestoreOptions = {}): Promise<BackupSummary> {
-    const prepare = async ({ rules, identity }: Head): Promise<() => Promise<void>> => {
+    const prepare = async ({ rules, identity, dashboards }: Head): Promise<() => Promise<void>> => {
       await this.roleContextsFor(rules).release();
+      const restoreDashboards = await this.dashboards.prepareRestore(dashboards, options.replace ?? false);
       return async (): Promise<void> => {
         if (identity !== undefined) writeIdentity(this.options.dataDir, identity);
+        await restoreDashboards();
         await this.storage.write(rules);
         await this.adopt(this.roleContextsFor(rules));
       };
@@ -223,7 +244,9 @@ export class KnowledgeBase extends QueryApi {
 
   /** Waits for the change under way. */
   close(): Promise<void> {
-    return (this.closing ??= this.federation.close().finally(() => this.roleContexts.release()));
+    return (this.closing ??= this.federation
+      .close()
+      .finally(() => Promise.all([this.roleContexts.release(), this.dashboards.close()])));
   }
 
   private roleContextsFor(addedRules: readonly string[]): RoleContexts {

@@ -57,10 +57,11 @@ export async function backUpGateway(
   return save(body(), file);
 }
 
-export function describeBackup({ atoms, rules }: BackupSummary): string {
+export function describeBackup({ atoms, rules, dashboards = [] }: BackupSummary): string {
   const total = [...atoms.values()].reduce((sum, count) => sum + count, 0);
   const stores = [...atoms].map(([store, count]) => `${count.toLocaleString('en')} in ${store}`).join(', ');
-  return `${counted(total, 'atom')}${stores && ` (${stores})`} and ${counted(rules.length, 'added rule')}`;
+  const boards = dashboards.length ? `, ${counted(dashboards.length, 'dashboard')}` : '';
+  return `${counted(total, 'atom')}${stores && ` (${stores})`}${boards} and ${counted(rules.length, 'added rule')}`;
 }
 
 /** The file gets its name only once it is on the disk and has been read back. */

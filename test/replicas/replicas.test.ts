@@ -184,6 +184,18 @@ describe('replicas', { skip }, () => {
     assert.deepEqual(await rows(unlucky, '?(X) :- copy(X)'), ['one', 'three', 'two']);
   });
 
+  test('dashboards are shared, and none is lost when all save at once', async (t) => {
+    const folder = await newCluster('boards', 1500);
+    const replicas = [await start(t, folder()), await start(t, folder())];
+    const names = ['a', 'b', 'c', 'd', 'e', '😀'];
+    const save = 'mutation ($name: String!) { saveDashboard(name: $name, tiles: []) { id } }';
+    await Promise.all(names.map((name, i) => replicas[i % 2]!.data(save, { name }, { admin: true })));
+    for (const replica of replicas) {
+      const { dashboards } = (await replica.data('{ gateway { dashboards { name } } }')).gateway;
+      assert.deepEqual(dashboards.map(({ name }: { name: string }) => name).sort(), names);
+    }
+  });
+
   test('killing or freezing one of two under writes loses no acknowledged change, and no query sees half of one', async (t) => {
     const folder = await newCluster('killed', 1500);
     const survivor = await start(t, folder());

@@ -1,1 +1,2 @@
 export { PostgresLedger } from './postgres-ledger.js';
+export { PostgresText } from './postgres-text.js';

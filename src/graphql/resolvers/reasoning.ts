@@ -16,6 +16,7 @@ import type { Resolvers } from '../module.js';
 interface RuleArgs {
   readonly ids?: readonly string[] | null;
   readonly text?: string | null;
+  readonly strict?: boolean;
 }
 
 export const reasoningResolvers: Resolvers = {
@@ -35,11 +36,12 @@ export const reasoningResolvers: Resolvers = {
   },
   Mutation: {
     addRules: (_, { text }: RuleArgs, context) => changeRules({ add: text }, context),
-    removeRules(_, { ids, text }: RuleArgs, context): Promise<unknown> {
+    removeRules(_, { ids, text, strict }: RuleArgs, context): Promise<unknown> {
       if (!ids && typeof text !== 'string') throw badInput('Give "ids", "text", or both');
-      return changeRules({ removeIds: ids, remove: text }, context);
+      return changeRules({ removeIds: ids, remove: text, strict }, context);
     },
-    replaceRules: (_, { ids, text }: RuleArgs, context) => changeRules({ removeIds: ids, add: text }, context),
+    replaceRules: (_, { ids, text, strict }: RuleArgs, context) =>
+      changeRules({ removeIds: ids, add: text, strict }, context),
   },
   KbProof: {
     predicate: ({ atom }: Proof) => atom.predicate,
@@ -64,7 +66,7 @@ export const reasoningResolvers: Resolvers = {
   KbClass: { undecided: ({ unknown }: ClassEntry) => unknown },
 };
 
-function changeRules(change: RuleChange, context: RequestContext): Promise<unknown> {
+function changeRules(change: RuleChange & Pick<RuleArgs, 'strict'>, context: RequestContext): Promise<unknown> {
   return context.mutate(() => context.kb.changeRules(change, context.deadline));
 }
 

@@ -1,7 +1,9 @@
 import type { ApiModule, RoleView } from '../module.js';
+import type { Describing } from '../type-info.js';
 import { Compiler } from './compile/compiler.js';
 import type { TypedObject } from './execute/level.js';
 import { mutationResolvers } from './mutate/mutations.js';
+import { describeTypes } from './schema/describe.js';
 import { generateNames } from './schema/names.js';
 import { narrowSdl } from './schema/narrow.js';
 import { readModel, type SchemaOptions, type SchemaSource } from './schema/read-model.js';
@@ -14,7 +16,7 @@ import { Windows } from './execute/windows.js';
 
 export { isReservedTypeName } from './schema/names.js';
 
-export interface TypedModule extends ApiModule {
+export interface TypedModule extends ApiModule, Describing {
   readonly predicates: PredicateUse[];
   readonly joins: Join[];
 }
@@ -39,6 +41,7 @@ export function typedModule(source: SchemaSource, options: SchemaOptions): Typed
     liveFields: Object.keys(queries),
     predicates: predicatesOf(model),
     joins: joinsOf(model),
+    describe: (context, schema) => describeTypes(model, names, context, schema),
     forRole(view: RoleView): ApiModule | undefined {
       const text = narrowSdl(source, model, view);
       if (text === source.text) return this;

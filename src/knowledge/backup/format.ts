@@ -4,6 +4,7 @@ import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
 import { BeringError, badInput, messageOf } from '../../logic/index.js';
 import type { AtomBatch } from '../../store/index.js';
+import { storedDashboard } from '../dashboards/index.js';
 
 // A backup is lines of JSON, gzipped: a head, then parts, then the number of parts. The checksum is gzip's.
 
@@ -18,6 +19,7 @@ const head = z.object({
   rules: z.array(z.string()),
   /** The gateway's id among its peers. */
   identity: z.string().optional(),
+  dashboards: z.array(storedDashboard).optional(),
 });
 const part = z
   .object({
