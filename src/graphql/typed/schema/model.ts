@@ -30,6 +30,8 @@ interface FieldBase {
   readonly owner: ClassType;
   readonly many: boolean;
   readonly required: boolean;
+  /** Whether no two objects have the same value. */
+  readonly isUnique: boolean;
   readonly node: FieldDefinitionNode;
   readonly place: Place;
 }

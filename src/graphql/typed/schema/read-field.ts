@@ -31,6 +31,7 @@ const FIELD_DIRECTIVES: Signatures = {
   derived: { query: 'String!', language: 'String' },
   deprecated: { reason: 'String' },
   shareable: {},
+  unique: {},
 };
 
 export function readField(
@@ -45,7 +46,10 @@ export function readField(
   const directives = directivesOf(node, FIELD_DIRECTIVES);
   const sources = [directives.get('property'), directives.get('derived')].filter((source) => source !== undefined);
   const { named, many } = shapeOf(node.type);
-  const base = { name, owner, many, required: node.type.kind === Kind.NON_NULL_TYPE, node, place: placeOf(node) };
+  const isUnique = directives.has('unique');
+  if (isUnique && (many || name === 'id' || vocabulary.types.has(named.name.value)))
+    throw mistake(node, `@unique is for a field that holds one plain value, and ${label} is none`);
+  const base = { name, owner, many, isUnique, required: node.type.kind === Kind.NON_NULL_TYPE, node, place: placeOf(node) };
   if (name === 'id') {
     if (print(node.type) !== 'ID!' || sources.length)
       throw mistake(node, `${label} is the object itself, so it must be just "id: ID!"`);
