@@ -1,6 +1,7 @@
 import type { Connector } from '../store/index.js';
+import type { Introspection } from '../store/introspection/index.js';
 
-type Loading = Promise<{ readonly connector: unknown }>;
+type Loading = Promise<{ readonly connector: unknown; readonly introspection?: Introspection }>;
 
 /** A kind's driver loads only when a config names that kind. */
 const CONNECTORS = {
@@ -19,4 +20,9 @@ export const STORE_KINDS = Object.keys(CONNECTORS) as StoreKind[];
 
 export async function loadConnector(kind: StoreKind): Promise<Connector> {
   return (await CONNECTORS[kind]()).connector as Connector;
+}
+
+/** Undefined for a kind that `init` cannot read. */
+export async function loadIntrospection(kind: StoreKind): Promise<Introspection | undefined> {
+  return (await CONNECTORS[kind]()).introspection;
 }

@@ -4,8 +4,9 @@ import type { StoreHandleOptions } from '../../federation/index.js';
 import { parsePredicate } from '../../formats/index.js';
 import type { Term } from '../../logic/index.js';
 import type { Connector, StoreOptions, ViewDefinition } from '../../store/index.js';
-import { STORE_KINDS, loadConnector, type StoreKind } from '../connectors.js';
+import { STORE_KINDS, loadConnector, loadIntrospection, type StoreKind } from '../connectors.js';
 import type { ConfigDocument } from './document.js';
+import { readTables } from './tables.js';
 import { section, validate } from './validate.js';
 
 export interface StoreConfig {
@@ -24,6 +25,7 @@ const commonKeys = {
   kind: z.enum(STORE_KINDS),
   predicates: texts.default([]),
   readOnly: z.boolean().default(false),
+  tables: z.record(z.string(), z.unknown()).default({}),
   views: z.record(z.string(), z.unknown()).default({}),
 };
 
@@ -62,7 +64,8 @@ async function readStore(
   const claims = keys.predicates.map((predicate, i) =>
     document.at([...path, 'predicates', i], () => parsePredicate(predicate, shared.prefixes)),
   );
-  const views = Object.entries(keys.views).map(([view, definition]): ViewDefinition => {
+  const tables = readTables(keys.tables, await loadIntrospection(kind), [...path, 'tables'], shared.prefixes, document);
+  const ownViews = Object.entries(keys.views).map(([view, definition]): ViewDefinition => {
     const at = [...path, 'views', view];
     const language = connector.viewLanguage;
     if (!language) throw document.mistake(at, `A store of kind ${kind} has no views.`);
@@ -79,6 +82,7 @@ async function readStore(
       requires,
     } as ViewDefinition;
   });
+  const views = [...tables, ...ownViews];
   return { kind, connector, settings, claims, options: { ...shared, name, readOnly: keys.readOnly, views } };
 }
 

@@ -4,6 +4,8 @@ import { asksForProtection, tlsFilesOf, tlsKeys } from '../tls/index.js';
 import { Connection } from './connection.js';
 import { Neo4jStore } from './neo4j-store.js';
 
+export { introspection } from './introspection.js';
+
 const settings = z.object({
   url: z
     .string()

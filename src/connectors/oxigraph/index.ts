@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { getHeapStatistics } from 'node:v8';
 import { z } from 'zod';
 import type { Connector } from '../../store/index.js';
+import type { TripleIntrospection } from '../../store/introspection/index.js';
 import { CEILING_MB } from './footprint.js';
 import { OxigraphStore } from './oxigraph-store.js';
 
@@ -20,3 +21,5 @@ export const connector: Connector<typeof settings.shape> = {
   create: ({ path, maxMemoryMb = CEILING_MB, cacheMb = DEFAULT_CACHE_MB }, options) =>
     new OxigraphStore(resolve(options.baseDir, path), maxMemoryMb, cacheMb, options),
 };
+
+export const introspection: TripleIntrospection = { model: 'triples', sampleSize: Infinity };

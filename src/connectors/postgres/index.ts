@@ -1,14 +1,16 @@
-import { serverConnector, type Driver, type ServerConnector } from '../sql/index.js';
-import { readAddress } from './address.js';
+import type { TableIntrospection } from '../../store/introspection/index.js';
+import { databaseAt, selectWith, serverConnector, serverSession, type Driver, type ServerConnector, type ServerKind } from '../sql/index.js';
+import { readAddress, type Address } from './address.js';
 import { PostgresConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
 import { Dialler } from './dialler.js';
 import { writeFault } from './write-faults.js';
+import { catalog } from './introspection.js';
 
 /** The classes of SQLSTATE for wrong syntax, names, types and data, for writing, and for errors raised in functions. */
 const MISTAKES = /^(?:0A|2[12F]|25006|3[89F]|42|54|P0)/;
 
-export const connector: ServerConnector = serverConnector({
+const SERVER: ServerKind<Address> = {
   kind: 'postgres',
   dialect,
   // A standby's snapshot does not list the transactions under way, so there the place in the log tells.
@@ -24,4 +26,14 @@ export const connector: ServerConnector = serverConnector({
       isMistake: (error) => MISTAKES.test(String((error as { code?: unknown }).code)),
     };
   },
-});
+};
+
+export const connector: ServerConnector = serverConnector(SERVER);
+
+export const introspection: TableIntrospection = {
+  ...catalog,
+  model: 'tables',
+  locate: (url) => (/^postgres(?:ql)?:$/.test(url.protocol) ? databaseAt(url) : undefined),
+  session: serverSession(SERVER),
+  select: selectWith(catalog.quote),
+};

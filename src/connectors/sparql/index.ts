@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { badInput, nameTerm, type Term } from '../../logic/index.js';
 import type { Connector, StoreOptions } from '../../store/index.js';
+import type { TripleIntrospection } from '../../store/introspection/index.js';
 import { headerValue, httpKeys, httpUrl } from '../http/index.js';
 import { Endpoint } from './endpoint.js';
 import { SparqlStore } from './sparql-store.js';
@@ -36,6 +37,16 @@ export const connector: Connector<typeof settings.shape> = {
     ];
     const data = { graph: graph && `<${graph}>`, listed, skipsBlanks: blankNodes === 'skip', canonicalLiterals };
     return new SparqlStore(new Endpoint(address, options), data, options);
+  },
+};
+
+export const introspection: TripleIntrospection = {
+  model: 'triples',
+  // An endpoint may hold far more than could be fetched, and may belong to someone else.
+  sampleSize: 100_000,
+  locate({ protocol, href, pathname }) {
+    const title = pathname.split('/').findLast((part) => !/^(?:sparql|query|)$/.test(part));
+    return /^https?:$/.test(protocol) ? { settings: { url: href }, title } : undefined;
   },
 };
 

@@ -1,5 +1,6 @@
 export type * from './database.js';
 export * from './dialect.js';
+export * from './introspection/index.js';
 export * from './managed/index.js';
 export * from './sql-store.js';
 export * from './views/index.js';

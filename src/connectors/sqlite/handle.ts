@@ -1,4 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import Sqlite from 'better-sqlite3';
+import iconv from 'iconv-lite';
 import type { Sql } from '../sql/index.js';
 
 const MAX_STATEMENTS = 2000;
@@ -44,6 +46,10 @@ export class Handle {
     });
     // SQLite's own reading of a numeral can miss the nearest float.
     this.database.function('bering_float', { deterministic: true }, (numeral: unknown): number => Number(numeral));
+    this.database.function('bering_text', { deterministic: true }, (bytes: unknown, encoding: unknown): unknown => {
+      if (!Buffer.isBuffer(bytes)) return bytes;
+      return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, encoding as 'latin1');
+    });
   }
 
   /** Undefined if the work's watched statements take long. */

@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import type { Connector } from '../../store/index.js';
-import { ManagedTables, SqlStore } from '../sql/index.js';
+import type { TableIntrospection } from '../../store/introspection/index.js';
+import { ManagedTables, SqlStore, quoteName, selectWith, sqlSession } from '../sql/index.js';
 import { dialect } from './dialect.js';
 import { SqliteFile } from './file.js';
+import { catalog } from './introspection.js';
 import { SqliteViews } from './views/database.js';
 import { missingFileRights } from './write-faults.js';
 
@@ -28,4 +30,16 @@ export const connector: Connector<typeof settings.shape> = {
       close: () => views.close().finally(() => file.close()),
     });
   },
+};
+
+export const introspection: TableIntrospection = {
+  ...catalog,
+  model: 'tables',
+  session({ path }: z.output<typeof settings>, options) {
+    const file = new SqliteFile(resolve(options.baseDir, path), options);
+    const views = new SqliteViews(file, options);
+    return sqlSession(views, { open: () => file.open(), close: () => views.close().finally(() => file.close()) });
+  },
+  // Without a name of its own, the rowid is called "rowid" however the query spells it.
+  select: selectWith((name) => (/^(?:rowid|_rowid_|oid)$/.test(name) ? `${name} AS ${name}` : quoteName(name))),
 };

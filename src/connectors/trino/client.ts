@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BeringError, storeUnavailable } from '../../logic/index.js';
+import { BeringError, badInput, storeUnavailable } from '../../logic/index.js';
 import type { Deadline, StoreOptions } from '../../store/index.js';
 import { Transport, decoded, retryAfterMs, type HttpSettings } from '../http/index.js';
 import { QueryRefused } from '../sql/index.js';
@@ -40,6 +40,8 @@ export class TrinoClient {
     private readonly options: StoreOptions,
   ) {
     const { user = 'bering', password, catalog, schema } = address;
+    if (password !== undefined && !address.url.startsWith('https:'))
+      throw badInput(`Store "${options.name}" has a password, which Trino takes only over https`);
     this.transport = new Transport(address, [address.url], options);
     this.headers = {
       'Accept-Encoding': 'gzip',

@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { badInput } from '../../logic/index.js';
 import type { Connector } from '../../store/index.js';
+import type { TableIntrospection } from '../../store/introspection/index.js';
 import { headerValue, httpKeys } from '../http/index.js';
-import { SqlStore } from '../sql/index.js';
+import { SqlStore, selectWith, sqlSession } from '../sql/index.js';
 import { TrinoClient } from './client.js';
 import { viewDatabase } from './database.js';
+import { catalog, locate } from './introspection.js';
 
 const settings = z.object({
   url: z
@@ -25,8 +27,6 @@ export const connector: Connector<typeof settings.shape> = {
   settings,
   viewLanguage: 'sql',
   create(address, options) {
-    if (address.password !== undefined && !address.url.startsWith('https:'))
-      throw badInput(`Store "${options.name}" has a password, which Trino takes only over https`);
     if (address.schema !== undefined && address.catalog === undefined)
       throw badInput(`Store "${options.name}" has a schema, so it needs a catalog too`);
     const client = new TrinoClient(address, options);
@@ -36,4 +36,15 @@ export const connector: Connector<typeof settings.shape> = {
       close: () => client.close(),
     });
   },
+};
+
+export const introspection: TableIntrospection = {
+  ...catalog,
+  model: 'tables',
+  locate,
+  session(address: z.output<typeof settings>, options) {
+    const client = new TrinoClient(address, options);
+    return sqlSession(viewDatabase(client), { open: () => client.ping(), close: () => client.close() });
+  },
+  select: selectWith(catalog.quote),
 };

@@ -1,8 +1,4 @@
-import type { DependencyGroup } from './mapping.js';
-
-const HEADER = `% Written by "bering init": the keys and inclusions that the data satisfied then.
-% Queries rely on them to skip work, so delete any that stops holding. "bering check" finds those.
-`;
+import type { StatementGroup } from './mapping.js';
 
 /** An object has at most one value. */
 export function functional(property: string): string {
@@ -30,6 +26,6 @@ export function key(properties: readonly string[]): string {
   return `[${properties.join(' with ')} is a key] X = Y :- ${body.join(', ')}.`;
 }
 
-export function writeDependencies(groups: readonly DependencyGroup[]): string {
-  return [HEADER, ...groups.map(({ heading, lines }) => [`% ${heading}`, ...lines, ''].join('\n'))].join('\n');
+export function writeStatements(header: string, groups: readonly StatementGroup[]): string {
+  return [header, ...groups.map(({ heading, lines }) => [`% ${heading}`, ...lines, ''].join('\n'))].join('\n');
 }

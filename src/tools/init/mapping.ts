@@ -1,10 +1,7 @@
 import type { Term } from '../../logic/index.js';
+import type { Inquiry, ValueKind } from '../../store/introspection/index.js';
 import type { Names } from './names.js';
 import type { Source } from './source.js';
-
-/** What the values of a field are, whichever database they come from. `any` is a mixture. */
-export type ValueKind =
-  'int' | 'long' | 'float' | 'decimal' | 'boolean' | 'text' | 'date' | 'dateTime' | 'name' | 'any';
 
 export interface Field {
   readonly name: string;
@@ -13,6 +10,8 @@ export interface Field {
   readonly value: ValueKind | ObjectType;
   readonly count: 'one' | 'optional' | 'many';
   readonly inverse?: boolean;
+  readonly unique?: boolean;
+  readonly description?: string | undefined;
 }
 
 export interface ObjectType {
@@ -22,49 +21,63 @@ export interface ObjectType {
   /** Whether none of its text has a language tag, so that a filter on it can be a lookup. */
   readonly untagged: boolean;
   readonly fields: Field[];
+  /** For the objects of a mixed link: the types that each is one of. */
+  readonly members?: readonly ObjectType[];
+}
+
+/** An entry under `tables:`. */
+export interface GeneratedTable {
+  readonly name: Term;
+  readonly from: string;
+  readonly id: string;
+  /** A template for each predicate. */
+  readonly columns: Map<Term, string>;
 }
 
 export interface GeneratedView {
   readonly name: Term;
   readonly query: string;
   readonly terms: readonly string[];
-  /** A comment that opens a group of views. */
+  /** A comment before it. */
   readonly heading?: string;
 }
 
-/** A part of the dependencies file. */
-export interface DependencyGroup {
+/** A part of a DLGP file. */
+export interface StatementGroup {
   readonly heading: string;
-  /** DLGP statements, and comments on those that were left out. */
+  /** Statements, and comments on those that were left out. */
   readonly lines: readonly string[];
+}
+
+/** Some of the values of a field, by which links between sources are found. */
+export interface Sample {
+  readonly type: ObjectType;
+  readonly field: Field;
+  readonly values: ReadonlySet<Term>;
+  /** Whether these are all. */
+  readonly isWhole: boolean;
+  /** Whether no value was met twice. */
+  readonly isDistinct: boolean;
+  /** Whether some had a language, which `values` are without. */
+  readonly isTagged?: boolean;
 }
 
 /** How one source appears in the API. */
 export interface Mapping {
   readonly source: Source;
   readonly types: readonly ObjectType[];
+  readonly tables: readonly GeneratedTable[];
   readonly views: readonly GeneratedView[];
-  readonly dependencies: readonly DependencyGroup[];
+  readonly dependencies: readonly StatementGroup[];
+  readonly rules: readonly StatementGroup[];
+  readonly samples: readonly Sample[];
 }
 
-/** What the sources of one run share. */
-export interface Survey {
+/** What mapping one source needs. */
+export interface Survey extends Pick<Inquiry, 'note' | 'includes'> {
+  /** Shared by the sources of one run. */
   readonly names: Names;
-  /** Tells the user of something that was left out or that will not behave as one might expect. */
-  note(message: string): void;
-}
-
-/** The one kind that covers all of these. */
-export function commonKind(kinds: Iterable<ValueKind>): ValueKind {
-  const found = new Set(kinds);
-  if (found.has('long') || found.has('float') || found.has('decimal')) found.delete('int');
-  if (found.size === 1) return [...found][0]!;
-  const numeric = [...found].every((kind) => kind === 'long' || kind === 'float' || kind === 'decimal');
-  return found.size > 0 && numeric ? 'decimal' : 'any';
-}
-
-/** A name from a database, fit for a message or a comment of one line. */
-export function shown(name: string): string {
-  const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return /^[\w.]+$/.test(name) ? name : JSON.stringify(name).replace(/[\x7f-\x9f\u2028\u2029\ufeff]/g, escape);
+  /** Whether there is another source to link to. */
+  readonly wantsSamples: boolean;
+  progress(task: string, done: number, total: number): void;
 }

@@ -9,9 +9,22 @@ const KEYWORDS = ['true', 'false', 'not'];
 export class NamePool {
   private readonly taken: Set<string>;
   private readonly counts: Map<string, number> = new Map();
+  /** By what each was given to. */
+  readonly given: Map<string, string>;
 
-  constructor(reserved: readonly string[] = []) {
-    this.taken = new Set(reserved);
+  constructor(reserved: readonly string[] = [], given: Readonly<Record<string, string>> = {}) {
+    this.given = new Map(Object.entries(given));
+    this.taken = new Set([...reserved, ...this.given.values()]);
+  }
+
+  /** Like `take`, but the same origin gets the same name again, also in a later run. */
+  takeFor(origin: string, ...wishes: readonly string[]): string {
+    if (!this.given.has(origin)) this.given.set(origin, this.take(...wishes));
+    return this.given.get(origin)!;
+  }
+
+  reserve(name: string): void {
+    this.taken.add(name);
   }
 
   /** The first of the wishes that is free, or else the last one with a number. */
@@ -39,21 +52,39 @@ export function valueFieldWishes(given: string, type: string): string[] {
   return [FILTER_OPERATORS.includes(name) ? `${name}Value` : name];
 }
 
+type Pairs = Record<string, string>;
+
 /** The names that must differ across all sources. */
 export class Names {
-  readonly predicates: NamePool = new NamePool([...KEYWORDS, TRIPLE]);
+  readonly predicates: NamePool;
   /** Prefix to namespace, for the config. */
   readonly prefixes: Map<string, string> = new Map();
-  private readonly types: NamePool = new NamePool(RESERVED_TYPES);
+  private readonly types: NamePool;
   private readonly prefixNames: NamePool = new NamePool([...Object.keys(STANDARD_PREFIXES), 'http', 'https', 'urn']);
   private readonly prefixOf: Map<string, string> = new Map(
     Object.entries(STANDARD_PREFIXES).map(([prefix, namespace]) => [namespace, prefix]),
   );
 
-  /** A GraphQL type for `name`. If that is taken, `owner` goes in front: the store, schema or vocabulary. */
-  type(name: string, owner: string, noun: string): string {
-    const wishes = [name, `${owner} ${name}`].map((wish) => capitalise(camelCase(wish, noun)));
-    return this.types.take(...wishes.map((wish) => (/^Kb[A-Z]/.test(wish) ? capitalise(noun) + wish : wish)));
+  /** `earlier` is what an earlier run gave out, and `taken` are predicates that are in use. */
+  constructor(earlier?: { types: Pairs; predicates: Pairs; prefixes: Pairs }, taken: readonly string[] = []) {
+    this.types = new NamePool(RESERVED_TYPES, earlier?.types);
+    this.predicates = new NamePool([...KEYWORDS, TRIPLE, ...taken], earlier?.predicates);
+    for (const [prefix, namespace] of Object.entries(earlier?.prefixes ?? {})) this.prefix(namespace, prefix);
+  }
+
+  given(): { types: Pairs; predicates: Pairs } {
+    return { types: Object.fromEntries(this.types.given), predicates: Object.fromEntries(this.predicates.given) };
+  }
+
+  /** A GraphQL type for `name`. If that is taken, the `owner` goes in front: the store, schema or vocabulary. */
+  type(origin: string, name: string, owner: string, noun: string, ...further: readonly string[]): string {
+    const wishes = [name, ...further, `${owner} ${name}`].map((wish) => capitalise(camelCase(wish, noun)));
+    return this.types.takeFor(origin, ...wishes.map((wish) => (/^Kb[A-Z]/.test(wish) ? capitalise(noun) + wish : wish)));
+  }
+
+  /** Keeps later types from the names whose lookups would displace this type's list or aggregate. */
+  shield(type: string): void {
+    for (const suffix of ['List', 'Aggregate']) this.types.reserve(type + suffix);
   }
 
   /** The prefix of a namespace, declared under the wished name if it has none yet. */

@@ -1,70 +1,92 @@
 import { relative } from 'node:path';
-import { Document, Scalar, YAMLMap, type Node } from 'yaml';
-import { shown, type Mapping } from './mapping.js';
+import { Document, Scalar, YAMLMap, type Node, type ToStringOptions } from 'yaml';
+import { shown } from '../../store/introspection/index.js';
+import type { GeneratedTable, GeneratedView, Mapping } from './mapping.js';
+
+export const YAML_STYLE: ToStringOptions = { lineWidth: 0, singleQuote: true, flowCollectionPadding: false };
 
 export interface ConfigPlan {
   readonly folder: string;
   readonly prefixes: ReadonlyMap<string, string>;
-  readonly schemaFile: string | undefined;
-  readonly dependenciesFile: string | undefined;
+  /** By the config's key. */
+  readonly files: Readonly<Partial<Record<'schema' | 'dependencies' | 'rules', string>>>;
   /** The writable store. */
   readonly local: { readonly name: string; readonly path: string };
   readonly mappings: readonly Mapping[];
 }
 
-export function writeConfig(plan: ConfigPlan): string {
-  const { prefixes, schemaFile, dependenciesFile, local, mappings, folder } = plan;
-  const document = new Document();
-  const flow = (items: readonly string[]): Node => document.createNode(items.map(literally), { flow: true });
+const NODES = new Document();
+
+export function writeConfig({ prefixes, files, local, mappings, folder }: ConfigPlan): string {
   const root = new YAMLMap();
   const onViews = (comment: string, otherwise: string): string =>
-    mappings.some(({ views }) => views.length) ? comment : otherwise;
-  if (schemaFile) add(root, 'schema', schemaFile, 'The typed GraphQL API: which predicate stands behind each field.');
-  if (dependenciesFile) {
+    mappings.some(({ tables }) => tables.length) ? comment : otherwise;
+  if (files.schema) add(root, 'schema', files.schema, 'The typed GraphQL API: which predicate stands behind each field.');
+  if (files.dependencies) {
     const comment = 'What the data is declared to satisfy. Queries rely on it, and "bering check" verifies it.';
-    add(root, 'dependencies', flow([dependenciesFile]), comment);
+    add(root, 'dependencies', flow([files.dependencies]), comment);
   }
+  if (files.rules) add(root, 'rules', flow([files.rules]), 'What follows from the data.');
   if (prefixes.size) {
     const namespaces = new Map([...prefixes].map(([prefix, namespace]) => [prefix, literally(namespace)]));
-    const comment = 'Those under example.org start the ids that views make. Any other IRI will do.';
+    const comment = 'Those under example.org start the ids of rows. Any other IRI will do.';
     add(root, 'prefixes', namespaces, onViews(comment, 'Short names for the vocabularies.'));
   }
   add(root, 'defaultStore', local.name, 'Takes the facts that you add or load.');
 
   const stores = new YAMLMap();
   add(stores, local.name, { kind: 'sqlite', path: local.path });
-  for (const { source, views } of mappings) {
-    const store = new YAMLMap();
-    add(store, 'kind', source.kind);
-    for (const [key, value] of Object.entries(source.settings)) {
-      const variable = source.secrets[key];
-      add(store, key, variable ? `\${${variable}}` : literally(key === 'path' ? pathFrom(folder, value) : value));
-    }
-    add(store, 'readOnly', true);
-    const entries = new YAMLMap();
-    for (const { name, query, terms, heading } of views)
-      add(
-        entries,
-        name,
-        { [source.kind === 'neo4j' ? 'cypher' : 'sql']: literally(query), terms: flow(terms) },
-        heading,
-      );
-    if (views.length) add(store, 'views', entries);
-    const label = /^[ -~]*$/.test(source.label) ? source.label : shown(source.label);
-    add(stores, source.name, store, source.files ? `A copy of ${label}.` : `${label}, read in place.`);
-  }
-  const comment = 'A view makes a predicate from a query: "terms" turns each row into one atom.';
+  for (const mapping of mappings) addStore(stores, mapping, folder);
+  const comment = 'Each table is a class of ids, and each of its columns a predicate from an id to a value.';
   add(root, 'stores', stores, onViews(comment, 'Where the facts live.'));
-  document.contents = root;
+  const document = new Document(root);
   document.commentBefore = ' Written by "bering init", and yours to edit. Paths start from this file.';
-  return document.toString({ lineWidth: 0, singleQuote: true, flowCollectionPadding: false });
+  return document.toString(YAML_STYLE);
+}
+
+export function addStore(stores: YAMLMap, mapping: Mapping, folder: string): void {
+  const { source } = mapping;
+  const store = new YAMLMap();
+  add(store, 'kind', source.kind);
+  for (const [key, given] of Object.entries(source.settings)) {
+    const [variable, value] = [source.secrets[key], String(given)];
+    add(store, key, variable ? `\${${variable}}` : literally(/^path$|File$/.test(key) ? pathFrom(folder, value) : value));
+  }
+  add(store, 'readOnly', true);
+  for (const pair of definitionsOf(mapping).items) store.items.push(pair);
+  const label = /^[ -~]*$/.test(source.label) ? source.label : shown(source.label);
+  add(stores, source.name, store, source.files ? `A copy of ${label}.` : `${label}, read in place.`);
+}
+
+/** A store's `tables` and `views`. */
+export function definitionsOf({ source, tables, views }: Pick<Mapping, 'source' | 'tables' | 'views'>): YAMLMap {
+  const [definitions, tableEntries, viewEntries] = [new YAMLMap(), new YAMLMap(), new YAMLMap()];
+  for (const table of tables) add(tableEntries, table.name, tableEntry(table));
+  for (const view of views) add(viewEntries, view.name, viewEntry(view, source.viewLanguage!), view.heading);
+  if (tables.length) add(definitions, 'tables', tableEntries);
+  if (views.length) add(definitions, 'views', viewEntries);
+  return definitions;
+}
+
+function tableEntry({ from, id, columns }: GeneratedTable): object {
+  const short = (template: string): string => /^\{([^\\{}]+)\}$/.exec(template)?.[1] ?? template;
+  const entries = new Map([...columns].map(([predicate, template]) => [predicate, literally(short(template))]));
+  return { from: literally(from), id: literally(id), ...(columns.size && { columns: entries }) };
+}
+
+function viewEntry({ query, terms }: GeneratedView, language: string): object {
+  return { [language]: literally(query), terms: flow(terms) };
+}
+
+function flow(items: readonly string[]): Node {
+  return NODES.createNode(items.map(literally), { flow: true });
 }
 
 function add(map: YAMLMap, name: string, value: unknown, comment?: string): void {
   const key = new Scalar(name);
   if (comment) Object.assign(key, { commentBefore: ` ${comment}`, spaceBefore: map.items.length > 0 });
   // Unlike `add`, this does not search the map, which has an entry for each column of the database.
-  map.items.push(new Document().createPair(key, value));
+  map.items.push(NODES.createPair(key, value));
 }
 
 /** Keeps text that looks like `${NAME}` from being read from the environment. */

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { messageOf } from '../../../logic/index.js';
 import type { Connector, StoreOptions } from '../../../store/index.js';
+import type { QuerySession } from '../../../store/introspection/index.js';
 import { tlsKeys } from '../../tls/index.js';
 import type { Dialect } from '../dialect.js';
+import { sqlSession } from '../introspection/index.js';
 import { ManagedTables } from '../managed/index.js';
 import { SqlStore } from '../sql-store.js';
 import type { Driver } from './driver.js';
@@ -54,5 +56,13 @@ export function serverConnector<Address>(server: ServerKind<Address>): ServerCon
         close: () => database.close(),
       });
     },
+  };
+}
+
+/** `Queryable.session` for a kind of server. */
+export function serverSession<Address>({ readAddress, driver }: ServerKind<Address>): (given: ServerSettings, options: StoreOptions) => QuerySession {
+  return (given, options) => {
+    const database = new ServerDatabase(driver(readAddress(given, options.baseDir), options), options, DEFAULT_CONNECTIONS);
+    return sqlSession(database, database);
   };
 }

@@ -1,23 +1,22 @@
-import { badInput } from '../../../logic/index.js';
-import { groupBy } from '../catalog.js';
+import { groupBy, someOf, type Inquiry, type TableIntrospection } from '../../../store/introspection/index.js';
 import type { Mapping, Survey } from '../mapping.js';
+import { takeSamples } from '../samples.js';
 import type { Source } from '../source.js';
 import { identify, onlyLinks } from './identity.js';
-import { mysql } from './mysql.js';
-import { postgres } from './postgres.js';
-import { resolveReferences } from './references.js';
-import { sqlite } from './sqlite.js';
+import { describeReference, resolveReferences } from './references.js';
 import { TableMapper } from './table-mapper.js';
 
-const CATALOGS = { sqlite, postgres, mysql };
-
 /** A type for each table or SQL view, but for link tables, which become a list at either end. */
-export async function mapTables(source: Source, kind: keyof typeof CATALOGS, survey: Survey): Promise<Mapping> {
-  const catalog = CATALOGS[kind];
-  const tables = await catalog.read(source, survey.note);
-  if (!tables.length) throw badInput(`${source.label} has no tables that can be read.`);
-  const identities = await identify(tables, source, catalog, survey.note);
-  const references = await resolveReferences(identities, source, catalog, survey.note);
+export async function mapTables(source: Source, database: TableIntrospection, inquiry: Inquiry, survey: Survey): Promise<Mapping> {
+  const tables = await database.read(inquiry);
+  const identities = await identify(tables, database, inquiry);
+  const references = await resolveReferences(identities, database, inquiry);
+  const unsure = references.filter(({ isSure, dangling }) => !isSure && !dangling).map(describeReference);
+  if (unsure.length)
+    survey.note(
+      `The database does not vouch for the foreign keys ${someOf(unsure)}, and only their first rows were tested. ` +
+        'Their dependencies are written as comments: switch them on for speed, and run "bering check".',
+    );
   const outgoing = groupBy(references, ({ table }) => table.sql);
   const targets = new Set(references.map(({ target }) => target));
   const links = tables.filter((table) => {
@@ -28,10 +27,12 @@ export async function mapTables(source: Source, kind: keyof typeof CATALOGS, sur
   });
   const classes = tables.filter((table) => !links.includes(table));
 
-  const mapper = new TableMapper(source, catalog, identities, classes, survey);
+  const mapper = new TableMapper(source, database, identities, classes, survey);
   // A table's own columns and links choose their names before the links that lead back to it.
   for (const table of classes) mapper.addTable(table, outgoing.get(table.sql) ?? []);
   for (const table of classes) mapper.addInverses(outgoing.get(table.sql) ?? []);
   for (const table of links) mapper.addLinkTable(table, outgoing.get(table.sql)!);
-  return { source, types: mapper.types(), views: mapper.views, dependencies: mapper.dependencies };
+  const samples = survey.wantsSamples ? await takeSamples(mapper.sampled, database, inquiry) : [];
+  const { tables: entries, views, dependencies } = mapper;
+  return { source, types: mapper.types(), tables: entries, views, dependencies, rules: [], samples };
 }

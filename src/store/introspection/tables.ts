@@ -1,10 +1,12 @@
-import type { ValueKind } from '../mapping.js';
-import type { Source } from '../source.js';
+import type { Inquiry } from './inquiry.js';
+import type { ValueType } from './values.js';
 
-export interface TableColumn {
+export interface ColumnSchema extends ValueType {
   readonly name: string;
-  readonly kind: ValueKind;
   readonly required: boolean;
+  readonly comment?: string | undefined;
+  /** Between columns that agree in this, values that the database takes as equal are spelled alike. */
+  readonly spelling?: string | undefined;
 }
 
 /** Columns in which no two rows agree. */
@@ -20,19 +22,22 @@ export interface ForeignKey {
   /** The `sql` of the table that it refers to. */
   readonly target: string;
   readonly targetColumns: readonly string[];
+  /** False if the user has left that table out. */
+  readonly isWanted: boolean;
   /** Whether the database has checked it for all rows. */
   readonly enforced: boolean;
 }
 
 /** A table or a SQL view. */
-export interface Table {
+export interface TableSchema {
   readonly name: string;
+  readonly comment?: string | undefined;
   /** Absent for the schema that queries use by default. */
   readonly schema?: string | undefined;
-  /** How a query names it. */
+  /** What stands for it in a FROM clause, before an alias. */
   readonly sql: string;
   readonly isView: boolean;
-  readonly columns: readonly TableColumn[];
+  readonly columns: readonly ColumnSchema[];
   readonly keys: readonly Key[];
   readonly foreignKeys: readonly ForeignKey[];
   /** A hidden column that numbers the rows. */
@@ -40,18 +45,14 @@ export interface Table {
 }
 
 /** What init needs to know of one kind of SQL database. */
-export interface Catalog {
+export interface TableCatalog {
   quote(name: string): string;
   /** SQL for a value as text that compares byte by byte, and is equal wherever a template spells two values alike. */
   spelling(column: string): string;
   /** SQL for text that only rows with the same values in these columns share. */
   fingerprint(columns: readonly string[]): string;
   concat(parts: readonly string[]): string;
-  read(source: Source, note: (message: string) => void): Promise<Table[]>;
-}
-
-export function doubleQuoted(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
+  read(inquiry: Inquiry): Promise<TableSchema[]>;
 }
 
 /** The tables in which a Bering store keeps its own atoms. They need no views. */

@@ -1,14 +1,12 @@
-import { badInput } from '../../../logic/index.js';
-import { ask } from '../catalog.js';
-import { shown, type ValueKind } from '../mapping.js';
-import { tablesOf } from './listing.js';
-import { widenForMisfits, type Misfits } from './misfits.js';
-import type { Catalog } from './table.js';
+import { badInput } from '../../logic/index.js';
+import { shown, type TableCatalog, type ValueKind } from '../../store/introspection/index.js';
+import { tablesOf, widenForMisfits, type DeclaredType, type Misfit } from '../sql/index.js';
 
 const DATABASE = `SELECT DATABASE() AS name`;
 const COLUMNS = `SELECT c.table_schema AS s, c.table_name AS t, 1 AS is_default, t.table_type = 'VIEW' AS is_view,
     c.ordinal_position AS place, c.column_name AS c, CAST(c.column_type AS CHAR) AS type,
-    c.is_nullable = 'NO' AND t.table_type <> 'VIEW' AS required
+    c.is_nullable = 'NO' AND t.table_type <> 'VIEW' AS required, CAST(c.column_comment AS CHAR) AS remark,
+    IF(t.table_type = 'VIEW', '', t.table_comment) AS table_remark
   FROM information_schema.columns c
     JOIN information_schema.tables t ON CAST(t.table_name AS BINARY) = CAST(c.table_name AS BINARY)
   WHERE c.table_schema = DATABASE() AND t.table_schema = DATABASE() AND t.table_type <> 'SEQUENCE'
@@ -35,35 +33,39 @@ const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
   [/^(?:(?:var)?char|\w*text|enum|set|json|uuid|inet[46])\b/, 'text'],
 ];
 
-const ZERO_DATE = {
-  test: (column: string): string => `YEAR(${column}) * MONTH(${column}) * DAY(${column}) = 0`,
-  instead: 'any',
-} as const;
-const MISFITS: Misfits = {
-  boolean: { test: (column) => `${column} NOT IN (0, 1)`, instead: 'int' },
+const ZERO_DATE: Misfit = {
+  test: (column) => `YEAR(${column}) * MONTH(${column}) * DAY(${column}) = 0`,
+  instead: { kind: 'any' },
+};
+const MISFITS: Partial<Record<ValueKind, Misfit>> = {
+  boolean: { test: (column) => `${column} NOT IN (0, 1)`, instead: { kind: 'int' } },
   date: ZERO_DATE,
   dateTime: ZERO_DATE,
 };
+
+function typeOf(type: string): DeclaredType {
+  const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'any';
+  return { kind, cast: kind === 'boolean' ? '^^xsd:boolean' : undefined };
+}
 
 function quote(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-export const mysql: Catalog = {
+export const catalog: TableCatalog = {
   quote,
   spelling: (column) => `CAST(${column} AS BINARY)`,
   fingerprint: (columns) =>
-    `MD5(CONCAT_WS(',', ${columns.map((column) => `COALESCE(HEX(CAST(${column} AS BINARY)), 'null')`).join(', ')}))`,
+    `LEFT(SHA2(CONCAT_WS(',', ${columns.map((column) => `COALESCE(HEX(CAST(${column} AS BINARY)), 'null')`).join(', ')}), 256), 32)`,
   concat: (parts) => `CONCAT(${parts.join(', ')})`,
-  async read(source, note) {
+  async read(inquiry) {
     const queries = [DATABASE, COLUMNS, KEYS, FOREIGN_KEYS, VIEWS];
-    const [database = [], columns = [], keys = [], foreignKeys = [], views = []] = await ask(source, queries);
-    if (!database.length)
-      throw badInput(`${source.label} names no database. Add it to the URL, as in mysql://HOST/NAME.`);
-    const kindOf = (type: string): ValueKind => KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'any';
-    const tables = tablesOf({ columns, keys, foreignKeys }, quote, kindOf);
+    const [database = [], columns = [], keys = [], foreignKeys = [], views = []] = await inquiry.ask(queries);
+    if (!database[0]![0])
+      throw badInput(`${inquiry.label} names no database. Add it to the URL, as in mysql://HOST/NAME.`);
+    const tables = tablesOf({ columns, keys, foreignKeys }, inquiry, quote, typeOf);
     for (const [view] of views)
-      if (!tables.some(({ name }) => name === view)) note(`${shown(view!)} is left out, as it cannot be read.`);
-    return widenForMisfits(tables, source, quote, MISFITS);
+      if (inquiry.includes(view!, database[0]![0]) && !tables.some(({ name }) => name === view)) inquiry.note(`${shown(view!)} is left out, as it cannot be read.`);
+    return widenForMisfits(tables, inquiry, quote, ({ kind }) => MISFITS[kind]);
   },
 };

@@ -1,0 +1,112 @@
+import {
+  shown,
+  type Inquiry,
+  type Row,
+  type TableCatalog,
+  type TableSchema,
+  type ValueKind,
+} from '../../store/introspection/index.js';
+import { quoteName, tablesOf, widenForMisfits, type DeclaredType, type Misfit } from '../sql/index.js';
+
+// information_schema hides constraints from a user who may only read, and leaves out materialised views. What only
+// later versions have is read through to_jsonb.
+const RELATIONS = `pg_class t JOIN pg_namespace s ON s.oid = t.relnamespace`;
+const OWNER = `s.nspname::text AS "schema", t.relname::text AS "table"`;
+const IS_USERS = `s.nspname !~ '^pg_' AND s.nspname <> 'information_schema' AND has_schema_privilege(s.oid, 'USAGE')`;
+const BASE_TYPES = `WITH RECURSIVE under(id, base) AS (
+    SELECT oid, oid FROM pg_type UNION ALL
+    SELECT u.id, d.typbasetype FROM under u JOIN pg_type d ON d.oid = u.base AND d.typtype = 'd'),
+  bases AS (SELECT u.id, b.* FROM under u JOIN (SELECT oid AS base, typname, typtype FROM pg_type) b USING (base) WHERE b.typtype <> 'd')`;
+const COLUMNS = `${BASE_TYPES}
+  SELECT ${OWNER}, coalesce(s.nspname = current_schema(), false)::int AS is_default,
+    (t.relkind IN ('v', 'm'))::int AS is_view, a.attnum::int AS place, a.attname::text AS "column", b.typname::text AS type,
+    (a.attnotnull AND t.relkind <> 'f' AND (t.oid, ARRAY[a.attnum]) NOT IN
+      (SELECT conrelid, conkey FROM pg_constraint WHERE contype = 'n' AND NOT convalidated AND conkey IS NOT NULL))::int AS required,
+    col_description(t.oid, a.attnum) AS remark, obj_description(t.oid, 'pg_class') AS table_remark,
+    coalesce(to_jsonb(o) ->> 'collisdeterministic', 'true') AS is_exact
+  FROM ${RELATIONS} JOIN pg_attribute a ON a.attrelid = t.oid JOIN bases b ON b.id = a.atttypid
+    LEFT JOIN pg_collation o ON o.oid = a.attcollation
+  WHERE t.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT t.relispartition AND t.relispopulated
+    AND a.attnum > 0 AND NOT a.attisdropped AND ${IS_USERS} AND has_column_privilege(t.oid, a.attnum, 'SELECT')`;
+/** A table's constraints do not cover the tables that inherit from it. */
+const UNINHERITED = `NOT (t.relkind = 'r' AND t.relhassubclass)`;
+const KEYS = `SELECT ${OWNER}, i.indexrelid::regclass::text AS "index", k.place::int AS place, a.attname::text AS "column",
+    i.indisprimary::int AS is_primary, (${UNINHERITED})::int AS holds
+  FROM ${RELATIONS} JOIN pg_index i ON i.indrelid = t.oid
+    CROSS JOIN unnest(i.indkey::int2[]) WITH ORDINALITY k(attnum, place)
+    JOIN pg_attribute a ON a.attrelid = t.oid AND a.attnum = k.attnum
+  WHERE i.indisunique AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL AND k.place <= i.indnkeyatts
+    AND s.nspname !~ '^pg_'`;
+const IS_PERIOD = `coalesce(to_jsonb(c) ->> 'conperiod', 'false')::bool`;
+/** A foreign key of a partition counts for the whole table, as one that not every row need keep. */
+const FOREIGN_KEYS = `WITH RECURSIVE roots(part, root) AS (
+    SELECT oid, oid FROM pg_class WHERE relkind IN ('r', 'p') AND NOT relispartition UNION ALL
+    SELECT i.inhrelid, r.root FROM roots r JOIN pg_inherits i ON i.inhparent = r.part
+      JOIN pg_class p ON p.oid = i.inhrelid AND p.relispartition)
+  SELECT ${OWNER}, (r.part <> r.root)::int || c.conname::text || c.oid AS "constraint", k.place::int AS place,
+    a.attname::text AS "column", ts.nspname::text AS target_schema, tt.relname::text AS target, ta.attname::text AS target_column,
+    (c.convalidated AND r.part = r.root AND NOT tt.relrowsecurity AND ${UNINHERITED})::int AS enforced
+  FROM ${RELATIONS} JOIN roots r ON r.root = t.oid JOIN pg_constraint c ON c.conrelid = r.part
+    JOIN pg_class tt ON tt.oid = c.confrelid JOIN pg_namespace ts ON ts.oid = tt.relnamespace
+    CROSS JOIN unnest(c.conkey, c.confkey) WITH ORDINALITY k(attnum, target_attnum, place)
+    JOIN pg_attribute a ON a.attrelid = r.part AND a.attnum = k.attnum
+    JOIN pg_attribute ta ON ta.attrelid = tt.oid AND ta.attnum = k.target_attnum
+  WHERE c.contype = 'f' AND c.conparentid = 0 AND NOT ${IS_PERIOD}`;
+const LEFT_OUT = `SELECT ${OWNER}, '' AS "constraint" FROM ${RELATIONS} WHERE NOT t.relispopulated AND ${IS_USERS}
+  UNION ALL SELECT ${OWNER}, c.conname::text FROM ${RELATIONS} JOIN pg_constraint c ON c.conrelid = t.oid
+  WHERE c.contype = 'f' AND c.conparentid = 0 AND ${IS_PERIOD} AND ${IS_USERS}`;
+
+const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
+  [/^int[24]$/, 'int'],
+  [/^int8$/, 'long'],
+  [/^float[48]$/, 'float'],
+  [/^numeric$/, 'decimal'],
+  [/^bool$/, 'boolean'],
+  [/^date$/, 'date'],
+  [/^timestamp(?:tz)?$/, 'dateTime'],
+  [/^(?:bytea|time)$/, 'any'],
+];
+
+const NOT_FINITE: Misfit = {
+  test: (column) => `${column}::text IN ('NaN', 'Infinity', '-Infinity')`,
+  instead: { kind: 'any' },
+};
+const FAR_DATE: Misfit = {
+  test: (column) => `${column} < '0001-01-01' OR ${column} >= '10000-01-01'`,
+  instead: { kind: 'any' },
+};
+const MISFITS: Partial<Record<ValueKind, Misfit>> = {
+  float: NOT_FINITE,
+  decimal: NOT_FINITE,
+  date: FAR_DATE,
+  dateTime: FAR_DATE,
+};
+
+export const catalog: TableCatalog = {
+  quote: quoteName,
+  spelling: (column) => `format('%s', ${column}) COLLATE "C"`,
+  fingerprint: (columns) => `md5(ROW(${columns.join(', ')})::text)`,
+  concat: (parts) => parts.join(' || '),
+  read,
+};
+
+async function read(inquiry: Inquiry): Promise<TableSchema[]> {
+  const queries = [COLUMNS, KEYS, FOREIGN_KEYS, LEFT_OUT];
+  const [columns = [], keys = [], foreignKeys = [], leftOut = []] = await inquiry.ask(queries);
+  for (const [schema, table = '', constraint] of leftOut) {
+    if (!inquiry.includes(table, schema)) continue;
+    inquiry.note(
+      constraint
+        ? `The foreign key ${shown(constraint)} of ${shown(table)} is left out: its PERIOD may span several rows.`
+        : `${shown(table)} is left out, as it holds no data yet. After REFRESH MATERIALIZED VIEW, run "bering init --update".`,
+    );
+  }
+  const tables = tablesOf({ columns, keys, foreignKeys }, inquiry, quoteName, typeOf);
+  return widenForMisfits(tables, inquiry, quoteName, ({ kind }) => MISFITS[kind]);
+}
+
+function typeOf(type: string, [isExact]: Row): DeclaredType {
+  const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'text';
+  const isText = /^(?:text|varchar)$/.test(type) && isExact === 'true';
+  return { kind, spelling: isText ? 'text' : /^(?:uuid|date|bytea)$/.test(type) ? type : undefined };
+}

@@ -1,0 +1,3 @@
+export * from './listing.js';
+export * from './misfits.js';
+export * from './session.js';

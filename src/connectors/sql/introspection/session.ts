@@ -1,0 +1,33 @@
+import { badInput } from '../../../logic/index.js';
+import { Deadline } from '../../../store/index.js';
+import type { Location, QuerySession } from '../../../store/introspection/index.js';
+import type { SourceRow } from '../../../store/view/index.js';
+import { QueryRefused, type ViewDatabase } from '../views/index.js';
+
+export function sqlSession(database: ViewDatabase, life: Pick<QuerySession, 'open' | 'close'>): QuerySession {
+  return {
+    open: () => life.open(),
+    close: () => life.close(),
+    async rows(query: string): Promise<SourceRow[]> {
+      const sql = (): string => `SELECT * FROM (${query}) q`;
+      const batches: (readonly SourceRow[])[] = [];
+      try {
+        for await (const rows of database.rows({ sql, watched: false, expectedRows: 0, wanted: undefined }, new Deadline()))
+          batches.push(rows);
+      } catch (error) {
+        throw error instanceof QueryRefused ? badInput(error.message) : error;
+      }
+      return batches.flat();
+    },
+  };
+}
+
+/** `Queryable.select` for SQL. */
+export function selectWith(quote: (name: string) => string): (from: string, columns: readonly string[]) => string {
+  return (from, columns) => `SELECT ${columns.map(quote).join(', ')} FROM ${from}`;
+}
+
+/** For a URL whose path is the name of a database. */
+export function databaseAt(url: URL): Location {
+  return { settings: { url: url.href }, title: url.pathname.split('/').find(Boolean) };
+}
