@@ -93,6 +93,11 @@ describe('init on PostgreSQL, as a user who may only read', { skip: postgres.ski
       CREATE TABLE old.part PARTITION OF old.person FOR VALUES WITH (MODULUS 1, REMAINDER 0);
       INSERT INTO old.person VALUES (gen_random_uuid(), 'glad', '{"a":1}', '{1}', true, 'infinity');
       ${largeTable('timestamp', 'numeric', '1', "'-Infinity'")}
+      CREATE DOMAIN amount AS int; CREATE DOMAIN rent AS amount;
+      CREATE TABLE lease (rent rent, tenant_id int) PARTITION BY LIST (rent);
+      CREATE TABLE lease_all PARTITION OF lease (FOREIGN KEY (tenant_id) REFERENCES person) DEFAULT;
+      INSERT INTO lease VALUES (5, 2); COMMENT ON TABLE lease IS 'Who pays "what".'; COMMENT ON COLUMN lease.rent IS 'A month';
+      CREATE MATERIALIZED VIEW later AS SELECT 1 AS one WITH NO DATA;
       CREATE USER reader PASSWORD '${PASSWORD}'; GRANT USAGE ON SCHEMA old TO reader;
       GRANT SELECT ON ALL TABLES IN SCHEMA public, old TO reader;
       CREATE TABLE hidden (id int);`);
@@ -108,6 +113,18 @@ describe('init on PostgreSQL, as a user who may only read', { skip: postgres.ski
       { mood: 'glad', doc: '{"a":1}', tags: '{1}', fine: true, until: 'infinity' },
     ]);
     assert.doesNotMatch(project.read('schema.graphql'), /Hidden|Part/);
+  });
+
+  it('sees through domains and partitions, carries comments over, and tells of a view without data', async () => {
+    assert.deepEqual(await project.nodes('lease', 'rent tenant { email }'), [{ rent: 5, tenant: { email: 'bob' } }]);
+    const { __type } = await project.data(
+      '{ __type(name: "Lease") { description fields { description type { name } } } }',
+    );
+    assert.deepEqual(
+      [__type.description, __type.fields[1]],
+      ['Who pays "what".', { description: 'A month', type: { name: 'Int' } }],
+    );
+    assert.match(project.stderr, /later is left out, as it holds no data/);
   });
 
   it('takes the password from the environment, and fails cleanly on a wrong one', async () => {
@@ -201,6 +218,13 @@ describe('init on a graph made with plain Cypher', { skip: graph.skip }, () => {
         actedInMovies: [],
         actedInShows: [{ title: 'Show' }],
       },
+    ]);
+  });
+
+  it('has one field for a relationship that ends at several labels', async () => {
+    assert.deepEqual(await project.nodes('person', 'actedIn { title asMovie { score } }'), [
+      { actedIn: [{ title: 'Film', asMovie: { score: 7.5 } }] },
+      { actedIn: [{ title: 'Show', asMovie: null }] },
     ]);
   });
 

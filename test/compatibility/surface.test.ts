@@ -142,5 +142,15 @@ describe('a program written against the release', { skip }, () => {
     assert.deepEqual(now.replies, before.replies);
     await current.run(folder, ['check']);
     assert.equal(readFileSync(join(folder, 'bering.yaml'), 'utf8'), config);
+
+    sqliteFile('shop.db', 'CREATE TABLE coupon (id INTEGER PRIMARY KEY)', folder);
+    await current.run(folder, ['init', '--update']);
+    const updated = await current.serving(folder, observe);
+    assert.deepEqual([findBreakingChanges(before.schema, updated.schema), updated.replies], [[], before.replies]);
+    const types = readFileSync(join(folder, 'schema.graphql'), 'utf8').match(/(?<=^type )\w+/gm)!;
+    assert.deepEqual(
+      types.filter((name) => !before.schema.getType(name)),
+      ['Coupon'],
+    );
   });
 });

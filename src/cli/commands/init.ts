@@ -13,7 +13,10 @@ export function register(program: Command): void {
   program
     .command('init')
     .description('write a config and a typed schema for existing databases')
-    .argument('[source...]', 'a SQLite file, an RDF file, or the URL of a Neo4j, PostgreSQL, MySQL, Trino or SPARQL server')
+    .argument(
+      '[source...]',
+      'a SQLite file, an RDF file, or the URL of a Neo4j, PostgreSQL, MySQL, Trino or SPARQL server',
+    )
     .option('--include <names>', 'only these tables, labels or classes, as in film,sales.*; may be repeated', addNames)
     .option('--exclude <names>', 'all but these; may be repeated', addNames)
     .option('--ca-file <file>', "the certificates to check the servers' against; it turns TLS on")
@@ -34,7 +37,12 @@ export function register(program: Command): void {
     });
 }
 
-type Run = (sources: string[], config: string, note: (message: string) => void, options: InitOptions) => Promise<string[]>;
+type Run = (
+  sources: string[],
+  config: string,
+  note: (message: string) => void,
+  options: InitOptions,
+) => Promise<string[]>;
 
 const runInit: Run = async (sources, config, note, options) => {
   const { init } = await import('../../tools/init/index.js');
@@ -52,7 +60,11 @@ const runInit: Run = async (sources, config, note, options) => {
 const runUpdate: Run = async (sources, config, note, options) => {
   const { update } = await import('../../tools/init/update/index.js');
   const { written, mappings, changes } = await update(sources, config, note, options);
-  return [...changes, written.length ? wrote(written) : 'The project is up to date.', ...mappings.flatMap(variablesToSet)];
+  return [
+    ...changes,
+    written.length ? wrote(written) : 'The project is up to date.',
+    ...mappings.flatMap(variablesToSet),
+  ];
 };
 
 function addNames(text: string, earlier: string[] = []): string[] {

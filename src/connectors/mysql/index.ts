@@ -1,5 +1,13 @@
 import type { TableIntrospection } from '../../store/introspection/index.js';
-import { databaseAt, selectWith, serverConnector, serverSession, type Driver, type ServerConnector, type ServerKind } from '../sql/index.js';
+import {
+  databaseAt,
+  selectWith,
+  serverConnector,
+  serverSession,
+  type Driver,
+  type ServerConnector,
+  type ServerKind,
+} from '../sql/index.js';
 import { readAddress, type Address } from './address.js';
 import { MysqlConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';

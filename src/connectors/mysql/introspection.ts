@@ -65,7 +65,8 @@ export const catalog: TableCatalog = {
       throw badInput(`${inquiry.label} names no database. Add it to the URL, as in mysql://HOST/NAME.`);
     const tables = tablesOf({ columns, keys, foreignKeys }, inquiry, quote, typeOf);
     for (const [view] of views)
-      if (inquiry.includes(view!, database[0]![0]) && !tables.some(({ name }) => name === view)) inquiry.note(`${shown(view!)} is left out, as it cannot be read.`);
+      if (inquiry.includes(view!, database[0]![0]) && !tables.some(({ name }) => name === view))
+        inquiry.note(`${shown(view!)} is left out, as it cannot be read.`);
     return widenForMisfits(tables, inquiry, quote, ({ kind }) => MISFITS[kind]);
   },
 };

@@ -57,7 +57,8 @@ export const introspection: GraphIntrospection = {
   quote,
   read,
   select(from, columns) {
-    const item = (name: string): string => `${name === ELEMENT_ID ? 'elementId(x)' : `x.${quote(name)}`} AS ${quote(name)}`;
+    const item = (name: string): string =>
+      `${name === ELEMENT_ID ? 'elementId(x)' : `x.${quote(name)}`} AS ${quote(name)}`;
     return `MATCH ${from} RETURN ${columns.map(item).join(', ')}`;
   },
 };
@@ -74,14 +75,18 @@ function session(address: Address, options: StoreOptions): QuerySession {
   return {
     open: async () => void (await connection.read({ text: 'RETURN 1' })),
     rows: async (text) =>
-      (await connection.read({ text })).records.map((row) => [...row.values()].map((value) => fromCypher(value) ?? null)),
+      (await connection.read({ text })).records.map((row) =>
+        [...row.values()].map((value) => fromCypher(value) ?? null),
+      ),
     close: () => connection.close(),
   };
 }
 
 /** Cypher reads `\u0060` as a backtick even between backticks, so a backslash is itself written as an escape. */
 function quote(name: string): string {
-  return /^[A-Za-z]\w*$/.test(name) ? name : `\`${name.replaceAll('`', '``').replaceAll('\\', '\\u005C')}\``;
+  return /^(?!(?:null|true|false|nan|inf|infinity|not|case|distinct|all)$)[a-z]\w*$/i.test(name)
+    ? name
+    : `\`${name.replaceAll('`', '``').replaceAll('\\', '\\u005C')}\``;
 }
 
 /** A graph declares next to nothing, so this reads a sample of each label and relationship type. */
@@ -100,8 +105,14 @@ async function read(inquiry: Inquiry): Promise<GraphShape> {
     (await inquiry.askEach(task, queries)).map((rows) => (typeof rows === 'string' ? fail(rows) : rows));
   const sample = (match: string, rest: string): string => `${match} WITH * LIMIT ${size} ${rest}`;
   const matches = [...labels.map(nodes), ...types.map(edges)];
-  const properties = await each('sampling properties', matches.map((match) => sample(match, PROPERTIES)));
-  const ends = await each('sampling relationships', types.map((type) => sample(edges(type), ENDS)));
+  const properties = await each(
+    'sampling properties',
+    matches.map((match) => sample(match, PROPERTIES)),
+  );
+  const ends = await each(
+    'sampling relationships',
+    types.map((type) => sample(edges(type), ENDS)),
+  );
   const counts = await inquiry.ask(matches.map((match) => `${match} RETURN count(*)`));
   // A user who may only read may not be allowed to list constraints.
   const [constraints] = await inquiry.askEach('reading constraints', [UNIQUE]);

@@ -1,4 +1,19 @@
-import { commonKind, groupBy, isBeringTable, sampleSize, shown, someOf, sortedBy, type ColumnSchema, type ForeignKey, type Inquiry, type Row, type TableCatalog, type TableSchema, type ValueKind } from '../../store/introspection/index.js';
+import {
+  commonKind,
+  groupBy,
+  isBeringTable,
+  sampleSize,
+  shown,
+  someOf,
+  sortedBy,
+  type ColumnSchema,
+  type ForeignKey,
+  type Inquiry,
+  type Row,
+  type TableCatalog,
+  type TableSchema,
+  type ValueKind,
+} from '../../store/introspection/index.js';
 import { quoteName } from '../sql/index.js';
 
 const ENCODING = 'SELECT encoding FROM pragma_encoding';
@@ -38,7 +53,10 @@ async function read(inquiry: Inquiry): Promise<TableSchema[]> {
   const entries = sortedBy(listed, ([name]) => name!).filter(
     ([name]) => !isBeringTable(name!, names) && inquiry.includes(name!),
   );
-  const described = await inquiry.askEach('listing columns', entries.map(([name]) => columnsQuery(name!)));
+  const described = await inquiry.askEach(
+    'listing columns',
+    entries.map(([name]) => columnsQuery(name!)),
+  );
   const columnRows = described.map((rows) => (typeof rows === 'string' ? [] : sortedBy(rows, ([at]) => Number(at))));
   const size = sampleSize(2 * entries.length);
   const isUtf8 = encoding![0]![0] === 'UTF-8';
@@ -48,12 +66,15 @@ async function read(inquiry: Inquiry): Promise<TableSchema[]> {
   );
   const sampled = entries.filter((_, i) => typeof found[i] !== 'string' && Number(found[i]![0]!.at(-1)) > size);
   if (sampled.length)
-    inquiry.note(`The types of ${someOf(sampled.map(([name]) => shown(name!)))} were judged by the first and last ${size} rows.`);
+    inquiry.note(
+      `The types of ${someOf(sampled.map(([name]) => shown(name!)))} were judged by the first and last ${size} rows.`,
+    );
 
   const keysByTable = groupBy(keyRows, ([table]) => table!);
   const tables = entries.flatMap((entry, i): TableSchema[] => {
     const failure = [described[i], found[i]].find((result) => typeof result === 'string');
-    if (failure === undefined) return [toTable(entry, columnRows[i]!, found[i]![0] as Row, inquiry, keysByTable.get(entry[0]!))];
+    if (failure === undefined)
+      return [toTable(entry, columnRows[i]!, found[i]![0] as Row, inquiry, keysByTable.get(entry[0]!))];
     inquiry.note(`${shown(entry[0]!)} is left out, as it cannot be read: ${failure}`);
     return [];
   });
@@ -161,7 +182,12 @@ function declaredKind(declared: string): ValueKind {
 }
 
 /** A declaration may spell names in another case, and may leave out the columns to mean the target's primary key. */
-function toForeignKey(table: TableSchema, rows: readonly Row[], tables: ReadonlyMap<string, TableSchema>, inquiry: Inquiry): ForeignKey {
+function toForeignKey(
+  table: TableSchema,
+  rows: readonly Row[],
+  tables: ReadonlyMap<string, TableSchema>,
+  inquiry: Inquiry,
+): ForeignKey {
   const parts = sortedBy(rows, ([, , place]) => Number(place));
   const [, , , , targetName = ''] = parts[0]!;
   const target = tables.get(foldCase(targetName));

@@ -1,6 +1,6 @@
 /** What the values of a column are, whichever database they come from. `any` is a mixture. */
 export type ValueKind =
-  "int" | "long" | "float" | "decimal" | "boolean" | "text" | "date" | "dateTime" | "name" | "any";
+  'int' | 'long' | 'float' | 'decimal' | 'boolean' | 'text' | 'date' | 'dateTime' | 'name' | 'any';
 
 /** What a column or a property holds. */
 export interface ValueType {

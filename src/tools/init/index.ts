@@ -67,5 +67,6 @@ function refuseToOverwrite(folder: string, configFile: string): void {
     throw badInput(`The config cannot be called ${configFile}: init writes another file of that name.`);
   const taken = [configFile, ...others].filter((name) => isTaken(join(folder, name)));
   const advice = taken.includes(configFile) ? 'Add --update to bring that project up to date.' : 'Use another folder.';
-  if (taken.length) throw badInput(`${folder} already has ${taken.join(' and ')}, and init overwrites nothing. ${advice}`);
+  if (taken.length)
+    throw badInput(`${folder} already has ${taken.join(' and ')}, and init overwrites nothing. ${advice}`);
 }

@@ -47,7 +47,8 @@ export function writeLock(project: Project, names: Names, { include, exclude }: 
     stores: Object.fromEntries(project.mappings.map((mapping) => [mapping.source.name, definitions(mapping)])),
     files: Object.fromEntries(Object.entries(project.texts).map(([key, text]) => [key, text.split('\n')])),
   };
-  const about = 'What "bering init" last wrote, for "bering init --update". Keep it with the project, and do not edit it.';
+  const about =
+    'What "bering init" last wrote, for "bering init --update". Keep it with the project, and do not edit it.';
   return `${JSON.stringify({ about, format: FORMAT, ...lock }, undefined, 1)}\n`;
 }
 

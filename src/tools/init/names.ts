@@ -79,7 +79,10 @@ export class Names {
   /** A GraphQL type for `name`. If that is taken, the `owner` goes in front: the store, schema or vocabulary. */
   type(origin: string, name: string, owner: string, noun: string, ...further: readonly string[]): string {
     const wishes = [name, ...further, `${owner} ${name}`].map((wish) => capitalise(camelCase(wish, noun)));
-    return this.types.takeFor(origin, ...wishes.map((wish) => (/^Kb[A-Z]/.test(wish) ? capitalise(noun) + wish : wish)));
+    return this.types.takeFor(
+      origin,
+      ...wishes.map((wish) => (/^Kb[A-Z]/.test(wish) ? capitalise(noun) + wish : wish)),
+    );
   }
 
   /** Keeps later types from the names whose lookups would displace this type's list or aggregate. */

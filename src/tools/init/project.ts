@@ -66,7 +66,9 @@ export async function surveySources(
     const mapping = await mapSource(copy ? { ...source, settings: { path: staging.path(copy) } } : source, survey);
     if (!mapping.types.length && isNarrowed) survey.note('--include and --exclude leave nothing of it.');
     else if (!mapping.types.length && mapping.source.viewLanguage)
-      throw badInput(`${source.label} has no ${source.kind === 'neo4j' ? 'nodes with a label' : 'tables that can be read'}.`);
+      throw badInput(
+        `${source.label} has no ${source.kind === 'neo4j' ? 'nodes with a label' : 'tables that can be read'}.`,
+      );
     fieldWarnings(mapping).forEach(survey.note);
     mappings.push(mapping);
     if (copy) copies.push(copy);
@@ -94,6 +96,8 @@ async function mapSource(given: Source, survey: Survey): Promise<Mapping> {
     return source.files ? fillStore(source, survey, map) : withStore(source, { timeoutMs: ENDPOINT_TIMEOUT_MS }, map);
   }
   return withInquiry(source, database, survey, (inquiry) =>
-    database.model === 'graph' ? mapGraph(source, database, inquiry, survey) : mapTables(source, database, inquiry, survey),
+    database.model === 'graph'
+      ? mapGraph(source, database, inquiry, survey)
+      : mapTables(source, database, inquiry, survey),
   );
 }

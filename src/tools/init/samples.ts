@@ -28,7 +28,9 @@ export async function takeSamples(all: readonly Sampled[], database: Queryable, 
     if (typeof rows === 'string') return [];
     return columns.map(([field], c): Sample => {
       const texts = rows.map((row) => row[c]!).filter(Boolean);
-      const values = new Set(texts.flatMap((text) => (field.value === 'text' ? textTerm(text) : canonicalNumeral(text)) ?? []));
+      const values = new Set(
+        texts.flatMap((text) => (field.value === 'text' ? textTerm(text) : canonicalNumeral(text)) ?? []),
+      );
       return { type, field, values, isWhole: rows.length < SAMPLE_ROWS, isDistinct: values.size === texts.length };
     });
   });

@@ -20,7 +20,11 @@ export class Selection {
 
   /** A pattern may have the store or the schema in front. */
   includes(store: string, name: string, schema?: string): boolean {
-    const spellings = [name, `${store}.${name}`, ...(schema ? [`${schema}.${name}`, `${store}.${schema}.${name}`] : [])];
+    const spellings = [
+      name,
+      `${store}.${name}`,
+      ...(schema ? [`${schema}.${name}`, `${store}.${schema}.${name}`] : []),
+    ];
     const fits = (pattern: string): boolean => spellings.some((text) => this.expressions.get(pattern)!.test(text));
     const [included, excluded] = [this.patterns.include.filter(fits), this.patterns.exclude.filter(fits)];
     for (const pattern of [...included, ...excluded]) this.matched.add(pattern);

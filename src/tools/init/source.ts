@@ -26,7 +26,8 @@ export interface Source {
 }
 
 const SQLITE_HEADER = 'SQLite format 3\0';
-const SOURCES = 'A source is a SQLite file, an RDF file, or the URL of a Neo4j, PostgreSQL, MySQL, Trino or SPARQL server.';
+const SOURCES =
+  'A source is a SQLite file, an RDF file, or the URL of a Neo4j, PostgreSQL, MySQL, Trino or SPARQL server.';
 
 /** RDF files refer to each other's resources, so all of them share one store. */
 export async function parseSources(given: readonly string[], stores: NamePool, caFile?: string): Promise<Source[]> {

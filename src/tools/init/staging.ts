@@ -1,4 +1,17 @@
-import { chmodSync, closeSync, realpathSync, statSync, writeFileSync, lstatSync, mkdirSync, mkdtempSync, openSync, renameSync, rmSync, rmdirSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  realpathSync,
+  statSync,
+  writeFileSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  renameSync,
+  rmSync,
+  rmdirSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { badInput, messageOf } from '../../logic/index.js';
 

@@ -34,7 +34,10 @@ export async function suggestLinks(mappings: readonly Mapping[], prefixes: Prefi
     const others = mappings.flatMap((other) => (other === mapping ? [] : other.samples));
     const candidates = new Map<Sample, Sample[]>();
     for (const target of mapping.samples.filter(({ isDistinct, values }) => isDistinct && values.size))
-      candidates.set(target, others.filter((own) => mayReferTo(own, target)));
+      candidates.set(
+        target,
+        others.filter((own) => mayReferTo(own, target)),
+      );
     const keys = (target: Sample): Term[] => {
       const likely = candidates.get(target)!.toSorted((a, b) => +isNamedAfter(b, target) - +isNamedAfter(a, target));
       return [...new Set(likely.slice(0, MAX_KEYS / VALUES_TRIED).flatMap((own) => tried.get(own)!))];
@@ -51,7 +54,10 @@ export async function suggestLinks(mappings: readonly Mapping[], prefixes: Prefi
     }
   }
   const pools = new Map(suggestions.map(({ type }) => [type, new NamePool(['id', ...type.fields.map((f) => f.name)])]));
-  return suggestions.map((each) => ({ ...each, name: pools.get(each.type)!.take(each.name, `linked${each.target.name}`) }));
+  return suggestions.map((each) => ({
+    ...each,
+    name: pools.get(each.type)!.take(each.name, `linked${each.target.name}`),
+  }));
 }
 
 function spread(values: ReadonlySet<Term>): Term[] {
@@ -97,7 +103,9 @@ async function probe(
     const name = parsePredicate(target.field.predicate, prefixes);
     const views = tables.flatMap(({ from, id, columns }): ViewDefinition[] => {
       const terms = [id, columns.get(name) ?? ''];
-      return terms[1] && database.model !== 'triples' ? [{ name, terms, query: queryFor(database, from, terms, prefixes) }] : [];
+      return terms[1] && database.model !== 'triples'
+        ? [{ name, terms, query: queryFor(database, from, terms, prefixes) }]
+        : [];
     });
     const [values, hits] = [keysFor(target), new Set<Term>()];
     const request = { predicate: { name, arity: 2 }, bound: [1], keys: { size: values.length, columns: [values] } };

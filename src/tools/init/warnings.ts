@@ -22,13 +22,19 @@ export function renamedFields(text: string, file: string, prefixes: Prefixes): s
 
 /** What to know of a source's fields before they are served. */
 export function fieldWarnings({ types }: Mapping): string[] {
-  const fields = types.flatMap((type) => type.fields.map((field) => ({ ...field, label: `${type.name}.${field.name}` })));
+  const fields = types.flatMap((type) =>
+    type.fields.map((field) => ({ ...field, label: `${type.name}.${field.name}` })),
+  );
   const secrets = fields.filter(
-    ({ name, value }) => typeof value === 'string' && !/^(?:boolean|date)/.test(value) && SECRET.test(wordsOf(name).join(' ')),
+    ({ name, value }) =>
+      typeof value === 'string' && !/^(?:boolean|date)/.test(value) && SECRET.test(wordsOf(name).join(' ')),
   );
   if (!secrets.length) return [];
   return [
-    `${someOf(secrets.map(({ label }) => label), 20)} may be secret, and will be served to everyone who may read. ` +
+    `${someOf(
+      secrets.map(({ label }) => label),
+      20,
+    )} may be secret, and will be served to everyone who may read. ` +
       'To keep a column out, delete its line in the config and its field in the schema.',
   ];
 }

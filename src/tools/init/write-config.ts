@@ -21,7 +21,8 @@ export function writeConfig({ prefixes, files, local, mappings, folder }: Config
   const root = new YAMLMap();
   const onViews = (comment: string, otherwise: string): string =>
     mappings.some(({ tables }) => tables.length) ? comment : otherwise;
-  if (files.schema) add(root, 'schema', files.schema, 'The typed GraphQL API: which predicate stands behind each field.');
+  if (files.schema)
+    add(root, 'schema', files.schema, 'The typed GraphQL API: which predicate stands behind each field.');
   if (files.dependencies) {
     const comment = 'What the data is declared to satisfy. Queries rely on it, and "bering check" verifies it.';
     add(root, 'dependencies', flow([files.dependencies]), comment);
@@ -50,7 +51,11 @@ export function addStore(stores: YAMLMap, mapping: Mapping, folder: string): voi
   add(store, 'kind', source.kind);
   for (const [key, given] of Object.entries(source.settings)) {
     const [variable, value] = [source.secrets[key], String(given)];
-    add(store, key, variable ? `\${${variable}}` : literally(/^path$|File$/.test(key) ? pathFrom(folder, value) : value));
+    add(
+      store,
+      key,
+      variable ? `\${${variable}}` : literally(/^path$|File$/.test(key) ? pathFrom(folder, value) : value),
+    );
   }
   add(store, 'readOnly', true);
   for (const pair of definitionsOf(mapping).items) store.items.push(pair);

@@ -1,4 +1,12 @@
-import { groupBy, isBeringTable, sortedBy, type ColumnSchema, type Inquiry, type Row, type TableSchema } from '../../../store/introspection/index.js';
+import {
+  groupBy,
+  isBeringTable,
+  sortedBy,
+  type ColumnSchema,
+  type Inquiry,
+  type Row,
+  type TableSchema,
+} from '../../../store/introspection/index.js';
 
 export type DeclaredType = Omit<ColumnSchema, 'name' | 'required' | 'comment'>;
 
@@ -30,7 +38,13 @@ export function tablesOf(
       const [column, type, notNull, remark, , ...details] = row.slice(5);
       const declared = typeOf(type!, details);
       const spelling = declared.kind === 'int' || declared.kind === 'long' ? 'integer' : undefined;
-      return { ...declared, spelling: spelling ?? declared.spelling, name: column!, required: notNull === '1', comment: remark };
+      return {
+        ...declared,
+        spelling: spelling ?? declared.spelling,
+        name: column!,
+        required: notNull === '1',
+        comment: remark,
+      };
     });
     // Two floats may print alike.
     const isCertain = (part: Row): boolean =>

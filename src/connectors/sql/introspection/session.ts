@@ -12,7 +12,10 @@ export function sqlSession(database: ViewDatabase, life: Pick<QuerySession, 'ope
       const sql = (): string => `SELECT * FROM (${query}) q`;
       const batches: (readonly SourceRow[])[] = [];
       try {
-        for await (const rows of database.rows({ sql, watched: false, expectedRows: 0, wanted: undefined }, new Deadline()))
+        for await (const rows of database.rows(
+          { sql, watched: false, expectedRows: 0, wanted: undefined },
+          new Deadline(),
+        ))
           batches.push(rows);
       } catch (error) {
         throw error instanceof QueryRefused ? badInput(error.message) : error;

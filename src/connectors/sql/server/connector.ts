@@ -60,9 +60,16 @@ export function serverConnector<Address>(server: ServerKind<Address>): ServerCon
 }
 
 /** `Queryable.session` for a kind of server. */
-export function serverSession<Address>({ readAddress, driver }: ServerKind<Address>): (given: ServerSettings, options: StoreOptions) => QuerySession {
+export function serverSession<Address>({
+  readAddress,
+  driver,
+}: ServerKind<Address>): (given: ServerSettings, options: StoreOptions) => QuerySession {
   return (given, options) => {
-    const database = new ServerDatabase(driver(readAddress(given, options.baseDir), options), options, DEFAULT_CONNECTIONS);
+    const database = new ServerDatabase(
+      driver(readAddress(given, options.baseDir), options),
+      options,
+      DEFAULT_CONNECTIONS,
+    );
     return sqlSession(database, database);
   };
 }

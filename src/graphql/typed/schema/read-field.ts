@@ -49,7 +49,15 @@ export function readField(
   const isUnique = directives.has('unique');
   if (isUnique && (many || name === 'id' || vocabulary.types.has(named.name.value)))
     throw mistake(node, `@unique is for a field that holds one plain value, and ${label} is none`);
-  const base = { name, owner, many, isUnique, required: node.type.kind === Kind.NON_NULL_TYPE, node, place: placeOf(node) };
+  const base = {
+    name,
+    owner,
+    many,
+    isUnique,
+    required: node.type.kind === Kind.NON_NULL_TYPE,
+    node,
+    place: placeOf(node),
+  };
   if (name === 'id') {
     if (print(node.type) !== 'ID!' || sources.length)
       throw mistake(node, `${label} is the object itself, so it must be just "id: ID!"`);

@@ -18,7 +18,14 @@ export interface SchemaOptions {
 }
 
 /** An editor wants these declared, so a schema may declare them. */
-const OUR_DIRECTIVES: ReadonlySet<string> = new Set(['class', 'property', 'derived', 'unique', 'subgraph', 'shareable']);
+const OUR_DIRECTIVES: ReadonlySet<string> = new Set([
+  'class',
+  'property',
+  'derived',
+  'unique',
+  'subgraph',
+  'shareable',
+]);
 
 /** Reads and checks the user's SDL. A mistake is BAD_INPUT with its place. */
 export function readModel({ text, file }: SchemaSource, options: SchemaOptions): Model {

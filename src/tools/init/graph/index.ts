@@ -1,4 +1,10 @@
-import { shown, type Connection, type GraphIntrospection, type Inquiry, type Property } from '../../../store/introspection/index.js';
+import {
+  shown,
+  type Connection,
+  type GraphIntrospection,
+  type Inquiry,
+  type Property,
+} from '../../../store/introspection/index.js';
 import { columnReference } from '../../../store/view/index.js';
 import * as declare from '../dependencies.js';
 import type { Field, GeneratedTable, GeneratedView, Mapping, ObjectType, StatementGroup, Survey } from '../mapping.js';
@@ -20,7 +26,12 @@ const ELEMENT_ID = 'elementId';
  * A type for each label, and a list at either end of each relationship. A relationship type that has properties
  * also becomes a type. A node has one id, whichever of its labels it is reached by.
  */
-export async function mapGraph(source: Source, database: GraphIntrospection, inquiry: Inquiry, survey: Survey): Promise<Mapping> {
+export async function mapGraph(
+  source: Source,
+  database: GraphIntrospection,
+  inquiry: Inquiry,
+  survey: Survey,
+): Promise<Mapping> {
   const { labels, relationships } = await database.read(inquiry);
   const mapper = new GraphMapper(source.name, database.quote, survey);
   for (const { name, properties } of labels) mapper.addLabel(name, properties);
@@ -74,7 +85,10 @@ class GraphMapper {
       const back = target.fields.take(`${plural(decapitalise(owner.type.name))}By${capitalise(verb)}`);
       target.type.fields.push({ name: back, predicate, value: owner.type, count: 'many', inverse: true });
       if (ends.length === 1 || to !== ends.at(-1)!.to || ends.some(({ isAlways }) => isAlways)) continue;
-      const value = this.mixture(ends.map((end) => end.to), `${verb} target`);
+      const value = this.mixture(
+        ends.map((end) => end.to),
+        `${verb} target`,
+      );
       owner.type.fields.push({ name: owner.fields.take(verb), predicate, value, count: 'many' });
     }
   }
@@ -85,7 +99,10 @@ class GraphMapper {
     const typeName = this.survey.names.type(heading, `${camelCase(name, 'link')} edge`, this.store, 'link');
     const { type, fields } = this.addType(typeName, heading, from, 'edge', properties);
     for (const [end, node, direction] of [['from', 'a', 'Edges'] as const, ['to', 'b', 'EdgesIn'] as const]) {
-      const predicate = this.survey.names.predicates.takeFor(`${type.predicate} ${end}`, type.predicate + capitalise(end));
+      const predicate = this.survey.names.predicates.takeFor(
+        `${type.predicate} ${end}`,
+        type.predicate + capitalise(end),
+      );
       const query = `MATCH ${from} RETURN elementId(x) AS id, elementId(${node}) AS node`;
       this.views.push({ name: predicate, query, terms: [`${this.prefix}:edge/{id}`, `${this.prefix}:node/{node}`] });
       const labels = new Set(connections.map((connection) => connection[end]));
@@ -110,7 +127,13 @@ class GraphMapper {
     for (const { name: key, kind, isList, isUnique, cast = '' } of properties) {
       const own = fields.take(...valueFieldWishes(key, name));
       const property = predicates.takeFor(`${predicate}.${key}`, predicate + capitalise(own));
-      const field: Field = { name: own, predicate: property, value: kind, count: isList ? 'many' : 'optional', unique: isUnique };
+      const field: Field = {
+        name: own,
+        predicate: property,
+        value: kind,
+        count: isList ? 'many' : 'optional',
+        unique: isUnique,
+      };
       const value = `x.${this.quote(key)}`;
       if (isList || key === ELEMENT_ID) {
         const query = `MATCH ${from} UNWIND ${value} AS value RETURN elementId(x) AS id, value`;
@@ -133,13 +156,21 @@ class GraphMapper {
     const from = `(x:${labels.map(this.quote).join('|')})`;
     if (this.mixtures.has(from)) return this.mixtures.get(from)!;
     const drafts = labels.map((label) => this.labels.get(label)!);
-    const type = mixedType(drafts.map((draft) => draft.type), role, this.store, this.survey);
+    const type = mixedType(
+      drafts.map((draft) => draft.type),
+      role,
+      this.store,
+      this.survey,
+    );
     const table = { name: type.predicate, from, id: drafts[0]!.table.id, columns: new Map<string, string>() };
     for (const alike of commonFields(type.members!)) {
       const [template, ...others] = alike.map(({ predicate }, i) => drafts[i]!.table.columns.get(predicate));
       if (!template || others.some((other) => other !== template)) continue;
       const { name } = alike[0]!;
-      const predicate = this.survey.names.predicates.takeFor(`${type.predicate}.${name}`, type.predicate + capitalise(name));
+      const predicate = this.survey.names.predicates.takeFor(
+        `${type.predicate}.${name}`,
+        type.predicate + capitalise(name),
+      );
       table.columns.set(predicate, template);
       type.fields.push({ ...alike[0]!, predicate, unique: false });
     }

@@ -16,7 +16,12 @@ const USUAL_PREFIXES: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** A type for each class that has members, with a field for each property that they have. */
-export async function mapResources(source: Source, { sampleSize }: TripleIntrospection, survey: Survey, store: Store): Promise<Mapping> {
+export async function mapResources(
+  source: Source,
+  { sampleSize }: TripleIntrospection,
+  survey: Survey,
+  store: Store,
+): Promise<Mapping> {
   const { names, note } = survey;
   const localName = (term: Term): string => /[^/#:]*.?$/s.exec(iriOf(term))![0];
   const held = sortedBy(store.holdings(), ({ name }) => name);
@@ -63,7 +68,8 @@ export async function mapResources(source: Source, { sampleSize }: TripleIntrosp
       type.fields.push(field);
       const { texts, isDistinct, isTagged } = usage;
       const isWhole = texts.size < MAX_TEXTS && !sampled.size;
-      if (field.value === 'text') samples.push({ type, field, values: new Set(texts.keys()), isWhole, isDistinct, isTagged });
+      if (field.value === 'text')
+        samples.push({ type, field, values: new Set(texts.keys()), isWhole, isDistinct, isTagged });
       for (const target of targets.map((term) => drafts.get(term)!))
         inverses.push(() => {
           const back = target.fields.take(`${plural(decapitalise(type.name))}By${capitalise(name)}`);
@@ -73,7 +79,15 @@ export async function mapResources(source: Source, { sampleSize }: TripleIntrosp
   }
   for (const addInverse of inverses) addInverse();
   const types = [...[...drafts.values()].map(({ type }) => type), ...mixtures.values()];
-  return { source, types, tables: [], views: [], dependencies: [], rules: [...mixtures.values()].map(complete), samples };
+  return {
+    source,
+    types,
+    tables: [],
+    views: [],
+    dependencies: [],
+    rules: [...mixtures.values()].map(complete),
+    samples,
+  };
 }
 
 /** Gives a mixed type the fields that its members share, and returns the rules that fill its class. */

@@ -42,7 +42,12 @@ export interface Profile {
 export const MAX_TEXTS = 10_000;
 
 /** Finds what the data does with its classes and properties, from at most `limit` atoms of each. */
-export async function profileOf(store: Reader, predicates: readonly Predicate[], limit: number, progress: (done: number) => void): Promise<Profile> {
+export async function profileOf(
+  store: Reader,
+  predicates: readonly Predicate[],
+  limit: number,
+  progress: (done: number) => void,
+): Promise<Profile> {
   let done = 0;
   const sizes = new Map<Term, number>();
   const usages = new Map<Term, Map<Term, Usage>>();
@@ -86,7 +91,15 @@ export async function profileOf(store: Reader, predicates: readonly Predicate[],
 }
 
 function newUsage(classes: readonly Term[]): Usage {
-  return { kinds: new Set(), classes, mixture: new Map(), texts: new Map(), isDistinct: true, isTagged: false, many: false };
+  return {
+    kinds: new Set(),
+    classes,
+    mixture: new Map(),
+    texts: new Map(),
+    isDistinct: true,
+    isTagged: false,
+    many: false,
+  };
 }
 
 function noteText(usage: Usage, subject: Term, value: Term): void {

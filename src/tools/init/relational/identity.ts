@@ -1,4 +1,11 @@
-import { sampleSize, shown, type Inquiry, type Key, type TableCatalog, type TableSchema } from '../../../store/introspection/index.js';
+import {
+  sampleSize,
+  shown,
+  type Inquiry,
+  type Key,
+  type TableCatalog,
+  type TableSchema,
+} from '../../../store/introspection/index.js';
 import { NamePool } from '../names.js';
 
 /** What tells the rows of a table apart. */
@@ -17,7 +24,9 @@ export async function identify(
   inquiry: Inquiry,
 ): Promise<Map<TableSchema, Identity>> {
   const candidates = tables.map(candidateKeys);
-  const doubts = tables.flatMap((table, i) => candidates[i]!.filter((key) => !key.certain).map((key) => ({ table, key })));
+  const doubts = tables.flatMap((table, i) =>
+    candidates[i]!.filter((key) => !key.certain).map((key) => ({ table, key })),
+  );
   const size = sampleSize(doubts.length);
   const queries = doubts.map(({ table, key }) => unidentified(table, key.columns, catalog, size));
   const counts = await inquiry.askEach('testing keys', queries);
@@ -60,7 +69,12 @@ function candidateKeys(table: TableSchema): { columns: readonly string[]; certai
 }
 
 /** Counts the first rows, and the different ids that they would have. */
-function unidentified({ sql }: TableSchema, key: readonly string[], { quote, spelling }: TableCatalog, size: number): string {
+function unidentified(
+  { sql }: TableSchema,
+  key: readonly string[],
+  { quote, spelling }: TableCatalog,
+  size: number,
+): string {
   const sample = `(SELECT ${key.map(quote).join(', ')} FROM ${sql} LIMIT ${size + 1}) s`;
   const spellings = key.map((column, i) => `${spelling(quote(column))} AS k${i}`).join(', ');
   const complete = key.map((column) => `${quote(column)} IS NOT NULL`).join(' AND ');

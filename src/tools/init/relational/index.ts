@@ -7,7 +7,12 @@ import { describeReference, resolveReferences } from './references.js';
 import { TableMapper } from './table-mapper.js';
 
 /** A type for each table or SQL view, but for link tables, which become a list at either end. */
-export async function mapTables(source: Source, database: TableIntrospection, inquiry: Inquiry, survey: Survey): Promise<Mapping> {
+export async function mapTables(
+  source: Source,
+  database: TableIntrospection,
+  inquiry: Inquiry,
+  survey: Survey,
+): Promise<Mapping> {
   const tables = await database.read(inquiry);
   const identities = await identify(tables, database, inquiry);
   const references = await resolveReferences(identities, database, inquiry);

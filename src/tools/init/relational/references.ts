@@ -1,4 +1,13 @@
-import { sameColumns, sampleSize, shown, sortedBy, type ForeignKey, type Inquiry, type TableCatalog, type TableSchema } from '../../../store/introspection/index.js';
+import {
+  sameColumns,
+  sampleSize,
+  shown,
+  sortedBy,
+  type ForeignKey,
+  type Inquiry,
+  type TableCatalog,
+  type TableSchema,
+} from '../../../store/introspection/index.js';
 import type { Identity } from './identity.js';
 
 type Declared = Pick<Reference, 'table' | 'columns' | 'target' | 'targetColumns'>;
@@ -35,13 +44,17 @@ export async function resolveReferences(
       const target = bySql.get(foreignKey.target);
       if (target && fits(table, foreignKey, target)) return [{ ...foreignKey, table, target }];
       const name = describeReference({ table, columns: foreignKey.columns });
-      if (foreignKey.isWanted) inquiry.note(`The foreign key ${name} is left out: what it refers to is missing or cannot be read.`);
+      if (foreignKey.isWanted)
+        inquiry.note(`The foreign key ${name} is left out: what it refers to is missing or cannot be read.`);
       return [];
     }),
   );
   const doubtful = declared.filter((reference) => !reference.enforced || !isSpelledAlike(reference));
   const size = sampleSize(doubtful.length);
-  const results = await inquiry.askEach('testing foreign keys', doubtful.map((reference) => mismatches(reference, catalog, size)));
+  const results = await inquiry.askEach(
+    'testing foreign keys',
+    doubtful.map((reference) => mismatches(reference, catalog, size)),
+  );
   const counts = new Map(doubtful.map((reference, i) => [reference, results[i]!]));
   return declared.map((reference): Reference => {
     const found = counts.get(reference) ?? [[]];
@@ -59,7 +72,9 @@ export async function resolveReferences(
 function isSpelledAlike({ table, columns, target, targetColumns }: Declared): boolean {
   const spellingOf = (owner: TableSchema, column: string): string | undefined =>
     owner.columns.find(({ name }) => name === column)!.spelling;
-  return columns.every((column, i) => spellingOf(table, column) && spellingOf(table, column) === spellingOf(target, targetColumns[i]!));
+  return columns.every(
+    (column, i) => spellingOf(table, column) && spellingOf(table, column) === spellingOf(target, targetColumns[i]!),
+  );
 }
 
 function distinctForeignKeys({ foreignKeys, columns }: TableSchema): ForeignKey[] {
@@ -76,7 +91,11 @@ function fits(table: TableSchema, { columns, targetColumns }: ForeignKey, target
 }
 
 /** Counts the first rows, those that refer to no row, and those that refer to one which is spelled otherwise, as 'ABC' may to 'abc'. */
-function mismatches({ table, columns, target, targetColumns }: Declared, { quote, spelling }: TableCatalog, size: number): string {
+function mismatches(
+  { table, columns, target, targetColumns }: Declared,
+  { quote, spelling }: TableCatalog,
+  size: number,
+): string {
   const sample = `(SELECT ${[...new Set(columns)].map(quote).join(', ')} FROM ${table.sql} LIMIT ${size + 1}) t`;
   const pairs = columns.map((column, i) => [`r.${quote(targetColumns[i]!)}`, `t.${quote(column)}`] as const);
   const rows = `${sample} WHERE ${pairs.map(([, own]) => `${own} IS NOT NULL`).join(' AND ')}`;

@@ -43,7 +43,13 @@ export class TableMapper {
     for (const table of classes) {
       const name = typeNames.get(table)!;
       const predicate = names.predicates.takeFor(this.title(table), decapitalise(name));
-      const type = { name, predicate, description: table.comment || `${this.title(table)}.`, untagged: true, fields: [] };
+      const type = {
+        name,
+        predicate,
+        description: table.comment || `${this.title(table)}.`,
+        untagged: true,
+        fields: [],
+      };
       this.drafts.set(table, { type, fields: fieldNames() });
     }
     const prefix = survey.names.idPrefix(source.name);
@@ -94,8 +100,7 @@ export class TableMapper {
     // A view may take long even for its first row.
     if (!table.isView) this.sampled.push({ type, from: table.sql, columns: sampled });
     const lines = [
-      ...keys
-        .map(({ columns }) => declare.key(columns.map((column) => properties.get(column)!))),
+      ...keys.map(({ columns }) => declare.key(columns.map((column) => properties.get(column)!))),
       ...[...properties.values()].flatMap((p) => [declare.functional(p), declare.domain(p, type.predicate)]),
       ...references.flatMap((reference) => this.addLink(reference, names.get(reference)!, entry)),
     ];
@@ -117,7 +122,10 @@ export class TableMapper {
   }
 
   addLinkTable(table: TableSchema, ends: readonly Reference[]): void {
-    const predicate = this.survey.names.predicates.takeFor(`${this.title(table)}, as a link`, camelCase(table.name, 'table'));
+    const predicate = this.survey.names.predicates.takeFor(
+      `${this.title(table)}, as a link`,
+      camelCase(table.name, 'table'),
+    );
     this.views.push({ ...this.writer.view(predicate, table, ends), heading: this.title(table) });
     const [from, to] = ends.map(({ target }) => this.drafts.get(target)!) as [Draft, Draft];
     for (const [owner, other, end] of [[from, to, 1] as const, [to, from, 0] as const]) {
@@ -142,7 +150,10 @@ export class TableMapper {
     type.fields.push({ name, predicate, value, count: !single ? 'many' : isTotal && isSure ? 'one' : 'optional' });
 
     const lines = [...(single ? [declare.functional(predicate)] : []), declare.domain(predicate, type.predicate)];
-    const claims = [...(isTotal ? [declare.total(predicate, type.predicate)] : []), declare.range(predicate, value.predicate)];
+    const claims = [
+      ...(isTotal ? [declare.total(predicate, type.predicate)] : []),
+      declare.range(predicate, value.predicate),
+    ];
     if (!dangling) return [...lines, ...claims.map((line) => (isSure ? line : `% ${line}`))];
     const rows = (isSure ? '' : 'at least ') + (dangling === 1 ? '1 row refers' : `${dangling} rows refer`);
     const breach = `The foreign key ${describeReference(reference)} is left out of the dependencies: ${rows} to no row of ${shown(reference.target.name)}.`;

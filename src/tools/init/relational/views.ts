@@ -41,12 +41,18 @@ export class ViewWriter {
     const items = new Set<string>();
     const terms = positions.map((position, i) => {
       const alias = isJoined(position) ? `r${i}` : 't';
-      const columns = isJoined(position) ? this.identities.get(position.target)!.columns : this.ownColumns(table, position);
+      const columns = isJoined(position)
+        ? this.identities.get(position.target)!.columns
+        : this.ownColumns(table, position);
       const outputs = columns.map((column) => (alias === 't' ? column : `${alias}.${column}`));
       columns.forEach((column, c) => items.add(`${alias}.${quote(column)} AS ${quote(outputs[c]!)}`));
       return this.template(table, position, outputs);
     });
-    return { name, query: `SELECT ${[...items].join(', ')} FROM ${[`${this.relation(table)} t`, ...joins].join(' ')}`, terms };
+    return {
+      name,
+      query: `SELECT ${[...items].join(', ')} FROM ${[`${this.relation(table)} t`, ...joins].join(' ')}`,
+      terms,
+    };
   }
 
   private template(table: TableSchema, position: Position, columns: readonly string[]): string {

@@ -57,7 +57,9 @@ export async function update(
     const reportOn =
       (file: string, prefix: string = ''): Report =>
       (verdict, item) =>
-        changes.push(`${file}: ${VERBS[verdict]} ${prefix}${item}${verdict === 'conflict' ? ', though its source has changed' : ''}`);
+        changes.push(
+          `${file}: ${VERBS[verdict]} ${prefix}${item}${verdict === 'conflict' ? ', though its source has changed' : ''}`,
+        );
     const document: Document = parseDocument(await read(configFile));
     const unchanged = document.toString(YAML_STYLE);
     await mergeConfig(document, config, lock, project, names, (prefix) => reportOn(configFile, prefix));
@@ -139,9 +141,14 @@ async function mergeConfig(
       const own = stores.get(source.name, true);
       if (!isMap(own)) throw badInput(`Store "${source.name}" is an alias in the config, which init cannot update.`);
       const spelledOut = pairsOf(own.get('views'));
-      const ownViews = new Map(store.options.views.filter(({ name }) => spelledOut.has(name)).map((view) => [view.name, view]));
+      const ownViews = new Map(
+        store.options.views.filter(({ name }) => spelledOut.has(name)).map((view) => [view.name, view]),
+      );
       const { tables = [], views = [] } = lock?.stores[source.name] ?? {};
-      const base = { views, tables: tables.map((table) => ({ ...table, columns: new Map(Object.entries(table.columns)) })) };
+      const base = {
+        views,
+        tables: tables.map((table) => ({ ...table, columns: new Map(Object.entries(table.columns)) })),
+      };
       const [before, now] = [base, mapping].map((definitions) =>
         definitionsOf({ source, ...inOwnForm(definitions, ownViews, database, { ...prefixes, ...config.prefixes }) }),
       );
@@ -163,7 +170,8 @@ function predicatesIn(document: Document): Set<string> {
 /** Names a file in the config that the project has not needed before. */
 function listFile(document: Document, key: FileKey, folder: string, config: Config): string {
   const file = FILES[key];
-  if (isTaken(join(folder, file))) throw badInput(`${folder} has a file ${file} that the config does not name. Move it away.`);
+  if (isTaken(join(folder, file)))
+    throw badInput(`${folder} has a file ${file} that the config does not name. Move it away.`);
   document.set(key, key === 'schema' ? file : document.createNode([...config[key], file], { flow: true }));
   return file;
 }

@@ -45,7 +45,8 @@ class SchemaMerge {
 
   text(): string {
     const { base, own, fresh } = this;
-    const isNew = (key: string): boolean => key.startsWith('class') && !base.definitions.has(key) && !own.definitions.has(key);
+    const isNew = (key: string): boolean =>
+      key.startsWith('class') && !base.definitions.has(key) && !own.definitions.has(key);
     const newClasses = [...fresh.definitions.keys()].filter(isNew);
     for (const key of newClasses) this.names.set(key, this.typeNames.take(fresh.definitions.get(key)!.name.value));
     for (const key of newClasses) this.addClass(key);
@@ -80,7 +81,8 @@ class SchemaMerge {
       added.push(...lines);
       if (lines.length) this.report('add', `${held.name.value}.${name}`);
     }
-    for (const [id, field] of mine!) if (before!.has(id) && id !== 'id\n\n') this.mergeField(before!.get(id)!, field, now!.get(id), held, !next);
+    for (const [id, field] of mine!)
+      if (before!.has(id) && id !== 'id\n\n') this.mergeField(before!.get(id)!, field, now!.get(id), held, !next);
     const end = held.loc!.end - 1;
     const lines = [...added, ...this.suggestions(key)].map((line) => `  ${line}\n`).join('');
     if (lines) this.edits.push({ start: end, end, text: (this.own.text[end - 1] === '\n' ? '' : '\n') + lines });
@@ -163,7 +165,13 @@ class SchemaMerge {
 }
 
 /** Removes the types whose source is gone, unless a field of the user's is in them or leads to them. */
-function withoutOrphans(base: Outline, merged: Outline, fresh: Outline, isServed: (predicate: string) => boolean, report: Report): string {
+function withoutOrphans(
+  base: Outline,
+  merged: Outline,
+  fresh: Outline,
+  isServed: (predicate: string) => boolean,
+  report: Report,
+): string {
   const fields = [...merged.definitions.values()].flatMap((node) => node.fields ?? []);
   const used = new Set(fields.map(({ type }) => namedIn(type).value));
   const edits = [...merged.definitions].flatMap(([key, node]): Edit[] => {

@@ -23,6 +23,12 @@ export function mergeStatements(base: string, own: string, fresh: string, report
   if (added) report('add', `${added} ${added === 1 ? 'statement' : 'statements'}`);
   if (removed) report('remove', `${removed} ${removed === 1 ? 'statement' : 'statements'}`);
   if (!added && !removed) return own;
-  const merged = [...kept.flatMap((line) => [line, ...(followers.get(line) ?? [])]), ...(followers.get(undefined) ?? [])];
-  return `${merged.join('\n').replace(/\n{3,}/g, '\n\n').trim()}\n`;
+  const merged = [
+    ...kept.flatMap((line) => [line, ...(followers.get(line) ?? [])]),
+    ...(followers.get(undefined) ?? []),
+  ];
+  return `${merged
+    .join('\n')
+    .replace(/\n{3,}/g, '\n\n')
+    .trim()}\n`;
 }

@@ -41,7 +41,9 @@ export class Outline {
     for (const field of this.definitions.get(key)?.fields ?? []) {
       const target = this.keyOf(namedIn(field.type).value);
       const origin = predicateOf(field) ?? argumentOf(field, 'derived', 'query') ?? field.name.value;
-      const id = [origin, argumentOf(field, 'property', 'inverse'), target?.startsWith('class') ? target : ''].join('\n');
+      const id = [origin, argumentOf(field, 'property', 'inverse'), target?.startsWith('class') ? target : ''].join(
+        '\n',
+      );
       fields.set(fields.has(id) ? `${id}\n${field.name.value}` : id, field);
     }
     return fields;
@@ -68,7 +70,11 @@ export function predicateOf(field: FieldDefinitionNode): string | undefined {
   return argumentOf(field, 'property', 'predicate');
 }
 
-function argumentOf({ directives }: Pick<Definition, 'directives'>, directive: string, name: string): string | undefined {
+function argumentOf(
+  { directives }: Pick<Definition, 'directives'>,
+  directive: string,
+  name: string,
+): string | undefined {
   const found = directives?.find((each) => each.name.value === directive);
   const value = found?.arguments?.find((each) => each.name.value === name)?.value;
   return value && 'value' in value ? String(value.value) : undefined;
