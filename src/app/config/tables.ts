@@ -8,7 +8,15 @@ import type { ConfigDocument, KeyPath } from './document.js';
 import { section, validate } from './validate.js';
 
 const text = z.string().min(1, 'This is empty.');
-const tableShape = section({ from: text, id: text, columns: z.record(z.string(), text).default({}) });
+const texts = z.record(z.string(), text).default({});
+const tableShape = section({ from: text, computed: texts, id: text, columns: texts });
+
+/** Where the rows of an entry come from. */
+export interface TableRows {
+  readonly from: string;
+  /** Further columns, each with its expression. */
+  readonly computed?: Readonly<Record<string, string>> | undefined;
+}
 
 /** An entry under `tables:` stands for a view of its ids, and for each of its columns a view of an id and a value. */
 export function readTables(
@@ -22,11 +30,11 @@ export function readTables(
     const at = [...path, table];
     if (!introspection || introspection.model === 'triples')
       throw document.mistake(at, 'A store of this kind has no tables.');
-    const { from, id, columns } = validate(tableShape, entry, at, document);
+    const { id, columns, ...rows } = validate(tableShape, entry, at, document);
     const view = (name: string, terms: string[], place: KeyPath): ViewDefinition =>
       document.at(place, () => ({
         name: parsePredicate(name, prefixes),
-        query: queryFor(introspection, from, terms, prefixes),
+        query: queryFor(introspection, rows, terms, prefixes),
         terms,
       }));
     return [
@@ -41,8 +49,13 @@ export function templateOf(value: string): string {
   return value.includes('{') ? value : columnReference(value);
 }
 
-export function queryFor({ select }: Queryable, from: string, terms: readonly string[], prefixes: Prefixes): string {
+export function queryFor(
+  { select }: Queryable,
+  { from, computed = {} }: TableRows,
+  terms: readonly string[],
+  prefixes: Prefixes,
+): string {
   const [id = [], ...values] = terms.map((term) => parseTemplate(term, prefixes).columns);
   if (!id.length) throw badInput('An id needs a column, as in <http://example.org/album/{album_id}>.');
-  return select(from, [...new Set([...id, ...values.flat()])]);
+  return select(from, [...new Set([...id, ...values.flat()])], new Map(Object.entries(computed)));
 }

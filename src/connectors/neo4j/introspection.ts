@@ -56,9 +56,9 @@ export const introspection: GraphIntrospection = {
   session,
   quote,
   read,
-  select(from, columns) {
+  select(from, columns, computed) {
     const item = (name: string): string =>
-      `${name === ELEMENT_ID ? 'elementId(x)' : `x.${quote(name)}`} AS ${quote(name)}`;
+      `${computed?.get(name) ?? (name === ELEMENT_ID ? 'elementId(x)' : `x.${quote(name)}`)} AS ${quote(name)}`;
     return `MATCH ${from} RETURN ${columns.map(item).join(', ')}`;
   },
 };

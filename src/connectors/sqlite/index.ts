@@ -41,5 +41,7 @@ export const introspection: TableIntrospection = {
     return sqlSession(views, { open: () => file.open(), close: () => views.close().finally(() => file.close()) });
   },
   // Without a name of its own, the rowid is called "rowid" however the query spells it.
-  select: selectWith((name) => (/^(?:rowid|_rowid_|oid)$/.test(name) ? `${name} AS ${name}` : quoteName(name))),
+  select: selectWith(quoteName, (name) =>
+    /^(?:rowid|_rowid_|oid)$/.test(name) ? `${name} AS ${name}` : quoteName(name),
+  ),
 };

@@ -20,8 +20,8 @@ interface Locatable {
 export interface Queryable extends Locatable {
   /** Touches nothing yet. `settings` are the store's own, checked. */
   session(settings: never, options: StoreOptions): QuerySession;
-  /** The plainest query for these columns, given an entry's `from` under `tables:`. */
-  select(from: string, columns: readonly string[]): string;
+  /** The plainest query for these columns, given the `from` and `computed` of an entry under `tables:`. */
+  select(from: string, columns: readonly string[], computed?: ReadonlyMap<string, string>): string;
 }
 
 export interface TableIntrospection extends Queryable, TableCatalog {

@@ -19,7 +19,9 @@ const lockShape = z.object({
   stores: z.record(
     z.string(),
     z.object({
-      tables: z.array(z.object({ name: z.string(), from: z.string(), id: z.string(), columns: pairs })),
+      tables: z.array(
+        z.object({ name: z.string(), from: z.string(), computed: pairs.optional(), id: z.string(), columns: pairs }),
+      ),
       views: z.array(z.object({ name: z.string(), query: z.string(), terms: texts })),
     }),
   ),

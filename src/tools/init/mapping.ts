@@ -1,3 +1,4 @@
+import type { TableRows } from '../../app/config/tables.js';
 import type { Term } from '../../logic/index.js';
 import type { Inquiry, ValueKind } from '../../store/introspection/index.js';
 import type { Names } from './names.js';
@@ -26,9 +27,8 @@ export interface ObjectType {
 }
 
 /** An entry under `tables:`. */
-export interface GeneratedTable {
+export interface GeneratedTable extends TableRows {
   readonly name: Term;
-  readonly from: string;
   readonly id: string;
   /** A template for each predicate. */
   readonly columns: Map<Term, string>;

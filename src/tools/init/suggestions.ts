@@ -101,10 +101,10 @@ async function probe(
   for (const target of targets.toSorted((a, b) => +!!b.field.unique - +!!a.field.unique)) {
     if (patience.remainingMs <= 0) break;
     const name = parsePredicate(target.field.predicate, prefixes);
-    const views = tables.flatMap(({ from, id, columns }): ViewDefinition[] => {
+    const views = tables.flatMap(({ id, columns, ...rows }): ViewDefinition[] => {
       const terms = [id, columns.get(name) ?? ''];
       return terms[1] && database.model !== 'triples'
-        ? [{ name, terms, query: queryFor(database, from, terms, prefixes) }]
+        ? [{ name, terms, query: queryFor(database, rows, terms, prefixes) }]
         : [];
     });
     const [values, hits] = [keysFor(target), new Set<Term>()];

@@ -73,10 +73,16 @@ export function definitionsOf({ source, tables, views }: Pick<Mapping, 'source' 
   return definitions;
 }
 
-function tableEntry({ from, id, columns }: GeneratedTable): object {
+function tableEntry({ from, computed, id, columns }: GeneratedTable): object {
   const short = (template: string): string => /^\{([^\\{}]+)\}$/.exec(template)?.[1] ?? template;
   const entries = new Map([...columns].map(([predicate, template]) => [predicate, literally(short(template))]));
-  return { from: literally(from), id: literally(id), ...(columns.size && { columns: entries }) };
+  const expressions = computed && new Map(Object.entries(computed).map(([name, sql]) => [name, literally(sql)]));
+  return {
+    from: literally(from),
+    ...(expressions && { computed: expressions }),
+    id: literally(id),
+    ...(columns.size && { columns: entries }),
+  };
 }
 
 function viewEntry({ query, terms }: GeneratedView, language: string): object {

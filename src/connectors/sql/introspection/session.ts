@@ -1,6 +1,6 @@
 import { badInput } from '../../../logic/index.js';
 import { Deadline } from '../../../store/index.js';
-import type { Location, QuerySession } from '../../../store/introspection/index.js';
+import type { Location, Queryable, QuerySession } from '../../../store/introspection/index.js';
 import type { SourceRow } from '../../../store/view/index.js';
 import { QueryRefused, type ViewDatabase } from '../views/index.js';
 
@@ -26,8 +26,14 @@ export function sqlSession(database: ViewDatabase, life: Pick<QuerySession, 'ope
 }
 
 /** `Queryable.select` for SQL. */
-export function selectWith(quote: (name: string) => string): (from: string, columns: readonly string[]) => string {
-  return (from, columns) => `SELECT ${columns.map(quote).join(', ')} FROM ${from}`;
+export function selectWith(
+  quote: (name: string) => string,
+  own: (name: string) => string = quote,
+): Queryable['select'] {
+  return (from, columns, computed) => {
+    const items = columns.map((name) => (computed?.has(name) ? `${computed.get(name)} AS ${quote(name)}` : own(name)));
+    return `SELECT ${items.join(', ')} FROM ${from}`;
+  };
 }
 
 /** For a URL whose path is the name of a database. */

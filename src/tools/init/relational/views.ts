@@ -17,8 +17,15 @@ export class ViewWriter {
   ) {}
 
   table(name: string, table: TableSchema): GeneratedTable {
-    const from = this.relation(table);
-    return { name, from: from === table.sql ? from : `${from} t`, id: this.id(table, 'row'), columns: new Map() };
+    const { computed, columns } = this.identities.get(table)!;
+    const id = this.id(table, 'row');
+    return {
+      name,
+      from: table.sql,
+      computed: computed ? { [columns[0]!]: computed } : undefined,
+      id,
+      columns: new Map(),
+    };
   }
 
   value({ name, cast = '' }: ColumnSchema): string {

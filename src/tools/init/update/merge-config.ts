@@ -10,7 +10,7 @@ type Definitions = Pick<Mapping, 'tables' | 'views'>;
 
 /** Whether the value at this path is merged key by key, rather than as a whole. */
 function hasParts([top, , part, ...deeper]: readonly string[]): boolean {
-  return top === 'tables' ? !deeper.length && part !== 'from' && part !== 'id' : top === 'views' || top === 'prefixes';
+  return top === 'tables' ? !deeper.length && (part ?? 'columns') === 'columns' : top === 'views' || top === 'prefixes';
 }
 
 /** Merges `fresh` into `own` in place, which keeps the user's comments and order. */
@@ -44,12 +44,12 @@ export function inOwnForm(
   database: Queryable,
   prefixes: Prefixes,
 ): Definitions {
-  const asViews = ({ name, from, id, columns }: GeneratedTable): GeneratedView[] => {
+  const asViews = ({ name, id, columns, ...rows }: GeneratedTable): GeneratedView[] => {
     const { query, terms } = ownViews.get(name)!;
-    const ownId = query === queryFor(database, from, [id], prefixes) ? (terms?.[0] ?? id) : id;
+    const ownId = query === queryFor(database, rows, [id], prefixes) ? (terms?.[0] ?? id) : id;
     return [[name], ...columns].map(([predicate, ...value]) => ({
       name: predicate!,
-      query: queryFor(database, from, [id, ...value], prefixes),
+      query: queryFor(database, rows, [id, ...value], prefixes),
       terms: [ownId, ...value],
     }));
   };
