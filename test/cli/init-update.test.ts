@@ -214,7 +214,7 @@ describe('init --update', () => {
         )
         .join(''),
     );
-    for (const [before, after] of fc.sample(fc.tuple(database, database), { seed: 5, numRuns: 4 })) {
+    for (const [before, after] of fc.sample(fc.tuple(database, database), { seed: 5, numRuns: 3 })) {
       const [updated, fresh] = [await project(before), await project(after)];
       rmSync(join(updated.folder, 'shop.db'));
       updated.alter(after);

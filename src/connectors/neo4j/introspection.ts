@@ -73,6 +73,7 @@ function locate(url: URL): Location | undefined {
 function session(address: Address, options: StoreOptions): QuerySession {
   const connection = new Connection({ ...address, ...tlsFilesOf(address, options.baseDir) }, options);
   return {
+    concurrency: 3,
     open: async () => void (await connection.read({ text: 'RETURN 1' })),
     rows: async (text) =>
       (await connection.read({ text })).records.map((row) =>

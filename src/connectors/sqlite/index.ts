@@ -38,7 +38,9 @@ export const introspection: TableIntrospection = {
   session({ path }: z.output<typeof settings>, options) {
     const file = new SqliteFile(resolve(options.baseDir, path), options);
     const views = new SqliteViews(file, options);
-    return sqlSession(views, { open: () => file.open(), close: () => views.close().finally(() => file.close()) });
+    const close = (): Promise<void> => views.close().finally(() => file.close());
+    // Each further query at once would start a process.
+    return sqlSession(views, { open: () => file.open(), close }, 1);
   },
   // Without a name of its own, the rowid is called "rowid" however the query spells it.
   select: selectWith(quoteName, (name) =>

@@ -3,6 +3,8 @@ import type { Row } from './rows.js';
 
 /** Runs queries that only read. A query that the database turns down gives BAD_INPUT. */
 export interface QuerySession {
+  /** How many queries it is worth running at once. */
+  readonly concurrency: number;
   /** Makes sure that the database answers. */
   open(): Promise<void>;
   rows(query: string): Promise<readonly SourceRow[]>;

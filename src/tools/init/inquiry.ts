@@ -8,7 +8,6 @@ import type { Source } from './source.js';
 
 /** Even a sample of a SQL view may need all of its tables read. */
 const SAMPLE_TIMEOUT_MS = 30 * 60_000;
-const QUERIES_AT_ONCE = 3;
 
 type Use = Partial<Pick<StoreOptions, 'views' | 'timeoutMs' | 'readOnly' | 'prefixes'>>;
 
@@ -47,13 +46,13 @@ export async function withInquiry<T>(
   const session = database.session(settings, optionsOf(source, { timeoutMs: SAMPLE_TIMEOUT_MS }));
   const askEach: Inquiry['askEach'] = (task, queries) => {
     let done = 0;
-    return inTurns(queries, (query) =>
+    return inTurns(session, queries, (query) =>
       rowsOf(session, query)
         .catch((error: unknown) => (hasCode(error, 'BAD_INPUT') ? messageOf(error) : Promise.reject(error)))
         .finally(() => progress(task, ++done, queries.length)),
     );
   };
-  const ask: Inquiry['ask'] = (queries) => inTurns(queries, (query) => rowsOf(session, query));
+  const ask: Inquiry['ask'] = (queries) => inTurns(session, queries, (query) => rowsOf(session, query));
   try {
     await session.open();
     return await work({ label: source.label, note, includes, ask, askEach });
@@ -66,12 +65,16 @@ async function rowsOf(session: QuerySession, query: string): Promise<Row[]> {
   return (await session.rows(query)).map((row) => row.map((value) => (value === null ? '' : spellingOfValue(value))));
 }
 
-async function inTurns<T>(queries: readonly string[], run: (query: string) => Promise<T>): Promise<T[]> {
+async function inTurns<T>(
+  { concurrency }: QuerySession,
+  queries: readonly string[],
+  run: (query: string) => Promise<T>,
+): Promise<T[]> {
   const results: T[] = [];
   const waiting = queries.entries();
   const work = async (): Promise<void> => {
     for (const [i, query] of waiting) results[i] = await run(query);
   };
-  await Promise.all(Array.from({ length: QUERIES_AT_ONCE }, work));
+  await Promise.all(Array.from({ length: concurrency }, work));
   return results;
 }

@@ -4,8 +4,13 @@ import type { Location, Queryable, QuerySession } from '../../../store/introspec
 import type { SourceRow } from '../../../store/view/index.js';
 import { QueryRefused, type ViewDatabase } from '../views/index.js';
 
-export function sqlSession(database: ViewDatabase, life: Pick<QuerySession, 'open' | 'close'>): QuerySession {
+export function sqlSession(
+  database: ViewDatabase,
+  life: Pick<QuerySession, 'open' | 'close'>,
+  concurrency: number = 3,
+): QuerySession {
   return {
+    concurrency,
     open: () => life.open(),
     close: () => life.close(),
     async rows(query: string): Promise<SourceRow[]> {
