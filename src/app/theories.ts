@@ -3,6 +3,7 @@ import { parseTerminology } from '../formats/descriptions/index.js';
 import { readTheory } from '../formats/index.js';
 import type { KnowledgeOptions } from '../knowledge/index.js';
 import { EMPTY_THEORY, badInput, type Theory } from '../logic/index.js';
+import { SAME_AS_RULE } from '../reasoning/index.js';
 import type { Config } from './config/index.js';
 import { readWholeText } from './whole-text.js';
 
@@ -23,6 +24,7 @@ export async function readTheories({ baseDir, prefixes, limits, ...config }: Con
         constraints: all.constraints.concat(theory.constraints),
         uniqueNames: all.uniqueNames || theory.uniqueNames,
         top: theory.top ?? all.top,
+        ontology: theory.ontology ? { gaps: [...(all.ontology?.gaps ?? []), ...theory.ontology.gaps] } : all.ontology,
       };
     }
     return all;
@@ -30,10 +32,14 @@ export async function readTheories({ baseDir, prefixes, limits, ...config }: Con
   const terminologies = config.terminology.map(async (file) =>
     parseTerminology(await readWholeText(resolve(baseDir, file), file), { prefixes, limits, file }),
   );
+  const terminology = (await Promise.all(terminologies)).flat();
+  const [theory, dependencies] = [await union(config.rules), await union(config.dependencies)];
+  const counting = dependencies.rules.find((rule) => rule.aggregation);
+  if (counting) throw badInput('A dependency cannot hold an aggregate. List this under "rules".', counting.place);
   return {
-    terminology: (await Promise.all(terminologies)).flat(),
-    theory: await union(config.rules),
-    dependencies: await union(config.dependencies),
+    terminology,
+    theory: config.sameAs === 'merge' ? { ...theory, rules: [...theory.rules, SAME_AS_RULE] } : theory,
+    dependencies,
     warnings,
   };
 }

@@ -28,7 +28,7 @@ export async function readTheory(path: string, options: ReadOptions = {}): Promi
   const warnings: string[] = [];
   let statements: (Rule | Constraint)[] = [];
   let facts: Atom[] = [];
-  let directives: Directive = {};
+  let directives: Directive & Pick<Theory, 'ontology'> = {};
   const chunks = readFile(path, {
     ...options,
     scope: options.scope ?? `t${createHash('sha256').update(file).digest('hex').slice(0, 12)}`,
@@ -46,7 +46,7 @@ export async function readTheory(path: string, options: ReadOptions = {}): Promi
     const { translateOntology } = await import('./owl/ontology.js');
     const ontology = translateOntology(facts, options.limits ?? DEFAULT_LIMITS);
     ({ facts, statements } = ontology);
-    if (ontology.top) directives = { top: ontology.top };
+    directives = { ontology: { gaps: ontology.gaps }, ...(ontology.top && { top: ontology.top }) };
     for (const warning of ontology.warnings) warnings.push(`${file}: ${warning}`);
   }
   const rules = [...statements.filter((statement) => statement.kind === 'rule'), ...factRules(facts, file)];

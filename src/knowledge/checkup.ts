@@ -1,5 +1,6 @@
 import type { StoreHandle } from '../federation/index.js';
 import { allAtoms, counted, messageOf, predicateKey, predicateOf, type Predicate } from '../logic/index.js';
+import { sameAsNote } from '../reasoning/index.js';
 import { Deadline, NO_KEYS } from '../store/index.js';
 import { joinsInRules, mismatches, type ColumnJoin } from './join-kinds.js';
 import type { KnowledgeBase } from './knowledge-base.js';
@@ -74,6 +75,8 @@ async function* checkJournal({ federation }: KnowledgeBase): AsyncIterable<Findi
 function* checkRules(kb: KnowledgeBase, transaction: ReadTransaction): Iterable<Finding> {
   const { theory, reasoner } = transaction.roleContext;
   for (const text of kb.warnings) yield { level: 'warning', text };
+  const sameAs = sameAsNote(theory, (predicate) => transaction.run.sources.owners(predicate).length > 0);
+  if (sameAs) yield { level: 'note', text: sameAs };
   if (!theory.rules.length && !theory.constraints.length) return;
   yield {
     level: 'ok',
@@ -122,9 +125,11 @@ async function* checkJoins(joins: readonly ColumnJoin[], transaction: ReadTransa
 }
 
 async function* checkClasses(kb: KnowledgeBase, transaction: ReadTransaction): AsyncIterable<Finding> {
-  for (const { name, satisfiable } of await kb.within(transaction).classHierarchy()) {
+  const classes = await kb.within(transaction).classHierarchy();
+  for (const { name, satisfiable } of classes)
     if (satisfiable === 'no') yield { level: 'warning', text: `The class ${name} can have no member.` };
-    if (satisfiable === 'unknown')
-      yield { level: 'note', text: `The budget ran out before it was known whether ${name} can have a member.` };
-  }
+  const open = classes.filter(({ satisfiable }) => satisfiable === 'unknown');
+  const others = open.length > 1 ? `, or ${counted(open.length - 1, 'other class', 'other classes')},` : '';
+  if (open[0])
+    yield { level: 'note', text: `It could not be decided whether ${open[0].name}${others} can have a member.` };
 }

@@ -1,17 +1,6 @@
 import { writeStatement } from '../formats/index.js';
-import {
-  atomText,
-  badInput,
-  bodyOf,
-  isVariable,
-  substituteBody,
-  type Algebra,
-  type Body,
-  type Term,
-} from '../logic/index.js';
+import { atomText, isVariable, type Term } from '../logic/index.js';
 import type { Proof } from '../reasoning/index.js';
-import type { ParsedQuery } from './statement-cache.js';
-import type { ReadTransaction } from './read-transaction.js';
 
 export interface ProofStep {
   readonly predicate: Term;
@@ -65,53 +54,4 @@ export function proofText(proof: Proof): string {
   return lines.join('\n');
 }
 
-/** Proofs of the atoms of one match that gives the row; undefined if none does. */
-export async function proveRow(
-  { algebra, columns }: ParsedQuery,
-  row: readonly (Term | null)[],
-  transaction: ReadTransaction,
-): Promise<Proof[] | undefined> {
-  if (row.length !== columns.length) throw badInput(`The row has ${row.length} terms, and the query ${columns.length}`);
-  const values = new Map<Term, Term>();
-  for (const [i, column] of columns.entries()) {
-    const term = row[i]!;
-    if (term === null) continue;
-    if (term !== (isVariable(column) ? (values.get(column) ?? term) : column)) return undefined;
-    if (isVariable(column)) values.set(column, term);
-  }
-  const rows = withoutModifiers(algebra);
-  const fixed: Algebra = { kind: 'values', variables: [...values.keys()], rows: [[...values.values()]] };
-  for await (const batch of transaction.rows({ kind: 'join', inputs: [fixed, rows] }, { wanted: 1 })) {
-    batch.variables.forEach((variable, i) => batch.columns[i]![0] && values.set(variable, batch.columns[i]![0]));
-    const proofs: Proof[] = [];
-    for (const body of bodiesOf(rows))
-      proofs.push(...((await transaction.reasoning.prove(substituteBody(body, values))) ?? []));
-    return proofs;
-  }
-  return undefined;
-}
-
-/** The part of a query that reads atoms, with all its variables in sight. */
-function withoutModifiers(node: Algebra): Algebra {
-  if (node.kind === 'group') throw badInput('A row of aggregates has no single proof. Ask without grouping.');
-  if (node.kind === 'extend' || node.kind === 'filter') return { ...node, input: withoutModifiers(node.input) };
-  const isModifier =
-    node.kind === 'slice' || node.kind === 'order' || node.kind === 'distinct' || node.kind === 'project';
-  return isModifier ? withoutModifiers(node.input) : node;
-}
-
-function bodiesOf(node: Algebra): Body[] {
-  switch (node.kind) {
-    case 'match':
-      return [node.body];
-    case 'values':
-      return [bodyOf([])];
-    case 'join':
-    case 'union':
-      return node.inputs.flatMap(bodiesOf);
-    case 'optional':
-      return [...bodiesOf(node.input), ...bodiesOf(node.optional)];
-    default:
-      return bodiesOf(node.input);
-  }
-}
+export { proveRow } from './row-proofs.js';

@@ -17,7 +17,6 @@ import {
   contained,
   satisfiable,
   subsumes,
-  terminologyOfTheory,
   type ClassEntry,
   type Proof,
   type Verdict,
@@ -141,7 +140,12 @@ export class QueryApi {
 
   satisfiable(description: string): Promise<Verdict> {
     return this.transact((transaction) =>
-      satisfiable(this.terminology(transaction), this.readDescription(description), transaction.deadline),
+      satisfiable(
+        this.terminology(transaction),
+        this.readDescription(description),
+        transaction.deadline,
+        transaction.roleContext.theory,
+      ),
     );
   }
 
@@ -149,17 +153,24 @@ export class QueryApi {
     return this.transact((transaction) => {
       const above = within('general', () => this.readDescription(general));
       const below = within('specific', () => this.readDescription(specific));
-      return subsumes(this.terminology(transaction), above, below, transaction.deadline);
+      return subsumes(
+        this.terminology(transaction),
+        above,
+        below,
+        transaction.deadline,
+        transaction.roleContext.theory,
+      );
     });
   }
 
   classHierarchy(): Promise<ClassEntry[]> {
-    return this.transact((transaction) => classHierarchy(this.terminology(transaction), transaction.deadline));
+    return this.transact((transaction) =>
+      classHierarchy(this.terminology(transaction), transaction.deadline, transaction.roleContext.theory),
+    );
   }
 
-  private terminology({ roleContext: { theory, visible } }: ReadTransaction): Terminology {
-    const written = this.options.terminology.filter((inclusion) => !visible || classesOf([inclusion]).every(visible));
-    return [...written, ...terminologyOfTheory(theory)];
+  private terminology({ roleContext: { visible } }: ReadTransaction): Terminology {
+    return this.options.terminology.filter((inclusion) => !visible || classesOf([inclusion]).every(visible));
   }
 
   private readDescription(text: string): Description {

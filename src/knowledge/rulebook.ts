@@ -6,11 +6,14 @@ import {
   isVariable,
   substituteAtom,
   substituteBody,
+  substituteExpression,
   type Constraint,
+  type Expression,
   type Limits,
   type Prefixes,
   type Rule,
   type Theory,
+  type Variable,
 } from '../logic/index.js';
 
 export type Clause = Rule | Constraint;
@@ -104,13 +107,26 @@ function entryOf(clause: Clause, added: boolean): RuleEntry {
 function normalised(clause: Clause): Clause {
   const head =
     clause.kind === 'rule' ? [...clause.head.flatMap(({ terms }) => terms), ...clause.equalities.flat()] : [];
-  const variables = [...new Set([...bodyVariables(clause.body), ...head.filter(isVariable)])];
+  const { aggregates = [], results = [] } = (clause.kind === 'rule' && clause.aggregation) || {};
+  const variables = [
+    ...new Set([
+      ...bodyVariables(clause.body),
+      ...head.filter(isVariable),
+      ...aggregates.map(({ variable }) => variable),
+    ]),
+  ];
   const names = new Map(variables.map((variable, i) => [variable, `V${i}`]));
   const body = substituteBody(clause.body, names);
   if (clause.kind === 'constraint') return { kind: 'constraint', body };
+  const renamed = <T extends { variable: Variable; expression?: Expression | undefined }>(part: T): T => ({
+    ...part,
+    variable: names.get(part.variable)!,
+    expression: substituteExpression(part.expression!, names),
+  });
   return {
     kind: 'rule',
     body,
+    aggregation: clause.aggregation && { aggregates: aggregates.map(renamed), results: results.map(renamed) },
     head: clause.head.map((atom) => substituteAtom(atom, names)),
     equalities: clause.equalities.map(([a, b]) => [names.get(a) ?? a, names.get(b) ?? b]),
   };

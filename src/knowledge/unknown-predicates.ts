@@ -1,6 +1,6 @@
 import type { Federation } from '../federation/index.js';
 import { RDF_TYPE, TRIPLE, iriOf, nearest, predicateKey, type Predicate } from '../logic/index.js';
-import { includesPredicate } from '../reasoning/index.js';
+import { THING, includesPredicate } from '../reasoning/index.js';
 import type { ReadTransaction } from './read-transaction.js';
 
 /** A warning if no store and no rule knows the predicate. A hidden predicate gets the same words as one that is not there. */
@@ -13,7 +13,8 @@ export function unknownPredicate(
   const { roleContext, run } = transaction;
   if (run.sources.owners(predicate).length || includesPredicate(roleContext.derived, predicate)) return undefined;
   if ((name === TRIPLE && arity === 3) || (name === RDF_TYPE && arity === 2)) return undefined;
-  if (name === roleContext.theory.top && arity === 1) return undefined;
+  const { top, ontology } = roleContext.theory;
+  if (arity === 1 && (name === top || (ontology && name === THING))) return undefined;
   const known = [...run.sources.predicates(), ...roleContext.derived.values()];
   const namesake = known.find((other) => other.name === name);
   const isClaimed =

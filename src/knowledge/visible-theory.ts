@@ -12,9 +12,11 @@ export function visibleTheory(theory: Theory, visible: Visibility): Theory {
   const shows = (atom: Atom): boolean => isVisible(atom, visible);
   const isOpen = (clause: Rule | Constraint): boolean =>
     allAtoms(clause.body).every(shows) && (clause.kind === 'constraint' || clause.head.every(shows));
-  // A negation over atoms that the role derives only in part would conclude what is not so.
-  const isSound = (clause: Rule | Constraint): boolean =>
-    !clause.body.negated.length || relevantRules(theory.rules, clause.body.negated.flat()).every(isOpen);
+  // A negation or an aggregate over atoms that the role derives only in part would conclude what is not so.
+  const isSound = (clause: Rule | Constraint): boolean => {
+    const whole = clause.kind === 'rule' && clause.aggregation ? allAtoms(clause.body) : clause.body.negated.flat();
+    return !whole.length || relevantRules(theory.rules, whole).every(isOpen);
+  };
   const keeps = (clause: Rule | Constraint): boolean => isOpen(clause) && isSound(clause);
   return { ...theory, rules: theory.rules.filter(keeps), constraints: theory.constraints.filter(keeps) };
 }

@@ -38,6 +38,29 @@ export function classesOf(terminology: Terminology): Term[] {
   return [...new Set(terminology.flatMap(({ specific, general }) => [specific, general].flatMap(namedClasses)))];
 }
 
+/** The attributes that the terminology names. */
+export function attributesOf(terminology: Terminology): Set<Term> {
+  return new Set(terminology.flatMap(({ specific, general }) => [specific, general].flatMap(namedAttributes)));
+}
+
+function namedAttributes(description: Description): Term[] {
+  switch (description.kind) {
+    case 'class':
+      return [];
+    case 'key':
+      return [...description.paths.flat(), ...description.determined];
+    case 'agreement':
+      return [...description.left, ...description.right];
+    case 'and':
+    case 'or':
+      return description.parts.flatMap(namedAttributes);
+    case 'not':
+      return namedAttributes(description.of);
+    default:
+      return [description.attribute, ...namedAttributes(description.of)];
+  }
+}
+
 function namedClasses(description: Description): Term[] {
   switch (description.kind) {
     case 'class':

@@ -8,7 +8,7 @@ import { isVariable, type Term, type Variable } from './term.js';
  */
 export const OPERATORS = [
   ...['same', 'different', '=', '!=', '<', '<=', '>', '>=', 'in', 'and', 'or', 'not', 'bound', 'if', 'coalesce'],
-  ...['+', '-', '*', '/', 'abs', 'ceil', 'floor', 'round'],
+  ...['+', '-', '*', '/', 'mod', 'abs', 'ceil', 'floor', 'round'],
   ...['str', 'lang', 'langmatches', 'datatype', 'iri', 'strdt', 'strlang', 'cast'],
   ...['isiri', 'isblank', 'isliteral', 'isnumeric'],
   ...['strlen', 'substr', 'ucase', 'lcase', 'concat', 'contains', 'strstarts', 'strends', 'strbefore', 'strafter'],

@@ -1,4 +1,5 @@
 export * from './absolute-iri.js';
+export * from './aggregation.js';
 export * from './algebra-tree.js';
 export type * from './algebra.js';
 export * from './atom.js';

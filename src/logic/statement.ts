@@ -1,3 +1,4 @@
+import type { Aggregation } from './aggregation.js';
 import { variablesOf, type Atom } from './atom.js';
 import { boundVariables, type Body } from './body.js';
 import type { Place } from './errors.js';
@@ -21,6 +22,7 @@ export interface Rule extends Written {
   /** The pairs of terms that the head makes equal. */
   readonly equalities: readonly (readonly [Term, Term])[];
   readonly body: Body;
+  readonly aggregation?: Aggregation | undefined;
 }
 
 /** A body that must never match. */
@@ -34,6 +36,7 @@ export interface Query extends Written {
   readonly kind: 'query';
   readonly answer: readonly Term[];
   readonly body: Body;
+  readonly aggregation?: Aggregation | undefined;
 }
 
 export type Statement = Facts | Rule | Constraint | Query;
@@ -46,6 +49,8 @@ export interface Theory {
   readonly uniqueNames: boolean;
   /** `@top`: the unary predicate that holds of every term. */
   readonly top?: Term | undefined;
+  /** Set if some of it comes from RDFS or OWL. Wherever an axiom that was left out could say more, one of `gaps` matches. */
+  readonly ontology?: { readonly gaps: readonly Body[] } | undefined;
 }
 
 export const EMPTY_THEORY: Theory = { rules: [], constraints: [], uniqueNames: false };
@@ -57,6 +62,10 @@ export function frontier(rule: Rule): Variable[] {
 }
 
 export function existentials(rule: Rule): Variable[] {
-  const bound = boundVariables(rule.body);
+  const { aggregates = [], results = [] } = rule.aggregation ?? {};
+  const bound = boundVariables(
+    rule.body,
+    [...aggregates, ...results].map(({ variable }) => variable),
+  );
   return variablesOf(rule.head).filter((variable) => !bound.has(variable));
 }

@@ -1,16 +1,30 @@
 import { restrictSources, type Sources } from '../federation/index.js';
-import type { Algebra, Limits, Rule, Variable } from '../logic/index.js';
-import type { Run } from '../query/index.js';
+import {
+  isName,
+  predicateOf,
+  type Algebra,
+  type Predicate,
+  type Rule,
+  type Term,
+  type Variable,
+} from '../logic/index.js';
+import { evaluate, type Batch, type Run } from '../query/index.js';
+import type { Reader } from '../store/index.js';
+import { AggregateReader } from './aggregate-reader.js';
+import { isAggregate, type AggregateRule } from './aggregation.js';
 import { budgetError } from './budget.js';
-import { guardNegations, negatedAtoms, renameInQuery, renameInRules } from './certain.js';
+import { guardNegations, negatedAtoms } from './certain.js';
 import { MaterialisationCache, type Chased } from './chase/index.js';
 import type { Lease } from './disk/index.js';
-import { Solver } from './goal-directed/index.js';
+import { Solver, type Rescue } from './goal-directed/index.js';
 import { spelledOut, statedSize } from './inputs.js';
 import type { Logic } from './logic.js';
+import { MergedNames } from './merged-names.js';
+import { mayMerge } from './merging.js';
 import type { Prepared, Strategy } from './reasoning.js';
 import { withAlternatives } from './rewriting/index.js';
 import { chooseRoute, forceRoute, isSelective, type Route, type Situation } from './route.js';
+import type { Program } from './program.js';
 import type { Scope } from './scope.js';
 import type { ReasonerState } from './reasoner-state.js';
 import { RULES, Stopped, TableReader } from './tables/index.js';
@@ -19,6 +33,12 @@ import { RULES, Stopped, TableReader } from './tables/index.js';
 const BRIEF_REWRITING = { maxRewritings: 64, maxQueryAtoms: 32 };
 /** AUTO chases unasked only this many stated atoms, and only while the result is not many times larger. */
 const INVESTMENT = { maxStated: 2_000_000, growth: 10, slack: 100_000 };
+/** Preparing a rule for a query costs about as much as chasing this many stated atoms. With few rules it does not matter. */
+const RULE_WEIGHT = { atoms: 50, leastRules: 100 };
+/** A union of up to this many queries is as quick as reading derived atoms. Each further one costs like so many atoms. */
+const QUERY_WEIGHT = { free: 4, atoms: 50 };
+/** AUTO leaves a goal-directed run for the chase once it has done this many times the chase's work, and this much more. */
+const PATIENCE = { factor: 2, atoms: 50_000 };
 /** With its terms, its indexes and what follows from it, a stated atom takes about 200 bytes. */
 const STATED_ATOMS_PER_MB = 5000;
 
@@ -26,6 +46,7 @@ const STATED_ATOMS_PER_MB = 5000;
 interface Recast {
   readonly algebra: Algebra;
   readonly sources: Sources;
+  readonly names?: MergedNames | undefined;
   shortfall(): string | undefined;
 }
 
@@ -36,6 +57,9 @@ export class Answerer {
   /** For what cannot be shared: views may change at any time, so what follows from them lasts for one request. */
   private ownKeeper: MaterialisationCache | undefined;
   private readonly chases: Map<Scope, Promise<Chased>> = new Map();
+  /** One for the body of each aggregate, which is asked while a chase or a solver of this one waits. */
+  private readonly below: Map<AggregateRule, Answerer> = new Map();
+  private readonly merging: Map<Program, Promise<boolean>> = new Map();
   private readonly leases: Map<Scope, Promise<Lease | undefined>> = new Map();
 
   /** Without a version, the request's sources are not ones that the stores ever held. */
@@ -48,25 +72,30 @@ export class Answerer {
   }
 
   async prepare(
-    algebra: Algebra,
+    asked: Algebra,
     strategy: Exclude<Strategy, 'NONE'>,
-    run: Run,
+    stated: Run,
     given: readonly Variable[] = [],
   ): Promise<Prepared> {
+    const algebra = this.logic.meaningOf(asked);
     const scope = this.logic.scopeOf(algebra);
-    if (!scope.rules.length) return { algebra, run, complete: true, warnings: [] };
-    const route =
-      strategy === 'AUTO' ? await chooseRoute(scope, this.situation(algebra, run, given)) : forceRoute(scope, strategy);
-    if (route.way === 'STATED') return { algebra, run, complete: true, warnings: [] };
+    if (!scope.rules.length) return { algebra, run: stated, complete: true, warnings: [] };
+    const run = scope.aggregates ? this.withAggregates(stated) : stated;
+    const situation = this.situation(algebra, run, given);
+    const route = strategy === 'AUTO' ? await chooseRoute(scope, situation) : forceRoute(scope, strategy, situation);
+    if (route.way === 'STATED') return { algebra, run: stated, complete: true, warnings: [] };
     const count = route.scope.rules.length;
     run.report.step(`reason ${route.way} with ${count} ${count === 1 ? 'rule' : 'rules'}, because ${route.reason}`);
-    const recast = await this.follow(route, algebra, run);
+    const { names, ...recast } = await this.follow(route, algebra, run, strategy === 'AUTO');
     const { visible } = this.state.options;
-    const sources = visible ? restrictSources(recast.sources, visible) : recast.sources;
+    const shown = visible
+      ? restrictSources(recast.sources, (own) => !isName(own.name) || visible(own))
+      : recast.sources;
+    const sources = names?.over(shown) ?? shown;
     const reason = (): string | undefined => this.vetShortfall(algebra, recast.shortfall());
     reason();
     return {
-      algebra: recast.algebra,
+      algebra: names?.inQuery(recast.algebra, given) ?? recast.algebra,
       run: { ...run, sources, hideInvented: route.scope.invents },
       get complete(): boolean {
         return reason() === undefined;
@@ -78,20 +107,40 @@ export class Answerer {
   }
 
   /** It throws where a budget stops rules that are sure to end, since a higher limit then gives the whole result. */
-  chase(scope: Scope, run: Run): Promise<Chased> {
+  chase({ forChase: scope }: Scope, run: Run): Promise<Chased> {
     if (!this.chases.has(scope)) this.chases.set(scope, this.runChase(scope, run));
     return this.chases.get(scope)!;
   }
 
   /** Whether the equality rules can be left out, as where they only state keys that hold. */
   async mergesNothing({ program }: Scope, run: Run): Promise<boolean> {
-    const equalities = program.scopeOf([]);
-    return equalities.analysis.chase.ends && !(await this.chase(equalities, run)).moment.merges;
+    if (!this.merging.has(program)) this.merging.set(program, mayMerge(program.scopeOf([]), this, run));
+    return !(await this.merging.get(program));
+  }
+
+  /** The run, with a reader for the groups of each rule with aggregates. */
+  withAggregates(run: Run): Run {
+    const readers = new Map<Term, readonly Reader[]>();
+    const owners = (predicate: Predicate): readonly Reader[] => {
+      const rule = this.logic.aggregates.get(predicate.name);
+      if (!rule) return run.sources.owners(predicate);
+      if (!readers.has(predicate.name)) {
+        const size = statedSize(
+          this.logic.scopeOf(rule.algebra).inputs.concat(rule.written.body.atoms.map(predicateOf)),
+          run.sources,
+        );
+        readers.set(predicate.name, [new AggregateReader(rule, size, (keys) => this.groups(rule, keys, run))]);
+      }
+      return readers.get(predicate.name)!;
+    };
+    return { ...run, sources: { owners, predicates: () => run.sources.predicates() } };
   }
 
   isLive(scope: Scope): boolean {
     const { ownership } = this.state.options.federation;
-    return spelledOut(scope.inputs, this.request.sources).some((predicate) => ownership.isLive(predicate));
+    return spelledOut(scope.inputs, this.request.sources).some(
+      (predicate) => isAggregate(predicate.name) || ownership.isLive(predicate),
+    );
   }
 
   close(): void {
@@ -101,6 +150,7 @@ export class Answerer {
       solver.close();
     }
     this.ownKeeper?.close();
+    for (const answerer of this.below.values()) answerer.close();
     // A failure has reached whoever asked for the lease.
     for (const lease of this.leases.values())
       lease.then(
@@ -109,31 +159,50 @@ export class Answerer {
       );
   }
 
-  private async follow({ way, scope }: Route, algebra: Algebra, run: Run): Promise<Recast> {
-    if (way === 'REWRITE') return this.rewrite(algebra, scope.program.rules, run, run.sources);
-    if (way === 'MIXED') {
-      const { below, rewritten } = scope.mix!;
-      const { sources, aliases } = await this.forward(below, run);
-      return this.rewrite(renameInQuery(algebra, aliases), renameInRules(rewritten, aliases), run, sources);
+  private async *groups(rule: AggregateRule, keys: Batch, run: Run): AsyncIterable<Batch> {
+    if (!this.below.has(rule)) this.below.set(rule, new Answerer(this.state, this.version, this.request));
+    const prepared = await this.below.get(rule)!.prepare(rule.algebra, 'AUTO', run, keys.variables);
+    for await (const batch of evaluate(prepared.algebra, prepared.run, keys)) {
+      // Reading this throws if an aggregate is over a part of the atoms.
+      if (prepared.complete) yield batch;
     }
-    const guarded = scope.invents ? guardNegations(algebra) : algebra;
-    if (way === 'FORWARD') {
-      const { aliases, ...recast } = await this.forward(scope, run);
-      return { ...recast, algebra: renameInQuery(guarded, aliases) };
-    }
-    if (!this.solvers.has(scope)) this.solvers.set(scope, new Solver(scope, this.state.options, run.sources));
-    const solver = this.solvers.get(scope)!;
-    return { algebra: guarded, sources: solver.sources(run), shortfall: () => solver.stopped?.message };
   }
 
-  private async forward(scope: Scope, run: Run): Promise<Omit<Recast, 'algebra'> & Pick<Chased['moment'], 'aliases'>> {
+  private async follow({ way, scope }: Route, algebra: Algebra, run: Run, isFree: boolean): Promise<Recast> {
+    if (way === 'REWRITE') return this.rewrite(algebra, scope.rules, run, run.sources, isFree ? scope : undefined);
+    if (way === 'MIXED') {
+      const { below, rewritten } = scope.mix!;
+      const { sources, names } = await this.forward(below, run);
+      const renamed = names?.inConstants(algebra) ?? algebra;
+      return { ...(await this.rewrite(renamed, names?.inRules(rewritten) ?? rewritten, run, sources)), names };
+    }
+    const guarded = scope.invents ? guardNegations(algebra) : algebra;
+    if (way === 'FORWARD') return { ...(await this.forward(scope, run)), algebra: guarded };
+    if (!this.solvers.has(scope)) this.solvers.set(scope, new Solver(scope, this.state.options, run.sources));
+    const solver = this.solvers.get(scope)!;
+    const sources = solver.sources(run, isFree ? this.rescueFor(scope, run) : undefined);
+    return { algebra: guarded, sources, shortfall: () => solver.stopped?.message };
+  }
+
+  private async forward(scope: Scope, run: Run): Promise<Omit<Recast, 'algebra'>> {
     const lease = await this.lease(scope, run);
-    if (lease) return { sources: lease.sources, aliases: new Map(), shortfall: () => undefined };
-    const { materialisation, moment, stopped } = await this.chase(scope, run);
-    const sources = scope.serve(run.sources, (predicate) => [
-      new TableReader(scope.encoding.layout(predicate, materialisation.tables), moment),
-    ]);
-    return { sources, aliases: moment.aliases, shortfall: () => stopped?.message };
+    if (lease) return { sources: lease.sources, shortfall: () => undefined };
+    const chased = await this.chase(scope, run);
+    const { materialisation, moment, stopped } = chased;
+    const names = moment.merges ? new MergedNames(materialisation.tables, moment) : undefined;
+    return { sources: sourcesOf(chased, scope, run), names, shortfall: () => stopped?.message };
+  }
+
+  /** The chase, for a goal-directed run that overruns it. */
+  private rescueFor(scope: Scope, run: Run): Rescue | undefined {
+    const size = statedSize(scope.inputs, run.sources);
+    if (!scope.analysis.chase.ends || !this.mayInvest(scope, size)) return undefined;
+    const take = async (): Promise<Sources | undefined> => {
+      const chased = await this.tryChase(scope, size, run);
+      if (chased) run.report.step('BACKWARD overran its estimate, so FORWARD took over');
+      return chased && sourcesOf(chased, scope, run);
+    };
+    return { after: size * PATIENCE.factor + PATIENCE.atoms, take };
   }
 
   /** Undefined unless the scope's derived atoms live on disk. */
@@ -144,9 +213,19 @@ export class Answerer {
     return this.leases.get(scope);
   }
 
-  private async rewrite(algebra: Algebra, rules: readonly Rule[], run: Run, base: Sources): Promise<Recast> {
+  /** What it costs goes on the account of `charged`. */
+  private async rewrite(
+    algebra: Algebra,
+    rules: readonly Rule[],
+    run: Run,
+    base: Sources,
+    charged?: Scope,
+  ): Promise<Recast> {
     const rewritten = await this.state.rewrite(algebra, rules, this.state.options.limits, run.deadline);
     run.report.step(`rewrite to ${rewritten.size} ${rewritten.size === 1 ? 'query' : 'queries'}`);
+    const { spent } = this.state;
+    if (charged && rewritten.size > QUERY_WEIGHT.free)
+      spent.set(charged, (spent.get(charged) ?? 0) + rewritten.size * QUERY_WEIGHT.atoms);
     const sources = withAlternatives(base, rewritten.alternatives, run.memory);
     return { algebra: rewritten.algebra, sources, shortfall: () => rewritten.reason };
   }
@@ -155,7 +234,7 @@ export class Answerer {
     const { state, version } = this;
     const start = performance.now();
     let chased = this.canShare(scope) ? await state.cache.read(scope, version!, run) : undefined;
-    chased ??= (await (this.ownKeeper ??= new MaterialisationCache(state.options, () => 0)).read(scope, 0, run))!;
+    chased ??= (await this.ownCache.read(scope, 0, run))!;
     if (chased.stopped && scope.analysis.chase.ends) throw chased.stopped;
     const line = run.report.step('chase', [], [RULES]);
     line.rows += chased.derived;
@@ -163,43 +242,71 @@ export class Answerer {
     return chased;
   }
 
+  private get ownCache(): MaterialisationCache {
+    return (this.ownKeeper ??= new MaterialisationCache(this.state.options, () => 0));
+  }
+
   private canShare(scope: Scope): boolean {
-    return this.version !== undefined && !this.isLive(scope);
+    return this.version !== undefined && !this.isLive(scope.forChase);
   }
 
   private situation(algebra: Algebra, run: Run, given: readonly Variable[]): Situation {
     const { state } = this;
-    const brief: Limits = { ...state.options.limits, ...BRIEF_REWRITING };
+    const { limits } = state.options;
+    const sizeOf = (scope: Scope): number => statedSize(scope.inputs, run.sources);
+    const isTooLarge = (scope: Scope): boolean =>
+      !state.diskFor(scope) && sizeOf(scope) > limits.maxMemoryMb * STATED_ATOMS_PER_MB;
     return {
       isSelective: isSelective(algebra, given),
       mergesNothing: (scope: Scope): Promise<boolean> => this.mergesNothing(scope, run),
       isDerived: (scope: Scope): boolean => (state.diskFor(scope) ?? state.cache).covers(scope) && this.canShare(scope),
-      rewritesBriefly: async ({ program: { rules } }: Scope): Promise<boolean> =>
-        !(await state.rewrite(algebra, rules, brief, run.deadline)).reason,
-      needsKeys: (scope: Scope): boolean => statedSize(scope.inputs, run.sources) === Infinity,
-      isTooLarge: (scope: Scope): boolean =>
-        !state.diskFor(scope) && statedSize(scope.inputs, run.sources) > brief.maxMemoryMb * STATED_ATOMS_PER_MB,
-      investsIn: (scope: Scope): Promise<boolean> => this.invest(scope, run),
+      canKeep: (scope: Scope): boolean => this.canShare(scope) && !isTooLarge(scope),
+      isMostlyRules: (scope: Scope): boolean =>
+        scope.rules.length >= RULE_WEIGHT.leastRules && sizeOf(scope) < scope.rules.length * RULE_WEIGHT.atoms,
+      rewritesBriefly: async ({ rules }: Scope): Promise<boolean> =>
+        !(await state.rewrite(algebra, rules, { ...limits, ...BRIEF_REWRITING }, run.deadline)).reason,
+      needsKeys: (scope: Scope): boolean => sizeOf(scope) === Infinity,
+      isTooLarge,
+      investsIn: (scope: Scope, atOnce: boolean = false): Promise<boolean> => this.invest(scope, run, atOnce),
     };
   }
 
   /** Like renting skis until the rent has reached their price, this costs at most twice the better choice. */
-  private async invest(scope: Scope, run: Run): Promise<boolean> {
-    const { cache, spent } = this.state;
-    if (this.state.diskFor(scope)) return false;
+  private async invest(scope: Scope, run: Run, atOnce: boolean): Promise<boolean> {
+    const { spent } = this.state;
+    if (!atOnce && !spent.get(scope)) return false;
     const size = statedSize(scope.inputs, run.sources);
-    if ((spent.get(scope) ?? 0) <= size || size > INVESTMENT.maxStated || !this.canShare(scope)) return false;
+    if ((!atOnce && spent.get(scope)! <= size) || !this.mayInvest(scope, size) || !this.canShare(scope)) return false;
     spent.set(scope, 0);
-    const chased = await cache
-      .read(scope, this.version!, run, size * INVESTMENT.growth + INVESTMENT.slack)
-      .catch((error: unknown) => (error instanceof Stopped ? { stopped: error } : Promise.reject(error)));
-    if (chased?.stopped) spent.set(scope, -Infinity);
-    return chased !== undefined && !chased.stopped;
+    return (await this.tryChase(scope, size, run)) !== undefined;
   }
 
-  /** A negation over atoms that may be missing could give wrong answers, so that is an error. */
+  private mayInvest(scope: Scope, size: number): boolean {
+    return size <= INVESTMENT.maxStated && this.state.spent.get(scope) !== -Infinity && !this.state.diskFor(scope);
+  }
+
+  /** Undefined if the chase derives far more than is stated. It is then not tried again. */
+  private async tryChase(scope: Scope, size: number, run: Run): Promise<Chased | undefined> {
+    const [cache, version] = this.canShare(scope) ? [this.state.cache, this.version!] : [this.ownCache, 0];
+    const listed = scope.rules.reduce((sum, { head }) => sum + head.length, 0);
+    const chased = await cache
+      .read(scope.forChase, version, run, (size + listed) * INVESTMENT.growth + INVESTMENT.slack)
+      .catch((error: unknown) => (error instanceof Stopped ? { stopped: error } : Promise.reject(error)));
+    if (!chased?.stopped) return chased as Chased | undefined;
+    this.state.spent.set(scope, -Infinity);
+    return undefined;
+  }
+
+  /** A negation or an aggregate over atoms that may be missing could give wrong answers, so that is an error. */
   private vetShortfall(algebra: Algebra, reason: string | undefined): string | undefined {
     if (reason === undefined || !this.logic.program.scopeOf(negatedAtoms(algebra)).rules.length) return reason;
-    throw budgetError('The query tests for the absence of atoms, and not all of them are known.', reason);
+    throw budgetError(
+      'The query tests for the absence of atoms, or counts them, and not all of them are known.',
+      reason,
+    );
   }
+}
+
+function sourcesOf({ materialisation: { encoding, tables }, moment }: Chased, scope: Scope, run: Run): Sources {
+  return scope.serve(run.sources, (predicate) => [new TableReader(encoding.layout(predicate, tables), moment)]);
 }

@@ -5,3 +5,5 @@ export { includesPredicate } from './inputs.js';
 export * from './optimisation/index.js';
 export { Reasoner } from './reasoner.js';
 export type * from './reasoning.js';
+export { THING } from './individuals.js';
+export { SAME_AS_RULE, sameAsNote } from './same-as.js';

@@ -12,6 +12,7 @@ export class Program {
   private readonly scopes: LRUCache<string, Scope> = new LRUCache({ max: CACHED_SCOPES });
   private readonly encodings: Map<boolean, Encoding> = new Map();
   private plain: Program | undefined;
+  private upper: Program | undefined;
 
   constructor(readonly rules: readonly Rule[]) {
     this.analysis = analyse(rules);
@@ -27,6 +28,11 @@ export class Program {
   encoding(asTriples: boolean): Encoding {
     if (!this.encodings.has(asTriples)) this.encodings.set(asTriples, new Encoding(this.rules, asTriples));
     return this.encodings.get(asTriples)!;
+  }
+
+  /** It has the same consequences where the groups of each aggregate are read like stated atoms. */
+  get aboveAggregates(): Program {
+    return (this.upper ??= new Program(this.rules.filter((rule) => !rule.aggregation)));
   }
 
   /** It has the same consequences on facts where the equality rules merge nothing. */

@@ -1,5 +1,6 @@
 import type { Change, Commit } from '../federation/index.js';
 import {
+  bodyOf,
   predicateOf,
   type Algebra,
   type Atom,
@@ -11,6 +12,7 @@ import {
 import { isGeneric } from '../logic/unification.js';
 import type { Run } from '../query/index.js';
 import { analyse, checkSafety, describeAnalysis, splitRules } from './analysis/index.js';
+import { withAggregatesSplit } from './aggregation.js';
 import { Answerer } from './answerer.js';
 import { budgetError } from './budget.js';
 import { Consistency, ViolationSearch, validateChange, type Check } from './constraints/index.js';
@@ -51,13 +53,21 @@ export class Reasoner {
   /** The stated predicates that answers about the atoms depend on. */
   dependsOn(atoms: Atom[]): Predicate[] | 'all' {
     const { theory } = this.options;
-    const scope = this.state.logic.program.scopeOf(atoms);
+    const { logic } = this.state;
+    const scope = logic.program.scopeOf(logic.meaningOfBody(bodyOf(atoms)).atoms);
     const read = [...atoms.map(predicateOf), ...scope.inputs];
     return read.some((own) => own.name === theory.top || isGeneric(generalAtom(own))) ? 'all' : read;
   }
 
+  /** Whether the rules may add to, or rename, the stated atoms of the predicate. */
+  derives(predicate: Predicate): boolean {
+    const { logic } = this.state;
+    if (predicate.name === this.options.theory.top) return true;
+    return logic.program.scopeOf(logic.meaningOfBody(bodyOf([generalAtom(predicate)])).atoms).rules.length > 0;
+  }
+
   describe(): string[] {
-    const analysis = analyse(this.options.theory.rules);
+    const analysis = analyse(withAggregatesSplit(this.options.theory.rules).rules);
     return [...describeAnalysis(analysis), describeRoutes(analysis, splitRules(analysis) !== undefined)];
   }
 
@@ -102,8 +112,8 @@ class RequestReasoning implements Reasoning {
     return new ViolationSearch(this.answerer).find(this.answerer.logic.checks, most);
   }
 
-  prove(body: Body): Promise<Proof[] | undefined> {
-    return prove(body, this.answerer);
+  prove(body: Body, each?: readonly Variable[]): Promise<Proof[] | undefined> {
+    return prove(body, each ?? [], this.answerer);
   }
 
   async rewrite(query: Query): Promise<Query[]> {
@@ -118,15 +128,13 @@ class RequestReasoning implements Reasoning {
     this.answerer.close();
   }
 
-  /** A check on views must be made again and again, so only queries that read some of the same atoms pay for it. */
+  /** Only a query that reads some of the same atoms pays for the search. Any query is told what is known already. */
   private async inconsistency(algebra: Algebra): Promise<string | undefined> {
-    const { answerer, verdicts } = this;
-    const { atoms, inputs } = answerer.logic.scopeOf(algebra);
-    for (const check of answerer.logic.checks) {
+    const { answerer, verdicts, consistency } = this;
+    const near = await answerer.logic.checksNear(answerer.logic.scopeOf(algebra), answerer.request.deadline);
+    for (const check of [...near, ...consistency.broken]) {
       if (!verdicts.has(check)) {
-        if (this.consistency.holds(check)) continue;
-        const scope = answerer.logic.scopeOf(check);
-        if (answerer.isLive(scope) && ![...atoms.map(predicateOf), ...inputs].some((own) => scope.reads(own))) continue;
+        if (consistency.holds(check)) continue;
         verdicts.set(check, this.consistency.warningFor(check, answerer));
       }
       const warning = await verdicts.get(check);

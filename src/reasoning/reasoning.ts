@@ -62,8 +62,8 @@ export interface Reasoning {
   /** `given` are the variables that keys will bind. */
   prepare(algebra: Algebra, strategy: Strategy, run: Run, given?: readonly Variable[]): Promise<Prepared>;
   violations(most: number): Promise<Violations>;
-  /** A proof for each positive atom of one match of the body; undefined if it has none. */
-  prove(body: Body): Promise<Proof[] | undefined>;
+  /** A proof for each positive atom of one match of the body for each tuple of `each`; undefined if it has none. */
+  prove(body: Body, each?: readonly Variable[]): Promise<Proof[] | undefined>;
   /** The minimal union of queries that needs no rules. */
   rewrite(query: Query): Promise<Query[]>;
   close(): void;

@@ -18,27 +18,45 @@ export interface Situation {
   /** Whether the equality rules of the scope merge nothing. */
   mergesNothing(scope: Scope): Promise<boolean>;
   isDerived(scope: Scope): boolean;
+  /** Whether what the chase derives would last beyond this request, and fit in memory. */
+  canKeep(scope: Scope): boolean;
+  /** Whether the rules are so many, and the atoms so few, that looking at each rule costs more than the chase does. */
+  isMostlyRules(scope: Scope): boolean;
   rewritesBriefly(scope: Scope): Promise<boolean>;
   /** Whether the rules read a view that cannot be read whole. */
   needsKeys(scope: Scope): boolean;
   /** Whether the stated atoms that the rules read are too many to copy into memory. */
   isTooLarge(scope: Scope): boolean;
-  /** Derives the scope for good if goal-directed runs have by now cost more than that does, and tells whether it did. */
-  investsIn(scope: Scope): Promise<boolean>;
+  /** Derives the scope for good if the other ways have by now cost more than that does, and tells whether it did. */
+  investsIn(scope: Scope, atOnce?: boolean): Promise<boolean>;
 }
 
 /** The cheapest way that is sure to end, or else the likeliest to. */
 export async function chooseRoute(whole: Scope, situation: Situation): Promise<Route> {
   const isIdle = whole.equates && !situation.isDerived(whole) && (await situation.mergesNothing(whole));
-  const scope = isIdle ? whole.withoutEquality : whole;
+  const closed = isIdle ? whole.withoutEquality : whole;
+  if (!closed.aggregates) return routeFor(closed, situation);
+  // The chase keeps aggregates up to date. Every other way asks for their groups, which a store may work out.
+  if (situation.isDerived(closed)) return routeFor(closed, situation);
+  const route = await routeFor(closed.aboveAggregates, situation);
+  const mayKeep = route.way === 'FORWARD' && closed.analysis.chase.ends && situation.canKeep(closed);
+  return mayKeep ? { ...route, scope: closed } : route;
+}
+
+async function routeFor(scope: Scope, situation: Situation): Promise<Route> {
   const { chase, rewriting } = scope.analysis;
   const route = (way: Route['way'], reason: string): Route => ({ way, scope, reason });
 
   if (!scope.rules.length) return route('STATED', 'no rule bears on the query');
   if (situation.isDerived(scope)) return route('FORWARD', 'what follows from these rules is kept up to date');
+  if (chase.ends && situation.isMostlyRules(scope) && (await situation.investsIn(scope, true)))
+    return route('FORWARD', `there are many rules and few atoms, and the chase ends (${chase.reason})`);
   const mayRewrite = rewriting.ends || (!chase.ends && !scope.mix && !unrewritable(scope.rules));
-  if (mayRewrite && (await situation.rewritesBriefly(scope)))
+  if (mayRewrite && (await situation.rewritesBriefly(scope))) {
+    if (chase.ends && (await situation.investsIn(scope)))
+      return route('FORWARD', `these rules are asked for often, and the chase ends (${chase.reason})`);
     return route('REWRITE', 'the query rewrites to a few that need no rules');
+  }
   if (!chase.ends && rewriting.ends)
     return route('REWRITE', `the chase may not end (${chase.reason}) and rewriting does (${rewriting.reason})`);
   if (!chase.ends && scope.mix) return route('MIXED', `neither is sure to end alone, so ${scope.mix.reason}`);
@@ -54,7 +72,8 @@ export async function chooseRoute(whole: Scope, situation: Situation): Promise<R
 }
 
 /** Throws if the strategy cannot handle the rules. */
-export function forceRoute(scope: Scope, way: Exclude<Strategy, 'AUTO' | 'NONE'>): Route {
+export function forceRoute(closed: Scope, way: Exclude<Strategy, 'AUTO' | 'NONE'>, situation: Situation): Route {
+  const scope = way === 'FORWARD' && closed.aggregates && situation.canKeep(closed) ? closed : closed.aboveAggregates;
   const equality = scope.rules.find((rule) => rule.equalities.length > 0);
   const breach =
     way === 'REWRITE'

@@ -11,7 +11,8 @@ import {
 } from '../logic/index.js';
 import { isGeneric, tripleOf } from '../logic/unification.js';
 import type { Reader } from '../store/index.js';
-import { PredicateIndex, partOf, splitRules, type Analysis, type Split } from './analysis/index.js';
+import { PredicateIndex, partOf, splitRules, witnessesFor, type Analysis, type Split } from './analysis/index.js';
+import { isAggregate } from './aggregation.js';
 import { includesPredicate } from './inputs.js';
 import type { Program } from './program.js';
 import { generalAtom, type Encoding } from './tables/index.js';
@@ -27,26 +28,32 @@ export class Scope {
   readonly encoding: Encoding;
   readonly equates: boolean;
   readonly invents: boolean;
+  readonly aggregates: boolean;
   /** The predicates that a query must read from the rules' results, by key. It reads the others from the stores. */
   readonly served: ReadonlyMap<string, Predicate>;
   /** The stated predicates that the results depend on. `triple/3` and `rdf:type/2` stand for all that they range over. */
   readonly inputs: readonly Predicate[];
   private readonly inputsByKey: ReadonlyMap<string, Predicate>;
   private plain: Scope | undefined;
+  private upper: Scope | undefined;
+  private chased: Scope | undefined;
   private mixed: { readonly mix: Mix | undefined } | undefined;
 
   constructor(
     readonly program: Program,
     readonly rules: readonly Rule[],
     readonly atoms: readonly Atom[],
+    /** For components that may not end, those whose rules run along with them. Both go by their index. */
+    readonly helpers: ReadonlyMap<number, readonly number[]> = new Map(),
   ) {
-    const heads = rules.flatMap((rule) => rule.head);
-    const inRules = [...heads, ...rules.flatMap((rule) => allAtoms(rule.body))];
+    const heads = onePerPredicate(rules.flatMap((rule) => rule.head));
+    const bodies = onePerPredicate(rules.flatMap((rule) => allAtoms(rule.body)));
     const asksGeneric = atoms.some(isGeneric);
     this.analysis = partOf(program.analysis, rules);
     this.equates = rules.some((rule) => rule.equalities.length > 0);
     this.invents = rules.some((rule) => existentials(rule).length > 0);
-    this.encoding = program.encoding(inRules.some(isGeneric) || (this.equates && asksGeneric));
+    this.aggregates = rules.some((rule) => rule.aggregation);
+    this.encoding = program.encoding([...heads, ...bodies].some(isGeneric) || (this.equates && asksGeneric));
 
     const concluded = new PredicateIndex<true>();
     for (const atom of heads) concluded.add(atom, true);
@@ -56,7 +63,11 @@ export class Scope {
         ? [...affected.filter((atom) => !isGeneric(atom)), ...heads.filter(tripleOf)]
         : affected;
     this.served = byKey(served);
-    this.inputsByKey = byKey([...inRules, ...served].filter(({ predicate }) => isName(predicate)));
+    // A rule that can conclude any predicate needs no stated atoms for that.
+    const read = [...heads.filter((atom) => !isGeneric(atom)), ...bodies, ...served];
+    const isStated = ({ predicate }: Atom): boolean =>
+      isName(predicate) || (isAggregate(predicate) && !this.aggregates);
+    this.inputsByKey = byKey(read.filter(isStated));
     this.inputs = [...this.inputsByKey.values()];
   }
 
@@ -66,7 +77,35 @@ export class Scope {
   }
 
   get withoutEquality(): Scope {
-    return (this.plain ??= this.program.withoutEquality.scopeOf(this.atoms));
+    return this.equates ? (this.plain ??= this.program.withoutEquality.scopeOf(this.atoms)) : this;
+  }
+
+  get aboveAggregates(): Scope {
+    return this.aggregates ? (this.upper ??= this.program.aboveAggregates.scopeOf(this.atoms)) : this;
+  }
+
+  /** Itself, with the plain rules that may let its chase end. */
+  get forChase(): Scope {
+    if (this.analysis.chase.ends || this.helpers.size) return this;
+    return (this.chased ??= this.withHelpers());
+  }
+
+  private withHelpers(): Scope {
+    const { program, atoms } = this;
+    const witnesses = witnessesFor(program.analysis, this.rules);
+    if (!witnesses.size) return this;
+    const wanted = new Set([...this.rules, ...[...witnesses.values()].flat().flatMap(({ rules }) => rules)]);
+    const components = program.analysis.components.filter(({ rules }) => wanted.has(rules[0]!));
+    const indexes = new Map(components.map((component, index) => [component, index]));
+    const helpers = [...witnesses].map(
+      ([endless, own]) => [indexes.get(endless)!, own.map((one) => indexes.get(one)!)] as const,
+    );
+    return new Scope(
+      program,
+      program.rules.filter((rule) => wanted.has(rule)),
+      atoms,
+      new Map(helpers),
+    );
   }
 
   /** Undefined if no mix of the chase and rewriting is sure to end. */
@@ -98,6 +137,12 @@ export class Scope {
       },
     };
   }
+}
+
+function onePerPredicate(atoms: readonly Atom[]): Atom[] {
+  const isFirst = ({ predicate, terms }: Atom, at: number): boolean =>
+    predicate !== atoms[at - 1]?.predicate || terms.length !== atoms[at - 1]!.terms.length;
+  return [...new Map(atoms.filter(isFirst).map((atom) => [predicateKey(atom), atom])).values()];
 }
 
 function byKey(atoms: readonly Atom[]): Map<string, Predicate> {

@@ -15,7 +15,7 @@ const on = (property: string, restriction: string) =>
 async function translate(axioms: string) {
   const { theory, warnings } = await readTheory(join(scratch({ 'o.ttl': HEAD + axioms }), 'o.ttl'), { name: 'o.ttl' });
   const clauses = [...theory.rules, ...theory.constraints]
-    .filter(({ label }) => !/^stated in|is (transitive|reflexive)$| implies /.test(label!))
+    .filter(({ label }) => !/^stated in|is (transitive|reflexive)$| implies | within /.test(label!))
     .map((clause) => writeStatement({ ...clause, label: undefined }));
   return { clauses, warnings };
 }

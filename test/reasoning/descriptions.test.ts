@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { parseDescription, parseTerminology } from '../../src/formats/descriptions/index.js';
 import type { Description, Path, Terminology } from '../../src/logic/description.js';
 import { classHierarchy, satisfiable, subsumes, terminologyOfTheory } from '../../src/reasoning/descriptions/index.js';
-import { findModel, labelsOf } from '../../src/reasoning/descriptions/questions.js';
+import { findModel, labelsOf } from '../../src/reasoning/descriptions/find-model.js';
 import { Tableau } from '../../src/reasoning/descriptions/tableau.js';
 import { runSteps } from '../../src/reasoning/expansion/index.js';
 import { Deadline } from '../../src/store/index.js';

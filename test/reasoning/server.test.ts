@@ -259,7 +259,7 @@ describe('constraints', () => {
     assert.equal(await g.mutate('addAtoms', 'robot(hal).'), undefined);
   });
 
-  test('loaded data that breaks one fails check, warns in each query, and can be mended', async (t) => {
+  test('loaded data that breaks one fails check, warns in the queries near it, and can be mended', async (t) => {
     const rules = 'animal(X) :- cat(X). [apart] ! :- animal(X), plant(X).';
     const folder = project(rules, {}, { 'facts.dlgp': 'cat(tom), plant(tom), stone(s).' });
     await bering(folder, ['load', 'facts.dlgp']);
@@ -268,10 +268,10 @@ describe('constraints', () => {
     assert.match(stdout, /Violated by animal\(tom\), plant\(tom\): \[apart\]/);
     assert.match(stdout, /AUTO /);
     const g = await serve(t, folder);
-    assert.match(
-      (await g.ask('?(X) :- stone(X).')).warnings.join(),
-      /inconsistent: animal\(tom\), plant\(tom\) breaks \[apart\]/,
-    );
+    assert.deepEqual((await g.ask('?(X) :- stone(X).')).warnings, []);
+    // Once it is known, it costs nothing to tell every query.
+    for (const query of ['?(X) :- cat(X).', '?(X) :- stone(X).'])
+      assert.match((await g.ask(query)).warnings.join(), /inconsistent: animal\(tom\), plant\(tom\) breaks \[apart\]/);
     assert.equal(await g.mutate('addAtoms', 'cat(felix).'), undefined);
     assert.equal(await g.mutate('removeAtoms', 'plant(tom).'), undefined);
     assert.deepEqual((await g.ask('?(X) :- stone(X).')).warnings, []);

@@ -28,6 +28,9 @@ const KINDS: Record<string, Features> = {
   'equality rules': { equality: true, existentials: true },
   'equality and negation': { equality: true, negation: true },
   'atoms that range over predicates': { generic: true, existentials: true, negation: true },
+  'heads that range over predicates': { generic: true, genericHeads: true },
+  aggregates: { aggregates: true, negation: true, existentials: true },
+  'aggregates over merged names': { aggregates: true, equality: true },
 };
 
 const EVERYTHING = PREDICATES.map(({ name, arity }): Query => {
@@ -60,27 +63,32 @@ for (const [kind, features] of Object.entries(KINDS)) {
     const orders = randomRules(features, 7).chain((rules) =>
       fc.tuple(fc.constant(rules), fc.shuffledSubarray(rules, { minLength: rules.length })),
     );
-    const property = fc.asyncProperty(orders, randomFacts(), queries, async ([rules, shuffled], facts, asked) => {
-      const model = naiveChase(facts, rules, { maxAtoms: 120 });
-      fc.pre(model.complete && !model.violated);
-      await bench.state(facts);
-      await bench.under({ rules: shuffled }, async (reasoner) => {
-        for (const strategy of Object.keys(completed) as (keyof typeof completed)[])
-          for (const query of [...asked, EVERYTHING[facts.length % EVERYTHING.length]!])
-            completed[strategy] += Number(await agrees(reasoner, query, strategy, model));
-      });
-    });
+    const property = fc.asyncProperty(
+      orders,
+      randomFacts(14, features),
+      queries,
+      async ([rules, shuffled], facts, asked) => {
+        const model = naiveChase(facts, rules, { maxAtoms: 120 });
+        fc.pre(model.complete && !model.violated);
+        await bench.state(facts);
+        await bench.under({ rules: shuffled }, async (reasoner) => {
+          for (const strategy of Object.keys(completed) as (keyof typeof completed)[])
+            for (const query of [...asked, EVERYTHING[facts.length % EVERYTHING.length]!])
+              completed[strategy] += Number(await agrees(reasoner, query, strategy, model));
+        });
+      },
+    );
     await fc.assert(property, cases(24));
     for (const [strategy, count] of Object.entries(completed)) assert.ok(count >= 20, `${strategy} ran ${count} times`);
   });
 
-  for (const onDisk of features.equality || features.generic ? [false] : [false, true]) {
+  for (const onDisk of features.equality || features.generic || features.aggregates ? [false] : [false, true]) {
     test(`with ${kind}, the chase ${onDisk ? 'on disk' : 'in memory'} equals a fresh one after adds and removes`, async () => {
-      const step = fc.tuple(randomFacts(3), fc.array(fc.nat(), { maxLength: 3 }));
+      const step = fc.tuple(randomFacts(3, features), fc.array(fc.nat(), { maxLength: 3 }));
       const steps = fc.array(step, { minLength: 4, maxLength: 4 });
       const property = fc.asyncProperty(
         randomRules(features, 7),
-        randomFacts(),
+        randomFacts(14, features),
         steps,
         async (rules, first, changes) => {
           async function follow(reasoner: Reasoner) {
@@ -104,7 +112,7 @@ for (const [kind, features] of Object.entries(KINDS)) {
 
   test(`with ${kind}, exactly the changes that break a constraint are refused`, async () => {
     const outcomes = { refused: 0, made: 0 };
-    const steps = fc.array(fc.tuple(randomFacts(4), fc.nat()), { minLength: 5, maxLength: 5 });
+    const steps = fc.array(fc.tuple(randomFacts(4, features), fc.nat()), { minLength: 5, maxLength: 5 });
     const property = fc.asyncProperty(
       randomRules(features),
       randomQuery(features),
@@ -140,8 +148,8 @@ for (const [kind, features] of Object.entries(KINDS)) {
   test(`with ${kind}, exactly the atoms that hold have a proof, and each step follows its rule`, async () => {
     const property = fc.asyncProperty(
       randomRules(features),
-      randomFacts(),
-      randomFacts(3),
+      randomFacts(14, features),
+      randomFacts(3, features),
       async (rules, facts, others) => {
         const model = naiveChase(facts, rules, { maxAtoms: 120 });
         fc.pre(model.complete && !model.violated);
@@ -149,7 +157,7 @@ for (const [kind, features] of Object.entries(KINDS)) {
         const stated = new Set(facts.map(atomText));
         const isSound = ({ atom, store, rule, premises }: Proof): boolean => {
           if (store) return stated.has(atomText(atom));
-          if (model.merged.size) return rule !== undefined && premises.every(isSound);
+          if (model.merged.size || rule?.aggregation) return rule !== undefined && premises.every(isSound);
           const given = premises.map((premise) => premise.atom);
           const named = (own: Atom) => ({ ...own, terms: own.terms.map((term) => term.replace('*', '_:')) });
           const step = naiveChase(given.map(named), [{ ...rule!, body: bodyOf(rule!.body.atoms) }], { maxAtoms: 50 });

@@ -78,7 +78,8 @@ export function naiveChase(facts: readonly Atom[], rules: readonly Rule[], optio
 
   const apply = (rule: Rule) => {
     let changed = false;
-    for (const binding of matches(substituteBody(rule.body, merged), atoms)) {
+    const found = matches(substituteBody(rule.body, merged), atoms);
+    for (const binding of rule.aggregation ? groups(found, variablesOf(rule.head), rule) : found) {
       triggers++;
       if (isSpent()) break;
       const current = (term: Term) => merged.get(binding.get(term) ?? term) ?? binding.get(term) ?? term;
@@ -115,7 +116,8 @@ export function naiveChase(facts: readonly Atom[], rules: readonly Rule[], optio
 /** The answers that hold no invented unknown, sorted, each once. A merged term shows as the one that stands for it. */
 export function naiveAnswers(query: Query, source: Model | readonly Atom[]): Term[][] {
   const { atoms, merged } = 'atoms' in source ? source : { atoms: source, merged: new Map<Term, Term>() };
-  const rows = [...matches(substituteBody(query.body, merged), atoms)].map((binding) =>
+  const found = matches(substituteBody(query.body, merged), atoms);
+  const rows = [...(query.aggregation ? groups(found, query.answer, query) : found)].map((binding) =>
     query.answer.map((term) => binding.get(term) ?? merged.get(term) ?? term),
   );
   return sortedRows(rows.filter((row) => !row.some(isInvented)));
@@ -137,9 +139,9 @@ export function naiveStrata(rules: readonly Rule[]): Rule[][] | undefined {
   const levels = rules.map(() => 0);
   for (let changed = true; changed;) {
     changed = false;
-    for (const [i, { body }] of rules.entries()) {
+    for (const [i, { body, aggregation }] of rules.entries()) {
       for (const [j, other] of rules.entries()) {
-        const least = feeds(other, body.negated.flat())
+        const least = feeds(other, aggregation ? allAtoms(body) : body.negated.flat())
           ? levels[j]! + 1
           : feeds(other, allAtoms(body))
             ? levels[j]!
@@ -150,6 +152,35 @@ export function naiveStrata(rules: readonly Rule[]): Rule[][] | undefined {
     }
   }
   return [...new Set(levels)].sort((a, b) => a - b).map((level) => rules.filter((_, i) => levels[i] === level));
+}
+
+/** A binding for each group of the matches that hold no invented unknown. Each aggregate is over a variable. */
+function groups(found: Iterable<Binding>, head: readonly Term[], { body, aggregation }: Rule | Query): Binding[] {
+  const { aggregates } = aggregation!;
+  const keys = variablesOf(body.atoms).filter((variable) => head.includes(variable));
+  const countsRepeats = aggregates.some(
+    ({ operator, distinct }) => !distinct && operator !== 'min' && operator !== 'max',
+  );
+  const told = countsRepeats ? variablesOf(body.atoms) : [...keys, ...aggregates.map((own) => own.expression as Term)];
+  const byKey = new Map<string, Map<string, Binding>>(keys.length ? [] : [['[]', new Map()]]);
+  for (const binding of found) {
+    const [key, match] = [keys, told].map((variables) => variables.map((variable) => binding.get(variable)!));
+    if (match!.some(isInvented)) continue;
+    byKey.set(JSON.stringify(key), (byKey.get(JSON.stringify(key)) ?? new Map()).set(`${match}`, binding));
+  }
+  return [...byKey].flatMap(([key, members]) => {
+    const group: Binding = new Map(keys.map((variable, i) => [variable, JSON.parse(key)[i]]));
+    for (const { variable, operator, expression, distinct } of aggregates) {
+      const all = [...members.values()].map((binding) => binding.get(expression as Term)!).sort(compareTerms);
+      const terms = distinct ? [...new Set(all)] : all;
+      const sum = terms.every(isNumber) ? terms.reduce((total, term) => total + Number(term), 0) : NaN;
+      const number = ({ count: terms.length, sum, avg: sum / terms.length } as Record<string, number>)[operator];
+      const value = number === undefined ? terms.at(operator === 'min' ? 0 : -1) : numberTerm(number);
+      if (value === undefined || Number.isNaN(number)) return [];
+      group.set(variable, value);
+    }
+    return [group];
+  });
 }
 
 function isOpen(atom: Atom) {

@@ -24,6 +24,10 @@ export interface Features {
   readonly equality?: boolean;
   /** `triple/3` and `rdf:type/2` with a variable predicate or class, in bodies. */
   readonly generic?: boolean;
+  /** The same in heads. */
+  readonly genericHeads?: boolean;
+  readonly aggregates?: boolean;
+
   /** At most one atom in a rule's body. */
   readonly linear?: boolean;
 }
@@ -70,6 +74,28 @@ function randomBody(features: Features, maxAtoms: number): fc.Arbitrary<Body> {
   });
 }
 
+function genericHead(term: fc.Arbitrary<Term>, bound: readonly Term[]): fc.Arbitrary<Atom> {
+  return fc
+    .tuple(term, fc.constantFrom(...bound), term, fc.boolean())
+    .map(([subject, name, object, isClass]) =>
+      isClass ? makeAtom(RDF_TYPE, [subject, name]) : makeAtom(TRIPLE, [subject, name, object]),
+    );
+}
+
+function aggregating(rule: Rule, bound: readonly Term[]): fc.Arbitrary<Rule> {
+  const aggregate = fc.record({
+    variable: fc.constant('Result'),
+    operator: fc.constantFrom('count', 'count', 'sum', 'avg', 'min', 'max'),
+    expression: fc.constantFrom(...bound),
+    distinct: fc.boolean(),
+  });
+  return fc.tuple(randomAtom(termAmong(bound)), aggregate).map(([{ predicate, terms }, own]) => ({
+    ...rule,
+    head: [{ predicate, terms: [...terms.slice(1), own.variable] }],
+    aggregation: { aggregates: [{ ...own }], results: [] },
+  }));
+}
+
 function randomRule(features: Features): fc.Arbitrary<Rule> {
   const rule = (body: Body, head: Atom[], equalities: [Term, Term][] = []): Rule => ({
     kind: 'rule',
@@ -80,7 +106,10 @@ function randomRule(features: Features): fc.Arbitrary<Rule> {
   const general = randomBody(features, features.linear ? 1 : 2).chain((body) => {
     const bound = variablesOf(body.atoms);
     const term = termAmong(features.existentials ? [...bound, ...bound, 'E', 'E', 'F'] : bound);
-    const deriving = fc.array(randomAtom(term), { minLength: 1, maxLength: 2 }).map((head) => rule(body, head));
+    const atom =
+      features.genericHeads && bound.length ? fc.oneof(randomAtom(term), genericHead(term, bound)) : randomAtom(term);
+    const plain = fc.array(atom, { minLength: 1, maxLength: 2 }).map((head) => rule(body, head));
+    const deriving = features.aggregates && bound.length ? fc.oneof(plain, aggregating(rule(body, []), bound)) : plain;
     if (!features.equality || bound.length < 2) return deriving;
     return fc.oneof({ arbitrary: deriving, weight: 2 }, fc.constant(rule(body, [], [[bound[0]!, bound.at(-1)!]])));
   });
@@ -111,8 +140,12 @@ export function randomRules(features: Features = {}, maxRules = 5): fc.Arbitrary
     .filter((rules) => naiveStrata(rules) !== undefined);
 }
 
-export function randomFacts(maxFacts = 14): fc.Arbitrary<Atom[]> {
-  return fc.array(randomAtom(constant), { maxLength: maxFacts, size: 'max' });
+/** Under equality rules most terms are names, so that classes grow and split. Generic heads need predicates as terms. */
+export function randomFacts(maxFacts = 14, { equality, genericHeads }: Features = {}): fc.Arbitrary<Atom[]> {
+  const names = equality ? ['k', 'm', 'n', 'o', '_:u'] : ['k', 'm', 'a', 'b', 'p', 'q'];
+  const term =
+    equality || genericHeads ? fc.oneof({ arbitrary: fc.constantFrom(...names), weight: 12 }, constant) : constant;
+  return fc.array(randomAtom(term), { maxLength: maxFacts, size: 'max' });
 }
 
 /** Its answer may be empty, repeat a variable or hold a constant. */

@@ -40,6 +40,7 @@ export const configShape = section({
   dependencies: files,
   terminology: files,
   derived: z.enum(['memory', 'disk']).default('memory'),
+  sameAs: z.enum(['keep', 'merge']).default('keep'),
   schema: text.optional(),
   examples: text.optional(),
   dashboard: z

@@ -38,7 +38,9 @@ export function register(program: Command): void {
       const { withKnowledgeBase } = await import('../../app/open.js');
       const answers = await withKnowledgeBase(config, (kb) => {
         if (kb.warnings.length)
-          warn(`${counted(kb.warnings.length, 'statement')} of the rule files left out. "bering check" lists them.`);
+          warn(
+            `${counted(kb.warnings.length, 'warning')} about what the rule files left out. "bering check" lists them.`,
+          );
         return kb.ask(query, { params: param, reasoning, method });
       });
       await print(await written(answers, format));

@@ -55,7 +55,7 @@ export function readBody(readers: Readers): Body {
 }
 
 /** Reads `(t1, …, tn)`, or nothing. */
-export function readTermList(terms: TermReader): Term[] {
+function readTermList(terms: TermReader): Term[] {
   const { lexer } = terms;
   const list: Term[] = [];
   if (!lexer.accept('(') || lexer.accept(')')) return list;
@@ -87,11 +87,14 @@ function readItem({ terms, expressions }: Readers): Atom | Call {
   const word = expressions.calledWord();
   if (word !== undefined && FUNCTIONS.has(word.toLowerCase())) {
     const args = expressions.arguments();
-    if (expressions.seesOperator() || args.some((arg) => typeof arg !== 'string'))
+    if (expressions.seesOperator() || (!expressions.head && args.some((arg) => typeof arg !== 'string')))
       return expressions.comparison(expressions.functionCall(word, args, start));
     const end = lexer.offset;
     lexer.offset = start;
-    const atom = makeAtom(terms.term(), args as Term[]);
+    const atom = makeAtom(
+      terms.term(),
+      args.map((arg) => expressions.head?.termFor(arg, start) ?? (arg as Term)),
+    );
     lexer.offset = end;
     return atom;
   }
@@ -99,7 +102,7 @@ function readItem({ terms, expressions }: Readers): Atom | Call {
   const first = terms.term('an atom');
   if (expressions.seesOperator()) return expressions.comparison(first);
   if (!isName(first)) throw terms.notAName('a predicate or a comparison', start);
-  const list = readTermList(terms);
+  const list = expressions.head ? expressions.headTerms() : readTermList(terms);
   if (word !== undefined && lexer.sees('=')) expressions.functionCall(word, list, start);
   return makeAtom(first, list);
 }

@@ -1,15 +1,20 @@
-import { call, didYouMean, type Call, type Expression, type Operator } from '../../logic/index.js';
+import { call, didYouMean, type Call, type Expression, type Operator, type Term } from '../../logic/index.js';
 import { tooDeep } from '../text/input-limits.js';
-import { COMPARISONS, FUNCTIONS } from './functions.js';
+import { AGGREGATES, COMPARISONS, FUNCTIONS } from './functions.js';
+import type { HeadTerms } from './head-terms.js';
 import type { Lexer } from './lexer.js';
 import type { TermReader } from './terms.js';
 
 const CALLED_WORD = /[a-z]\w*(?=[ \t]*\()/y;
+const DISTINCT = /distinct(?=\s+[^\s,)]|\()/y;
+const MOD = /mod(?=[\s(])/y;
 const NEGATION = /-(?![\d.])/y;
 const OPERATOR_STARTS: ReadonlySet<number> = new Set([...'=!<>+-*/'].map((char) => char.charCodeAt(0)));
 
 /** Reads comparisons, arithmetic and function calls. */
 export class ExpressionReader {
+  /** Set while a head is read, where aggregates may stand. */
+  head: HeadTerms | undefined;
   private readonly lexer: Lexer;
   private depth = 0;
 
@@ -21,7 +26,8 @@ export class ExpressionReader {
   }
 
   seesOperator(): boolean {
-    return OPERATOR_STARTS.has(this.lexer.peek());
+    const code = this.lexer.peek();
+    return OPERATOR_STARTS.has(code) || (code === 0x6d && this.sees(MOD));
   }
 
   /** Whether what comes next can only be an expression. */
@@ -42,6 +48,21 @@ export class ExpressionReader {
     throw this.lexer.unexpected('a comparison such as "=" or "<"');
   }
 
+  /** Reads `(a, b, …)` in a head, where each may be an expression. */
+  headTerms(): Term[] {
+    const { lexer } = this;
+    const list: Term[] = [];
+    if (!lexer.accept('(') || lexer.accept(')')) return list;
+    do {
+      const start = lexer.start();
+      // Nearly every head is a fact, whose terms must be read fast.
+      const first = this.seesOperand() || this.sees(CALLED_WORD) ? this.operand() : this.terms.term();
+      list.push(this.head!.termFor(lexer.sees(',') || lexer.sees(')') ? first : this.sum(first), start));
+    } while (lexer.accept(','));
+    lexer.expect(')', '"," or ")"');
+    return list;
+  }
+
   /** Reads `(a, b, …)`. */
   arguments(): Expression[] {
     const args: Expression[] = [];
@@ -56,7 +77,9 @@ export class ExpressionReader {
   functionCall(name: string, args: readonly Expression[], start: number): Call {
     const signature = FUNCTIONS.get(name.toLowerCase());
     if (!signature) {
-      const hint = didYouMean(name, FUNCTIONS.keys());
+      if (AGGREGATES.some((operator) => operator === name))
+        throw this.lexer.error(`"${name}" is an aggregate, which can only stand in a head, before ":-".`, start);
+      const hint = didYouMean(name, [...FUNCTIONS.keys(), ...(this.head ? AGGREGATES : [])]);
       throw this.lexer.error(`"${name}" is not a function, and an atom cannot stand here.${hint}`, start);
     }
     const { operator, least, most } = signature;
@@ -84,14 +107,16 @@ export class ExpressionReader {
   }
 
   private product(first?: Expression): Expression {
-    return this.chain(first ?? this.operand(), ['*', '/'], () => this.operand());
+    return this.chain(first ?? this.operand(), ['*', '/', 'mod'], () => this.operand());
   }
 
   /** Each link counts as a level, since the tree grows that deep. */
   private chain(first: Expression, operators: readonly Operator[], next: () => Expression): Expression {
     const { depth } = this;
     let result = first;
-    for (let operator; (operator = operators.find((symbol) => this.lexer.accept(symbol)));) {
+    const accept = (symbol: Operator): boolean =>
+      symbol === 'mod' ? this.lexer.token(MOD) !== undefined : this.lexer.accept(symbol);
+    for (let operator; (operator = operators.find(accept));) {
       this.descend();
       result = call(operator, result, next());
     }
@@ -113,7 +138,19 @@ export class ExpressionReader {
       return negated;
     }
     const name = this.calledWord();
-    return name === undefined ? this.terms.term() : this.functionCall(name, this.arguments(), start);
+    if (name === undefined) return this.terms.term();
+    const operator = this.head && AGGREGATES.find((own) => own === name);
+    if (!operator) return this.functionCall(name, this.arguments(), start);
+    this.lexer.expect('(');
+    const distinct = this.lexer.token(DISTINCT) !== undefined;
+    const expression = this.nested();
+    this.lexer.expect(')');
+    return this.head!.aggregate({ operator, expression, ...(distinct && { distinct }) }, start);
+  }
+
+  private sees(pattern: RegExp): boolean {
+    pattern.lastIndex = this.lexer.offset;
+    return pattern.test(this.lexer.text);
   }
 
   private descend(): void {

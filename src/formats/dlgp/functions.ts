@@ -1,4 +1,4 @@
-import type { Operator } from '../../logic/index.js';
+import type { Aggregate, Operator } from '../../logic/index.js';
 
 /** The comparisons, longest symbol first. */
 export const COMPARISONS: ReadonlyMap<string, Operator> = new Map([
@@ -24,8 +24,9 @@ function taking(least: number, most: number, operators: readonly Operator[]): [s
 export const FUNCTIONS: ReadonlyMap<string, Signature> = new Map([
   ...taking(1, 1, ['not', 'bound', 'abs', 'ceil', 'floor', 'round', 'str', 'lang', 'datatype', 'iri']),
   ...taking(1, 1, ['isiri', 'isblank', 'isliteral', 'isnumeric', 'strlen', 'ucase', 'lcase', 'encode_for_uri']),
-  ...taking(1, 1, ['year', 'month', 'day', 'hours', 'minutes', 'seconds']),
-  ...taking(2, 2, ['langmatches', 'strdt', 'strlang', 'cast']),
+  ...taking(1, 1, ['year', 'month', 'day', 'hours', 'minutes', 'seconds', 'tz', 'timezone']),
+  ...taking(1, 1, ['md5', 'sha1', 'sha256', 'sha384', 'sha512']),
+  ...taking(2, 2, ['mod', 'langmatches', 'strdt', 'strlang', 'cast']),
   ...taking(2, 2, ['contains', 'strstarts', 'strends', 'strbefore', 'strafter']),
   ...taking(2, 3, ['substr', 'regex']),
   ...taking(3, 3, ['if']),
@@ -42,3 +43,6 @@ export const TESTS: ReadonlySet<Operator> = new Set<Operator>([
   ...(['=', '!=', 'in', 'and', 'or', 'not', 'bound', 'isiri', 'isblank', 'isliteral', 'isnumeric'] as const),
   ...(['langmatches', 'contains', 'strstarts', 'strends', 'regex'] as const),
 ]);
+
+/** They stand in heads. */
+export const AGGREGATES: readonly Aggregate['operator'][] = ['count', 'sum', 'avg', 'min', 'max'];

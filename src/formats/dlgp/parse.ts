@@ -1,4 +1,12 @@
-import { isName, isVariable, type Prefixes, type Query, type Statement, type Term } from '../../logic/index.js';
+import {
+  badInput,
+  isName,
+  isVariable,
+  type Prefixes,
+  type Query,
+  type Statement,
+  type Term,
+} from '../../logic/index.js';
 import type { Directive, ParseOptions } from '../options.js';
 import { startOf } from '../text/lines.js';
 import { END, Lexer } from './lexer.js';
@@ -28,9 +36,12 @@ export function parseDlgp(text: string, options: ParseOptions = {}): DlgpDocumen
   return { statements: reader.take(), prefixes: reader.prefixes, uniqueNames: false, ...directives };
 }
 
-/** Reads exactly one query; its last dot is optional. */
+/** Reads exactly one query without aggregates; its last dot is optional. */
 export function parseDlgpQuery(text: string, options: ParseOptions = {}): Query {
-  return new Parser(options).onlyQuery(new Lexer(text, startOf(options.file))).query;
+  const { query } = new Parser(options).onlyQuery(new Lexer(text, startOf(options.file)));
+  if (query.aggregation)
+    throw badInput('A query with aggregates can be answered, but it cannot stand here.', query.place);
+  return query;
 }
 
 /** Reads one term that is not a variable. */

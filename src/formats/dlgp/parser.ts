@@ -11,13 +11,15 @@ import {
   type Rule,
   type Statement,
   type Term,
+  type Variable,
 } from '../../logic/index.js';
 import type { ReadOptions } from '../options.js';
 import { detach } from '../text/detach.js';
 import { numberedUnknown } from '../unknowns.js';
-import { readBody, readHead, readTermList, type Head, type Readers } from './conjunction.js';
+import { readBody, readHead, type Head, type Readers } from './conjunction.js';
 import { readDirective } from './directives.js';
 import { ExpressionReader } from './expressions.js';
+import { HeadTerms } from './head-terms.js';
 import { END, type Lexer } from './lexer.js';
 import { namespacesOf, type Namespaces } from './namespaces.js';
 import { readLabel } from './quoted.js';
@@ -48,7 +50,7 @@ export class Parser {
     if (this.directive(lexer)) return [];
     const readers = this.readers(lexer);
     const heading = readHeading(lexer);
-    if (lexer.accept('?')) return [this.query(readers, heading)];
+    if (lexer.accept('?')) return [this.query(readers, heading)()];
     if (lexer.accept('!')) {
       lexer.expect(':-');
       const body = this.body(readers, heading);
@@ -56,21 +58,33 @@ export class Parser {
       requireBound(body, [], readers.terms);
       return [{ kind: 'constraint', body, ...heading }];
     }
+    const computed = (readers.expressions.head = new HeadTerms(readers.terms));
     const head = readHead(readers);
-    if (lexer.accept(':-')) return [this.rule(head, readers, heading)];
+    if (lexer.accept(':-')) return [this.rule(head, computed, readers, heading)];
     lexer.expect('.', '",", "." or ":-"');
+    if (computed.start !== undefined)
+      throw lexer.error(
+        'A fact holds terms only. Functions and aggregates need a rule, with a body after ":-".',
+        computed.start,
+      );
     return this.facts(head, readers.terms, heading);
   }
 
-  /** Reads a text that holds one query, after any directives. The reader tells where its variables stand. */
-  onlyQuery(lexer: Lexer): { query: Query; terms: TermReader } {
+  /**
+   * Reads a text that holds one query, after any directives. The reader tells where its variables stand.
+   * `givenAmong` picks the variables that are parameters.
+   */
+  onlyQuery(
+    lexer: Lexer,
+    givenAmong?: (variables: Iterable<Variable>) => Variable[],
+  ): { query: Query; terms: TermReader } {
     while (this.directive(lexer));
     const readers = this.readers(lexer, TERMS_PER_ATOM * this.limits.maxQueryAtoms);
     const heading = readHeading(lexer);
     lexer.expect('?', 'a query such as "?(X) :- p(X)"');
     const query = this.query(readers, heading);
     if (lexer.peek() !== END) throw lexer.unexpected('nothing after the query');
-    return { query, terms: readers.terms };
+    return { query: query(givenAmong?.(readers.terms.variables.keys())), terms: readers.terms };
   }
 
   private directive(lexer: Lexer): boolean {
@@ -87,6 +101,7 @@ export class Parser {
 
   private body(readers: Readers, { place }: Heading): Body {
     const { lexer } = readers.terms;
+    readers.expressions.head = undefined;
     const isEmpty = lexer.peek() === END || (lexer.sees('.') && !/\d/.test(lexer.text.charAt(lexer.offset + 1)));
     const body = isEmpty ? bodyOf([]) : readBody(readers);
     const most = this.limits.maxQueryAtoms;
@@ -94,23 +109,31 @@ export class Parser {
     throw limitExceeded('limits.maxQueryAtoms', `This body has more than ${most} comparisons`, place);
   }
 
-  private query(readers: Readers, heading: Heading): Query {
+  /** It reads the query, which is whole once its parameters are known. */
+  private query(readers: Readers, heading: Heading): (given?: Variable[]) => Query {
     const { lexer } = readers.terms;
-    const answer = readTermList(readers.terms);
+    const computed = (readers.expressions.head = new HeadTerms(readers.terms));
+    const answer = readers.expressions.headTerms();
     lexer.expect(':-');
     const body = this.body(readers, heading);
     if (lexer.peek() !== END) lexer.expect('.', '"," or "."');
-    return { kind: 'query', answer, body, ...heading };
+    return (given) => ({ kind: 'query', answer, ...computed.apply(body, answer, given), ...heading });
   }
 
-  private rule({ atoms, equalities }: Head, readers: Readers, heading: Heading): Rule {
+  private rule({ atoms, equalities }: Head, computed: HeadTerms, readers: Readers, heading: Heading): Rule {
     const body = this.body(readers, heading);
     readers.terms.lexer.expect('.', '"," or "."');
     // A head variable that the body has only under "not" would silently become existential.
     const negated = new Set(variablesOf(body.negated.flat()));
     const shared = [...variablesOf(atoms), ...equalities.flat()].filter((term) => negated.has(term));
     requireBound(body, shared, readers.terms);
-    return { kind: 'rule', head: atoms, equalities, body, ...heading };
+    const parts = computed.apply(body, variablesOf(atoms));
+    if (parts.aggregation && equalities.length)
+      throw readers.terms.lexer.error(
+        'A head cannot hold both an aggregate and an equality. Write two rules.',
+        computed.start,
+      );
+    return { kind: 'rule', head: atoms, equalities, ...parts, ...heading };
   }
 
   private facts(head: Head, { variables }: TermReader, heading: Heading): Statement[] {

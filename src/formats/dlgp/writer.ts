@@ -2,9 +2,9 @@ import {
   atomText,
   bodyVariables,
   isVariable,
-  substituteAtom,
   substituteBody,
   variablesOf,
+  type Aggregate,
   type Atom,
   type Body,
   type Expression,
@@ -55,10 +55,14 @@ function renaming(variables: readonly Term[]): Substitution {
 }
 
 function writeHead(clause: Clause, names: Substitution): string {
-  const rename = (term: Term): Term => names.get(term) ?? term;
   if (clause.kind === 'constraint') return '!';
+  const texts = new Map(names);
+  const rename = (term: Term): Term => texts.get(term) ?? term;
+  const { aggregates = [], results = [] } = clause.aggregation ?? {};
+  for (const aggregate of aggregates) texts.set(aggregate.variable, aggregateText(aggregate, rename));
+  for (const { variable, expression } of results) texts.set(variable, writeExpression(expression, rename));
   if (clause.kind === 'query') return `?(${clause.answer.map(rename).join(', ')})`;
-  const atoms = clause.head.map((atom) => writeAtom(substituteAtom(atom, names)));
+  const atoms = clause.head.map((atom) => writeAtom({ ...atom, terms: atom.terms.map(rename) }));
   return [...atoms, ...clause.equalities.map((pair) => pair.map((term) => writeTerm(rename(term))).join(' = '))].join(
     ', ',
   );
@@ -90,17 +94,23 @@ function writeCondition(condition: Expression): string {
   return `if(${writeExpression(condition)}, true, false) = true`;
 }
 
-function writeExpression(expression: Expression): string {
-  if (typeof expression === 'string') return writeTerm(expression);
-  const { operator, args } = expression;
-  const name = NAMES.get(operator);
-  if (name !== undefined) return `${name}(${args.map(writeExpression).join(', ')})`;
-  return args.map(writeOperand).join(` ${SYMBOLS.get(operator) ?? operator} `);
+type Spell = (term: Term) => string;
+
+export function aggregateText({ operator, distinct, expression }: Omit<Aggregate, 'variable'>, spell: Spell): string {
+  return `${operator}(${distinct ? 'distinct ' : ''}${writeExpression(expression!, spell)})`;
 }
 
-function writeOperand(operand: Expression): string {
+export function writeExpression(expression: Expression, spell: Spell = String): string {
+  if (typeof expression === 'string') return spell(writeTerm(expression));
+  const { operator, args } = expression;
+  const name = NAMES.get(operator);
+  if (name !== undefined) return `${name}(${args.map((arg) => writeExpression(arg, spell)).join(', ')})`;
+  return args.map((arg) => writeOperand(arg, spell)).join(` ${SYMBOLS.get(operator) ?? operator} `);
+}
+
+function writeOperand(operand: Expression, spell?: Spell): string {
   const standsAlone = typeof operand === 'string' || (NAMES.has(operand.operator) && operand.operator !== 'not');
-  return standsAlone ? writeExpression(operand) : `(${writeExpression(operand)})`;
+  return standsAlone ? writeExpression(operand, spell) : `(${writeExpression(operand, spell)})`;
 }
 
 function escapeLabel(label: string): string {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   RESERVED_SPACE,
+  bodyOf,
   expressionVariables,
   isVariable,
   nameTerm,
@@ -23,23 +24,49 @@ const MAX_STATEMENTS = 200_000;
 export class AxiomRules {
   readonly statements: (Rule | Constraint)[] = [];
   readonly omissions = new Set<string>();
-  readonly premises = new Premises((reason) => this.omissions.add(reason));
+  /** Wherever what is lost could say something, one of these matches. */
+  readonly gaps: Body[] = [];
+  readonly premises = new Premises((reason) => this.omit(reason));
   /** Whether a rule ranges over owl:Thing. */
   usesTop = false;
+  /** What is sure to hold wherever the part that is being translated applies. */
+  private context: Premise | undefined;
 
   subClass(sub: ClassExpression, sup: ClassExpression): void {
-    for (const premise of this.premises.cases(sub, 'X')) this.conclude(premise, sup, 'X');
+    const parts = sub.kind === 'and' ? sub.parts : [sub];
+    const named = parts.flatMap((part) => (part.kind === 'class' ? [classAtom(part.name, 'X')] : []));
+    for (const premise of this.under(premiseOf(...named), () => this.premises.cases(sub, 'X')))
+      this.conclude(premise, sup, 'X');
+  }
+
+  omit(reason: string): void {
+    this.omissions.add(reason);
+    this.gaps.push(bodyOf(this.context?.atoms ?? []));
   }
 
   /** Says that the term is in the class whenever the premise holds. */
   conclude(premise: Premise, expression: ClassExpression, term: Term): void {
+    this.under(premise, () => this.translate(premise, expression, term));
+  }
+
+  private under<T>(premise: Premise, work: () => T): T {
+    const outer = this.context;
+    this.context ??= premise;
+    try {
+      return work();
+    } finally {
+      this.context = outer;
+    }
+  }
+
+  private translate(premise: Premise, expression: ClassExpression, term: Term): void {
     switch (expression.kind) {
       case 'and':
         // A rule for each part: rewriting folds rules with one head atom into a hierarchy.
         return expression.parts.forEach((part) => this.conclude(premise, part, term));
       case 'or':
         if (expression.parts.length === 0) return this.forbid(premise);
-        return void this.omissions.add('a rule cannot conclude a choice');
+        return this.omit('a rule cannot conclude a choice');
       case 'not':
         return this.premises.cases(expression.of, term).forEach((inside) => this.forbid(both(premise, inside)));
       case 'individual':
@@ -79,7 +106,7 @@ export class AxiomRules {
   private atMost(premise: Premise, count: number, property: Property, of: ClassExpression, term: Term): void {
     const having = (value: Term): Premise[] =>
       combinations([premiseOf(propertyAtom(property, term, value))], this.premises.cases(of, value));
-    if (count > 1) return void this.omissions.add('a rule cannot count values');
+    if (count > 1) return this.omit('a rule cannot count values');
     const [first, second] = [this.premises.fresh(), this.premises.fresh()];
     const one = combinations([premise], having(first));
     if (count === 0) one.forEach((each) => this.forbid(each));
@@ -92,11 +119,11 @@ export class AxiomRules {
     else if (expression.kind === 'self') atoms.push(propertyAtom(expression.property, term, term));
     else if (expression.kind === 'and') expression.parts.forEach((part) => this.headAtoms(part, term, atoms));
     else if (expression.kind === 'datatype') {
-      if (expression.name !== rdfs('Literal')) this.omissions.add('datatypes of values are not checked');
+      if (expression.name !== rdfs('Literal')) this.omit('datatypes of values are not checked');
     } else if (expression.kind !== 'min') atoms.push(...this.standIn(expression, term));
     else if (expression.count > 0) {
       const { property, of, count } = expression;
-      if (count > 1) this.omissions.add(`a rule can conclude one value, but not ${count} different ones`);
+      if (count > 1) this.omit(`a rule can conclude one value, but not ${count} different ones`);
       const value = of.kind === 'individual' ? of.term : this.premises.fresh();
       atoms.push(propertyAtom(property, term, value));
       if (of.kind !== 'individual') this.headAtoms(of, value, atoms);

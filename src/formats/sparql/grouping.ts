@@ -2,6 +2,7 @@ import type * as Sparql from 'sparqljs';
 import {
   badInput,
   expressionVariables,
+  ignoresRepeats,
   isVariable,
   spellingOf,
   visibleVariables,
@@ -12,6 +13,7 @@ import {
 import type { Context } from './context.js';
 import { withTests } from './correlation.js';
 import { translateExpression, type Clause, type Test, type Translated } from './expressions.js';
+import { narrowed } from './narrow.js';
 import { extended } from './patterns.js';
 
 export function isHidden(variable: Variable): boolean {
@@ -57,7 +59,13 @@ export class Grouping {
       input = extended(input, key, value, context);
       keys.add(key);
     }
-    return { kind: 'group', input: withTests(input, this.tests, context), keys: [...keys], aggregates };
+    input = withTests(input, this.tests, context);
+    // As under DISTINCT, what nothing reads may then be an unknown that rules invent.
+    const read = aggregates.flatMap(({ expression }) => (expression ? expressionVariables(expression) : []));
+    if (aggregates.every(ignoresRepeats)) input = narrowed(input, [...keys, ...read]);
+    else if (countsRows && aggregates.every(({ distinct }) => distinct))
+      input = narrowed(input, visibleVariables(input));
+    return { kind: 'group', input, keys: [...keys], aggregates };
   }
 
   /** Refuses a variable that grouping has dropped, which would otherwise be silently unbound. */

@@ -40,6 +40,15 @@ export function divide(a: Term, b: Term): Term | null {
   return scaled % y.digits === 0n ? quotient : numberTerm(Number(quotient));
 }
 
+/** It has the sign of `a`, as in XPath and SQL. */
+export function remainder(a: Term, b: Term): Term | null {
+  if (!isNumber(a) || !isNumber(b) || b === '0') return null;
+  const [x, y] = [toDecimal(a), toDecimal(b)];
+  if (Math.abs(x.exponent - y.exponent) > EXACT_DIGITS) return null;
+  const [p, q] = aligned(x, y);
+  return fromDecimal({ digits: p % q, exponent: Math.min(x.exponent, y.exponent) });
+}
+
 export function floor(a: Term | null): Term | null {
   if (a === null || !isNumber(a)) return null;
   const { digits, exponent }: Decimal = toDecimal(a);

@@ -7,7 +7,7 @@ export interface DependencyGraph {
   readonly rules: readonly Rule[];
   /** For each rule, the rules whose application may give it a new match, or take one away. */
   readonly dependsOn: readonly (readonly number[])[];
-  /** Those of `dependsOn` that may make one of its negated atoms true. */
+  /** Those of `dependsOn` that may make one of its negated atoms true, or change one of its aggregates. */
   readonly negates: readonly (readonly number[])[];
 }
 
@@ -21,6 +21,10 @@ export function dependencyGraph(rules: readonly Rule[]): DependencyGraph {
   rules.forEach((rule, index) => rule.head.forEach((atom) => producers.add(atom, index)));
   const equalityRules = rules.flatMap((rule, index) => (rule.equalities.length > 0 ? [index] : []));
 
+  // They form a ring, so that one edge to it does for an edge to each.
+  const ring = new Map(equalityRules.map((rule, at) => [rule, equalityRules[(at + 1) % equalityRules.length]!]));
+  const merging = (index: number): number[] => (ring.has(index) ? [ring.get(index)!] : equalityRules.slice(0, 1));
+
   const feeding = (conjunction: readonly Atom[]): number[] => {
     const atoms = conjunction.map(renamedApart);
     const found: number[] = [];
@@ -30,13 +34,12 @@ export function dependencyGraph(rules: readonly Rule[]): DependencyGraph {
     });
     return found;
   };
-  const negates = rules.map(({ body }) =>
-    body.negated.length === 0
-      ? []
-      : [...new Set([...body.negated.flat().flatMap((atom) => feeding([atom])), ...equalityRules])],
-  );
+  const negates = rules.map(({ body, aggregation }, index) => {
+    const whole = aggregation ? body.atoms : body.negated.flat();
+    return whole.length === 0 ? [] : [...new Set([...whole.flatMap((atom) => feeding([atom])), ...merging(index)])];
+  });
   const dependsOn = rules.map(({ body }, index) => [
-    ...new Set([...feeding(body.atoms), ...negates[index]!, ...equalityRules]),
+    ...new Set([...feeding(body.atoms), ...negates[index]!, ...merging(index)]),
   ]);
   return { rules, dependsOn, negates };
 }

@@ -10,3 +10,5 @@ export { ruleName } from './rule-name.js';
 export { checkSafety } from './safety.js';
 export { splitRules, type Split } from './split.js';
 export { unrewritable, type Verdict } from './termination.js';
+export { computedVariable } from './assignments.js';
+export { witnessesFor } from './witnesses.js';

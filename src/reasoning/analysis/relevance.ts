@@ -22,7 +22,7 @@ export function relevantRules(rules: readonly Rule[], wanted: Iterable<Predicate
   return rules.filter((rule) => relevant.has(rule));
 }
 
-function producersIn(rules: readonly Rule[]): PredicateIndex<Rule> {
+export function producersIn(rules: readonly Rule[]): PredicateIndex<Rule> {
   let producers = PRODUCERS.get(rules);
   if (producers) return producers;
   PRODUCERS.set(rules, (producers = new PredicateIndex<Rule>()));

@@ -18,6 +18,7 @@ const NOT_RECURSIVE: Verdict = { ends: true, reason: 'no rule can trigger itself
 export function unrewritable(rules: readonly Rule[]): Breach | undefined {
   return firstBreach(rules, (rule) => {
     if (rule.equalities.length > 0) return 'is an equality rule';
+    if (rule.aggregation) return 'has an aggregate in its head';
     return rule.body.negated.length > 0 ? 'has a negation in its body' : undefined;
   });
 }

@@ -7,6 +7,7 @@ import {
   Stopped,
   Tables,
   fetchStated,
+  firstSlots,
   hasWork,
   saturate,
   type Effort,
@@ -72,11 +73,13 @@ export class Materialisation {
     for (const predicate of scope.inputs)
       if (!this.inputs.has(predicateKey(predicate))) await this.load(predicate, effort);
     this.isSound = false;
-    const stages = scope.analysis.components.map((component) => {
+    const stages: ChaseStage[] = [];
+    for (const component of scope.analysis.components) {
       const first = component.rules[0]!;
-      if (!stageOf.has(first)) stageOf.set(first, new ChaseStage(component, encoding, tables));
-      return stageOf.get(first)!;
-    });
+      if (!stageOf.has(first)) stageOf.set(first, await ChaseStage.compile(component, encoding, tables, effort));
+      stages.push(stageOf.get(first)!);
+    }
+    for (const [stage, helpers] of scope.helpers) stages[stage]!.enlist(helpers.map((helper) => stages[helper]!));
     this.stages = scope.program.analysis.components.flatMap(({ rules }) => stageOf.get(rules[0]!) ?? []);
     try {
       await this.settle(this.stages, effort);
@@ -86,26 +89,31 @@ export class Materialisation {
         await this.salvage(stages, allowance, { ...effort, reserveMs: effort.reserveMs / 2 });
       return error;
     }
+    this.forgetRetractions();
     for (const stage of stages) stage.readyAt = Math.min(stage.readyAt, tables.epoch);
     this.isSound = true;
     return undefined;
   }
 
-  /** Follows a change of the stated atoms. False if it cannot, because a merge of terms might have to be undone. */
+  /** Follows a change of the stated atoms. False in the rare cases where only a new chase can, after a merge. */
   async update(change: Change, allowance: number, effort: Effort): Promise<boolean> {
     const { tables, stages } = this;
     const [added, removed] = [change.added, change.removed].map((batches) =>
       batches.filter(({ predicate }) => this.reads(predicate)),
     ) as [AtomBatch[], AtomBatch[]];
-    const retracts = removed.length > 0 || stages.some((stage) => stage.negates);
-    if (retracts && tables.equality.merges) return false;
+    const retracts = removed.length > 0 || stages.some((stage) => stage.negates || stage.equates);
+    if (removed.length && tables.equality.merges && stages.some((stage) => stage.hidesMerges)) return false;
+    const { revision } = tables.equality;
     tables.epoch++;
     tables.meter.allow(allowance);
     this.isSound = false;
     await tables.meter.drive(this.restate(added, removed), effort);
-    if (retracts) await this.repair(effort);
+    if (retracts && !(await this.repair(effort))) return false;
     await this.settle(stages, effort);
-    return (this.isSound = !(retracts && tables.equality.merges));
+    const hasMerged = tables.equality.merges > 0 || tables.equality.revision !== revision;
+    if (hasMerged && (await this.isRepairUnfinished(effort))) return false;
+    this.forgetRetractions();
+    return (this.isSound = true);
   }
 
   /** A store that fails before its first atom, as one that is down does, costs nothing that has been derived. */
@@ -114,7 +122,7 @@ export class Materialisation {
     const { relation } = layouts[0]!;
     const before = relation.size;
     try {
-      await fetchStated(predicate, [], NO_KEYS, layouts, effort);
+      await fetchStated(predicate, [], NO_KEYS, layouts, effort, true);
     } catch (error) {
       this.isSound = relation.size === before && !this.encoding.asTriples && !(error instanceof Stopped);
       throw error;
@@ -127,29 +135,53 @@ export class Materialisation {
     for (const { predicate, size, columns } of removed) {
       for (const layout of encoding.layouts(predicate, tables)) {
         for (let i = 0; i < size; i++) {
-          const row = layout.rowOf(rowAt(columns, i));
-          if (row >= 0) layout.relation.retract(row);
+          layout.removeStated(rowAt(columns, i));
           if (--tables.meter.fuel < 0) yield;
         }
       }
     }
-    for (const batch of added) for (const layout of encoding.layouts(batch.predicate, tables)) layout.addStated(batch);
+    for (const batch of added) {
+      for (const layout of encoding.layouts(batch.predicate, tables)) {
+        yield* layout.relation.index(firstSlots(layout.relation.arity)).catchUp();
+        layout.addStated(batch);
+        if ((tables.meter.fuel -= batch.size) < 0) yield;
+      }
+    }
   }
 
   /** Stage by stage, so that all which a rule negates is final before the rule is looked at. */
-  private async repair(effort: Effort): Promise<void> {
+  private async repair(effort: Effort): Promise<boolean> {
     const { tables, stages } = this;
     for (const [index, stage] of stages.entries()) {
+      if (stage.testsMovedConstant) return false;
+      const group = [stage, ...stage.helpers];
       // What a stage retracts may have support from an earlier one.
-      const affected = stage.hasOverdeletions() ? stages.slice(0, index + 1) : [stage];
-      await tables.meter.drive(deleteAndRederive(stage, affected), effort);
-      await this.settle(affected, effort);
+      const affected = group.some((own) => own.hasOverdeletions()) ? stages.slice(0, index + 1) : [stage];
+      await tables.meter.drive(deleteAndRederive(group, affected, tables), effort);
+      for (const own of affected) if (hasWork(own)) await saturate(own, tables, effort);
+      if (stage.equates) stage.skipDoubts();
     }
-    for (const relation of tables.relations.values()) relation.retracted.length = 0;
+    return true;
+  }
+
+  /** The order of the stages rests on the constants as written. Where two were merged, a rule may feed an earlier one. */
+  private async isRepairUnfinished(effort: Effort): Promise<boolean> {
+    let found = false;
+    const notice = (): void => void (found = true);
+    for (const stage of this.stages)
+      if (stage.hasOverdeletions()) await this.tables.meter.drive(stage.overdelete(notice), effort);
+    return found;
+  }
+
+  private forgetRetractions(): void {
+    for (const relation of this.tables.relations.values()) relation.retracted.length = 0;
   }
 
   private async settle(stages: readonly ChaseStage[], effort: Effort): Promise<void> {
-    for (const stage of stages) if (hasWork(stage)) await saturate(stage, this.tables, effort);
+    const { tables } = this;
+    do for (const stage of stages) if (hasWork(stage)) await saturate(stage, tables, effort);
+    while (tables.equality.merges && stages.some(hasWork));
+    await tables.meter.drive(tables.aliases.publish(), effort);
   }
 
   /** Runs the stages after the one that was stopped. Those with a negation are left out, since it may be incomplete. */
@@ -166,7 +198,14 @@ export class Materialisation {
   }
 }
 
-function* deleteAndRederive(stage: ChaseStage, affected: readonly ChaseStage[]): Work {
-  yield* stage.overdelete();
-  for (const one of affected) yield* one.rederive();
+function* deleteAndRederive(group: readonly ChaseStage[], affected: readonly ChaseStage[], tables: Tables): Work {
+  const { equality, originals } = tables;
+  while (equality.hasOverdeletions || group.some((stage) => stage.hasOverdeletions())) {
+    for (const stage of group) yield* stage.overdelete();
+    yield* equality.withdrawRows();
+  }
+  yield* equality.dissolve();
+  yield* originals.restore();
+  // The helpers go first, so that what they bring back spares an invention.
+  for (const stage of [...group.slice(1), ...affected]) yield* stage.rederive();
 }

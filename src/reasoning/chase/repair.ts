@@ -1,17 +1,37 @@
-import { boundVariables, variablesOf, type Atom, type Body, type Variable } from '../../logic/index.js';
-import { Search, type CompiledRule, type RegisterAtom, type Registers, type Work } from '../tables/index.js';
+import {
+  boundVariables,
+  variablesOf,
+  type Atom,
+  type Body,
+  type Expression,
+  type Variable,
+} from '../../logic/index.js';
+import {
+  Search,
+  type CompiledRule,
+  type OnMatch,
+  type RegisterAtom,
+  type Registers,
+  type Work,
+} from '../tables/index.js';
 
 /**
- * One rule's part in delete-and-rederive (Gupta, Mumick and Subrahmanian, 1993). `doubt` retracts whatever may have lost
- * its support, and `revive` concludes again what still has one.
+ * One rule's part in delete-and-rederive (Gupta, Mumick and Subrahmanian, 1993). `overdelete` retracts whatever may
+ * have lost its support, and `rederive` concludes again what still has one.
  */
 export class Repair {
   private readonly doubts: readonly Trigger[];
   private readonly revivals: readonly Trigger[];
 
-  constructor(private readonly rule: CompiledRule) {
+  /** `feedsMerges` is for a rule that runs while terms are being merged. */
+  constructor(
+    private readonly rule: CompiledRule,
+    feedsMerges: boolean,
+  ) {
     const { registers, body, pieces, needed } = rule;
-    const positive = { ...body, negated: [] };
+    // A test such as `X != Y` may have held before a merge, and fail of the rows as they are since.
+    const conditions = feedsMerges ? body.conditions.filter(isIdentity) : body.conditions;
+    const positive = { atoms: body.atoms, negated: [], conditions };
     const negated = body.negated.flat();
     this.doubts = [
       ...body.atoms.map((atom) => new Trigger(registers, atom, 'retracted', positive, needed)),
@@ -30,14 +50,24 @@ export class Repair {
     return this.doubts.some((trigger) => trigger.isPending());
   }
 
-  *overdelete(): Work {
-    const retract = (): void => this.rule.pieces.forEach((piece) => piece.retract());
-    for (const trigger of this.doubts) if (trigger.isPending()) yield* trigger.fire('before', retract);
+  /** By default it retracts what each match that is gone had concluded. */
+  *overdelete(onMatch: OnMatch = this.rule.retract): Work {
+    for (const trigger of this.doubts) if (trigger.isPending()) yield* trigger.fire('before', onMatch);
+  }
+
+  /** Passes over the rows that have been retracted so far. */
+  skipDoubts(): void {
+    for (const trigger of this.doubts) trigger.skip();
   }
 
   *rederive(): Work {
+    this.rule.followMerges();
     for (const trigger of this.revivals) if (trigger.isPending()) yield* trigger.fire('now', this.rule.conclude);
   }
+}
+
+function isIdentity(condition: Expression): boolean {
+  return typeof condition !== 'string' && condition.operator === 'same';
 }
 
 /** Finds the matches of a body that agree with a row which this epoch has retracted, or added, for an atom. */
@@ -64,7 +94,11 @@ class Trigger {
     return this.next < (this.rows === 'born' ? relation.size : relation.retracted.length);
   }
 
-  *fire(state: 'before' | 'now', onMatch: () => void): Work {
+  skip(): void {
+    while (this.isPending()) this.next++;
+  }
+
+  *fire(state: 'before' | 'now', onMatch: OnMatch): Work {
     const { registers, pattern, body, epoch } = this;
     const bound = boundVariables(body);
     const variables = variablesOf([this.atom]);

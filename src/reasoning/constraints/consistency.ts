@@ -18,11 +18,14 @@ const REUSE_FACTOR = 10;
 interface Finding {
   readonly warning: Promise<string | undefined>;
   isClean: boolean;
+
   expiresAt: number;
 }
 
 /** Remembers whether each check holds, so that queries can carry a warning and not pay for a search each. */
 export class Consistency {
+  /** The checks with a warning that holds until a commit says otherwise. */
+  readonly broken: Set<Check> = new Set();
   private readonly findings: Map<Check, Finding> = new Map();
   private readonly scopes: Map<Check, Scope> = new Map();
 
@@ -30,7 +33,9 @@ export class Consistency {
     for (const [check, { isClean }] of this.findings) {
       // A change that was validated breaks nothing. A bulk load was not.
       if (isClean && change) continue;
-      if (predicates.some((predicate) => this.scopes.get(check)!.reads(predicate))) this.findings.delete(check);
+      if (!predicates.some((predicate) => this.scopes.get(check)!.reads(predicate))) continue;
+      this.findings.delete(check);
+      this.broken.delete(check);
     }
   }
 
@@ -52,6 +57,8 @@ export class Consistency {
     const warning = search(check, answerer).then(
       (text) => {
         finding.isClean = text === undefined;
+        if (text !== undefined && !answerer.isLive(scope) && this.findings.get(check) === finding)
+          this.broken.add(check);
         if (answerer.isLive(scope)) expire();
         return text;
       },

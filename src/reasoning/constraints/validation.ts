@@ -32,7 +32,7 @@ export async function validateChange(change: Change, before: Answerer): Promise<
   }
   if (!unseeded.length) return;
 
-  const scope = logic.program.scopeOf(unseeded.map((check) => check.flag));
+  const scope = logic.program.scopeOf(unseeded.map((check) => check.flag)).forChase;
   const canFollow = (scope.analysis.chase.ends || !scope.mix) && !before.isLive(scope);
   const tried = canFollow ? await state.cache.try(change, scope, request) : undefined;
   const broken = tried ? newlyFlagged(unseeded, tried) : await newlyFound(unseeded, change, before);

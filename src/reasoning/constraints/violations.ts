@@ -1,7 +1,16 @@
-import { inventedTerm, spellingOf, substituteBody, type Body, type Term, type Variable } from '../../logic/index.js';
+import {
+  inventedTerm,
+  spellingOf,
+  substituteBody,
+  type Body,
+  type Rule,
+  type Term,
+  type Variable,
+} from '../../logic/index.js';
 import { evaluate } from '../../query/index.js';
 import { NO_KEYS, rowAt } from '../../store/index.js';
 import type { Answerer } from '../answerer.js';
+import { isGuaranteed } from '../merging.js';
 import type { Violation, Violations } from '../reasoning.js';
 import type { Scope } from '../scope.js';
 import { TableReader } from '../tables/index.js';
@@ -24,6 +33,8 @@ export class ViolationSearch {
     for (const check of checks) {
       if (found.size >= most) break;
       const scope = this.answerer.logic.scopeOf(check);
+      if (check.statement.kind === 'rule' && scope.rules.every((rule) => rule === check.rule || this.isKey(rule)))
+        continue;
       for await (const terms of needsChase(scope) ? this.flagged(check, scope) : this.asked(check, scope)) {
         const violation = violationOf(check, terms);
         if (found.set(violationKey(violation), violation).size >= most) break;
@@ -32,12 +43,17 @@ export class ViolationSearch {
     return { violations: [...found.values()], complete: this.reason === undefined, reason: this.reason };
   }
 
+  /** Whether the rule only says what a database enforces. */
+  private isKey(rule: Rule): boolean {
+    return !rule.head.length && isGuaranteed(rule, this.answerer.state);
+  }
+
   private async *flagged({ flag }: Check, scope: Scope): AsyncIterable<Term[]> {
     const { request } = this.answerer;
     const { materialisation, moment, stopped } = await this.answerer.chase(scope, request);
     this.reason ??= stopped?.message;
     const predicate = { name: flag.predicate, arity: flag.terms.length };
-    const reader = new TableReader(scope.encoding.layout(predicate, materialisation.tables), moment);
+    const reader = new TableReader(materialisation.encoding.layout(predicate, materialisation.tables), moment);
     for await (const { size, columns } of reader.enumerate({ predicate, bound: [], keys: NO_KEYS }, request.deadline))
       for (let row = 0; row < size; row++) yield rowAt(columns, row);
   }

@@ -1,10 +1,20 @@
-import { classesOf, type Terminology } from '../../logic/description.js';
-import { compareTerms, isName, type Term } from '../../logic/index.js';
+import { classesOf, type Description, type Terminology } from '../../logic/description.js';
+import {
+  EMPTY_THEORY,
+  OWL,
+  RDF,
+  RDFS,
+  RESERVED_SPACE,
+  compareTerms,
+  type Term,
+  type Theory,
+} from '../../logic/index.js';
 import type { Deadline } from '../../store/index.js';
 import { labelsAt } from './blocking.js';
-import type { Labels } from './labels.js';
+import { TABLEAU_STEPS, type Verdict } from './find-model.js';
 import { labelled } from './path-atoms.js';
-import { TABLEAU_STEPS, findModel, labelsOf, type Verdict } from './questions.js';
+import { Questions } from './questions.js';
+import { terminologyOfTheory } from './theory-terminology.js';
 
 export interface ClassEntry {
   readonly name: Term;
@@ -13,7 +23,7 @@ export interface ClassEntry {
   /** The nearest classes strictly above it. */
   readonly parents: readonly Term[];
   readonly equivalents: readonly Term[];
-  /** The classes that may or may not subsume it: the budget ran out. */
+  /** The classes that may or may not subsume it. */
   readonly unknown: readonly Term[];
 }
 
@@ -26,12 +36,18 @@ interface Placement {
 /** Without a model to narrow them down, a class is tested against all others, so each test gets less. */
 const STEPS_WITHOUT_MODEL = TABLEAU_STEPS / 100;
 
-/** Every class of the terminology, in the order of terms. */
-export async function classHierarchy(terminology: Terminology, deadline: Deadline): Promise<ClassEntry[]> {
-  const labels = await labelsOf(terminology, deadline);
-  const classes = classesOf(terminology).sort(compareTerms);
+/** Every class of the terminology, of the rules about classes and of an ontology's axioms, in the order of terms. */
+export async function classHierarchy(
+  terminology: Terminology,
+  deadline: Deadline,
+  theory: Theory = EMPTY_THEORY,
+): Promise<ClassEntry[]> {
+  const named = classesOf([...terminology, ...terminologyOfTheory(theory)]);
+  const classes = [...new Set([...named, ...classesInAxioms(theory)])].sort(compareTerms);
+  const asked = classes.map((name): Description => ({ kind: 'class', name }));
+  const questions = await Questions.about(asked, terminology, theory, deadline);
   const placements = new Map<Term, Placement>();
-  for (const name of classes) placements.set(name, await place(name, classes, labels, deadline));
+  for (const name of classes) placements.set(name, await place(name, classes, questions));
   const isBelow = (a: Term, b: Term): boolean => placements.get(a)!.subsumers.has(b);
   const entries: ClassEntry[] = [];
   for (const [name, { satisfiable, subsumers, unknown }] of placements) {
@@ -47,22 +63,35 @@ export async function classHierarchy(terminology: Terminology, deadline: Deadlin
   return entries;
 }
 
+function classesInAxioms({ rules, ontology }: Theory): Term[] {
+  const atoms = ontology ? rules.flatMap(({ head, body }) => (body.atoms.length ? [...head, ...body.atoms] : [])) : [];
+  const isOwn = (name: Term): boolean =>
+    ![RDF, RDFS, OWL, RESERVED_SPACE].some((space) => name.startsWith(`<${space}`));
+  return atoms
+    .filter(({ terms }) => terms.length === 1)
+    .map(({ predicate }) => predicate)
+    .filter(isOwn);
+}
+
 /** Only the classes of the root in one model can subsume the class, and those that rest on no choice do. */
-async function place(name: Term, classes: readonly Term[], labels: Labels, deadline: Deadline): Promise<Placement> {
-  const { verdict: satisfiable, tableau } = await findModel(labels, [name], TABLEAU_STEPS, deadline);
+async function place(name: Term, classes: readonly Term[], questions: Questions): Promise<Placement> {
+  const { verdict: satisfiable, tableau, isPartial } = await questions.decide([name], TABLEAU_STEPS);
   const subsumers = new Set<Term>();
   const unknown: Term[] = [];
   if (satisfiable === 'no') return { satisfiable, subsumers, unknown };
-  const [candidates, steps] =
-    satisfiable === 'yes'
-      ? [labelsAt(tableau.graph, tableau.root).filter((label) => isName(label)), TABLEAU_STEPS]
-      : [classes, STEPS_WITHOUT_MODEL];
-  for (const other of candidates) {
+  const shown = new Set(labelsAt(tableau.graph, tableau.root));
+  const steps = satisfiable === 'yes' ? TABLEAU_STEPS : STEPS_WITHOUT_MODEL;
+  for (const other of satisfiable === 'yes' ? classes.filter((own) => shown.has(own)) : classes) {
     if (other === name) continue;
     const isForced = tableau.graph.get(labelled(other, tableau.root))?.reasons.size === 0;
+    const outside = (): Term => questions.labels.of({ kind: 'class', name: other }, false);
+    // The search would only find the same partial model again.
+    const isFutile = isPartial && !shown.has(other);
     const exception = isForced
       ? 'no'
-      : (await findModel(labels, [name, labels.of({ kind: 'class', name: other }, false)], steps, deadline)).verdict;
+      : isFutile
+        ? 'unknown'
+        : (await questions.decide([name, outside()], steps)).verdict;
     if (exception === 'no') subsumers.add(other);
     if (exception === 'unknown') unknown.push(other);
   }

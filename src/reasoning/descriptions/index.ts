@@ -1,3 +1,4 @@
 export { classHierarchy, type ClassEntry } from './hierarchy.js';
-export { satisfiable, subsumes, type Verdict } from './questions.js';
+export type { Verdict } from './find-model.js';
+export { satisfiable, subsumes } from './questions.js';
 export { terminologyOfTheory } from './theory-terminology.js';

@@ -30,8 +30,8 @@ export class DiskMaterialisationCache {
     private version: number,
   ) {}
 
-  static suits({ analysis, equates, encoding }: Scope): boolean {
-    return analysis.chase.ends && !equates && !encoding.asTriples;
+  static suits({ analysis, equates, aggregates, encoding }: Scope): boolean {
+    return analysis.chase.ends && !equates && !aggregates && !encoding.asTriples;
   }
 
   hear(commit: Commit): void {

@@ -14,7 +14,7 @@ import {
   type Term,
   type Variable,
 } from '../../logic/index.js';
-import { generalAtom, sharedVariables, type Clause, type Encoding } from '../tables/index.js';
+import { generalAtom, sharedVariables, type Clause, type Encoding, type Work } from '../tables/index.js';
 import { passBindings, type Access } from './binding-order.js';
 import { producersOf, type Producer, type Producers } from './producers.js';
 import { tailCall } from './tail-recursion.js';
@@ -51,30 +51,31 @@ export class Demands {
     this.producers = producersOf(rules, encoding);
   }
 
-  /** The demand for the atom with the terms at these positions given. All the clauses that meet it go to the target. */
+  /** The demand for the atom with the terms at these positions given. `flush` then makes the clauses that meet it. */
   open(atom: Atom, bound: readonly number[]): Atom {
     if (!bound.length) this.wantWhole(atom);
-    const demand = this.demand(atom, bound);
-    this.flush();
-    return demand;
+    return this.demand(atom, bound);
   }
 
   /** Adds a rule that runs unasked. */
   pursue(rule: Rule): void {
     const clause = this.encoding.clause(rule);
     this.guard(clause, clause.head, undefined);
-    this.flush();
   }
 
-  private flush(): void {
-    for (let next; (next = this.waiting.pop());) next();
+  /** Sends the clauses that are still due to the target. If it is cut short, the next call goes on. */
+  *flush(meter: { fuel: number }): Work {
+    for (let next; (next = this.waiting.pop());) {
+      next();
+      if (meter.fuel < 0) yield;
+    }
   }
 
   private wantWhole(first: Atom): void {
     const pending = [first];
     for (const atom of pending) {
       if (this.whole.size === this.whole.add(predicateKey(atom)).size) continue;
-      for (const { rule } of this.producers.get(predicateKey(atom)) ?? []) {
+      for (const rule of new Set(this.producers.get(predicateKey(atom))?.map((producer) => producer.rule))) {
         const [start] = passBindings(this.encoding.clause(rule).body, [], this.isDerived, this.target);
         if (start && !start.bound.length) pending.push(start.atom);
       }
@@ -111,11 +112,12 @@ export class Demands {
     for (const producer of producers) {
       const { rule, atom, piece } = producer;
       if (isList(rule)) {
-        if (this.listed.size < this.listed.add(rule).size) target.clause(clauseOf(rule));
+        if (this.listed.size < this.listed.add(rule).size) this.waiting.push(() => target.clause(clauseOf(rule)));
         continue;
       }
       // An invented term is only known once its piece has been concluded, with this atom in it.
-      if (!invents({ ...producer, atom: demanded(atom) })) this.guard(clauseOf(rule), piece, demanded(atom));
+      if (!invents({ ...producer, atom: demanded(atom) }))
+        this.waiting.push(() => this.guard(clauseOf(rule), piece, demanded(atom)));
     }
   }
 
@@ -149,7 +151,9 @@ export class Demands {
       const { body, origin } = clauseOf(rule);
       const call = tailCall(atom, body, bound);
       const rest = { ...body, atoms: body.atoms.filter((other) => other !== call) };
-      this.guard({ head: [], body: rest, origin }, [call ? reached(call) : answer(atom)], reached(atom));
+      this.waiting.push(() =>
+        this.guard({ head: [], body: rest, origin }, [call ? reached(call) : answer(atom)], reached(atom)),
+      );
     }
   }
 

@@ -1,6 +1,14 @@
-import { bodyOf, predicateOf, type Atom, type Match, type Predicate, type Rule } from '../../logic/index.js';
+import {
+  BeringError,
+  bodyOf,
+  predicateOf,
+  type Atom,
+  type Match,
+  type Predicate,
+  type Rule,
+} from '../../logic/index.js';
 import { bidOf, evaluate, type Run } from '../../query/index.js';
-import { NO_KEYS, gatherTuples, rowKey, type Tuples } from '../../store/index.js';
+import { NO_KEYS, gatherTuples, rowKey, type Reader, type Tuples } from '../../store/index.js';
 import type { Sources } from '../../federation/index.js';
 import { budgetFor, tableOptions } from '../budget.js';
 import { statedSize } from '../inputs.js';
@@ -27,6 +35,20 @@ import { Demands, type Target } from './demands.js';
 /** A round trip to a store costs about as much as reading this many atoms in bulk. */
 const CALL_WEIGHT = 50;
 
+/** What it costs to compile one atom of a clause. */
+const ATOM_FUEL = 100;
+/** Reading one atom costs about as much as this many steps of a join. */
+const STEPS_PER_ATOM = 32;
+const OVERRUN = new BeringError('CANCELLED', 'Goal-directed reasoning took longer than it was allowed');
+
+/** Another way to the same atoms, for a solver that has done more work than that way would take. */
+export interface Rescue {
+  /** In atoms. */
+  readonly after: number;
+  /** Undefined if that way proves dearer still. */
+  take(): Promise<Sources | undefined>;
+}
+
 /** Derives, for one request, only what its questions need, and reads only the stated atoms that those reach. */
 export class Solver implements Target {
   readonly tables: Tables;
@@ -38,6 +60,8 @@ export class Solver implements Target {
   /** A negation is decided by a solver of its own, in which the negated atoms are complete when it answers. */
   private readonly refuters: Solver[] = [];
   private calls: number = 0;
+  /** Whether an answer may have shown a term that it invented, which no other way would know. */
+  private isCommitted: boolean = false;
 
   /** `depth` counts the negations that it lies under. */
   constructor(
@@ -56,24 +80,38 @@ export class Solver implements Target {
 
   /** The work done so far, in atoms. */
   get spent(): number {
-    let atoms = this.calls * CALL_WEIGHT + this.stage.rules.length * CALL_WEIGHT;
+    let atoms = (this.calls + this.stage.rules.length) * CALL_WEIGHT + this.tables.meter.steps / STEPS_PER_ATOM;
     for (const relation of this.tables.relations.values()) atoms += relation.size;
     return this.refuters.reduce((sum, refuter) => sum + refuter.spent, atoms);
   }
 
   /** The stated and derived atoms as one. */
-  sources(run: Run): Sources {
+  sources(run: Run, rescue?: Rescue): Sources {
     const size = Math.min(statedSize(this.scope.inputs, this.stated), Number.MAX_SAFE_INTEGER);
     const { allowance, effort } = budgetFor(this.scope, this.options, { ...run, sources: this.stated });
     this.tables.meter.allow(allowance, this.tables.meter.derived);
-    return this.scope.serve(this.stated, (predicate) => {
-      const layout = this.scope.encoding.layout(predicate, this.tables);
-      const reader = new DemandReader(size, this.scope.rules.length, async (bound, keys) => {
-        await this.lock.hold(run.deadline, () => this.solve(predicate, bound, keys, effort));
-        return new TableReader(layout, this.tables.moment);
-      });
-      return [reader];
-    });
+    let rescued: Promise<Sources | undefined> | undefined;
+    const watch = (): void => {
+      if (rescue && !rescued && !this.isCommitted && this.spent > rescue.after) throw OVERRUN;
+    };
+    const readerFor = async (predicate: Predicate, bound: readonly number[], keys: Tuples): Promise<Reader> => {
+      const instead = await rescued;
+      if (instead) return instead.owners(predicate)[0]!;
+      try {
+        await this.lock.hold(run.deadline, () => this.solve(predicate, bound, keys, { ...effort, watch }));
+      } catch (error) {
+        if (error !== OVERRUN) throw error;
+        rescued ??= rescue!.take();
+        return readerFor(predicate, bound, keys);
+      }
+      // Another question may have overrun meanwhile, and all answers must come from one side.
+      if (await rescued) return readerFor(predicate, bound, keys);
+      this.isCommitted ||= this.tables.dictionary.invented > 0;
+      return new TableReader(this.scope.encoding.layout(predicate, this.tables), this.tables.moment);
+    };
+    return this.scope.serve(this.stated, (predicate) => [
+      new DemandReader(size, this.scope.rules.length, (bound, keys) => readerFor(predicate, bound, keys)),
+    ]);
   }
 
   /** Adds a rule that runs unasked, at the next `run`. */
@@ -81,8 +119,9 @@ export class Solver implements Target {
     this.demands.pursue(rule);
   }
 
-  run(effort: Effort): Promise<void> {
-    return saturate(this.stage, this.tables, effort);
+  async run(effort: Effort): Promise<void> {
+    await this.tables.meter.drive(this.demands.flush(this.tables.meter), effort);
+    await saturate(this.stage, this.tables, effort);
   }
 
   close(): void {
@@ -92,6 +131,7 @@ export class Solver implements Target {
 
   clause(clause: Clause): void {
     this.stage.rules.push(new CompiledRule(clause, this.tables));
+    this.tables.meter.fuel -= (clause.head.length + clause.body.atoms.length) * ATOM_FUEL;
   }
 
   rowsPerKey(atom: Atom, bound: readonly number[]): number | undefined {

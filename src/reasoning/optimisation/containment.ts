@@ -8,7 +8,7 @@ import {
   type Theory,
 } from '../../logic/index.js';
 import type { Deadline } from '../../store/index.js';
-import { relevantRules, unrewritable } from '../analysis/index.js';
+import { relevantRules, ruleName, unrewritable } from '../analysis/index.js';
 import { runSteps, type Work } from '../expansion/index.js';
 import { rewrite } from '../rewriting/index.js';
 import { FrozenQuery } from './frozen-query.js';
@@ -39,6 +39,8 @@ export async function contained(
     ...[container, ...whole.constraints].flatMap(({ body }) => allAtoms(body)),
   ];
   const theory = whole.top === undefined ? { ...whole, rules: relevantRules(whole.rules, read) } : whole;
+  const counting = theory.rules.find((rule) => rule.aggregation);
+  if (counting) throw badInput(`Containment cannot be decided under aggregates, and ${ruleName(counting)} has one.`);
   const frozen = freezeTheory({ ...theory, constraints: [...theory.constraints, denial(container)] }, query);
   const chase = (steps: number): Promise<Finding | undefined> => runSteps(examine(query, frozen), steps, deadline);
   const finding =

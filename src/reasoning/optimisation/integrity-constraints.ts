@@ -13,6 +13,7 @@ import {
 } from '../../logic/index.js';
 import { PredicateIndex } from '../analysis/index.js';
 import { Dependencies, type Dependency } from '../expansion/index.js';
+import { THING } from '../individuals.js';
 import { isPlain, nameOf, solveEqualities, toDependency } from './statements.js';
 
 /** A constraint with comparisons, which applies only where the query's own comparisons imply them. */
@@ -44,11 +45,19 @@ export class IntegrityConstraints {
   private readonly mergesTerms: boolean;
 
   constructor(theory: Theory, declared: Theory) {
-    for (const { head } of theory.rules) for (const atom of head) this.derived.add(atom, true);
+    for (const { head } of theory.rules)
+      head.forEach((atom, at) => {
+        // A list of facts has one predicate throughout.
+        const before = head[at - 1];
+        if (atom.predicate !== before?.predicate || atom.terms.length !== before.terms.length)
+          this.derived.add(atom, true);
+      });
     if (theory.top !== undefined) this.derived.add({ predicate: theory.top, terms: ['X'] }, true);
+    if (theory.ontology) this.derived.add({ predicate: THING, terms: ['X'] }, true);
     this.mergesTerms = theory.rules.some((rule) => rule.equalities.length > 0);
 
     for (const written of [...theory.rules, ...theory.constraints]) {
+      if (!written.body.atoms.length || (written.kind === 'rule' && written.aggregation)) continue;
       const statement = solveEqualities(written);
       // Terms that a rule equates are aliases, not identical as a plan's "=" needs them to be.
       this.trust(statement.kind === 'rule' ? { ...statement, equalities: [] } : statement, nameOf(written));

@@ -1,33 +1,75 @@
-import { allAtoms, atomText, isInvented, type Atom, type Body, type Rule } from '../../logic/index.js';
+import {
+  allAtoms,
+  atomText,
+  isInvented,
+  isName,
+  substituteBody,
+  type Atom,
+  type Body,
+  type Rule,
+  type Variable,
+} from '../../logic/index.js';
 import type { Run } from '../../query/index.js';
 import { batchAtoms, rowAt } from '../../store/index.js';
 import type { Answerer } from '../answerer.js';
 import { budgetFor, tableOptions } from '../budget.js';
 import { Materialisation } from '../chase/index.js';
 import { Solver } from '../goal-directed/index.js';
+import { asThing } from '../individuals.js';
 import { Program } from '../program.js';
 import type { Proof, ReasonerOptions } from '../reasoning.js';
 import type { Scope } from '../scope.js';
-import { Encoding, PRESENT, Stopped, type Derivation, type Tables } from '../tables/index.js';
+import {
+  Encoding,
+  MERGED,
+  PRESENT,
+  SAME_AS,
+  Stopped,
+  firstSlots,
+  type Derivation,
+  type Tables,
+} from '../tables/index.js';
 
-const GOAL: Atom = { predicate: '*goal', terms: [] };
+const GOAL = '*goal';
 /** The search looks whether it has its proof each time that it has derived this many times more atoms. */
 const GROWTH = 4;
 const FIRST_ALLOWANCE = 1000;
+const STEPS_PER_TURN = 1024;
 
-/** Derives the body again, with a trace. Nothing is traced while queries run, so they pay nothing for proofs. */
-export async function prove(body: Body, answerer: Answerer): Promise<Proof[] | undefined> {
-  const { logic, request, state } = answerer;
-  const goal: Rule = { kind: 'rule', head: [GOAL], equalities: [], body };
-  let relevant = logic.program.scopeOf(allAtoms(body));
-  if (relevant.equates && (await answerer.mergesNothing(relevant, request))) relevant = relevant.withoutEquality;
-  const scope = new Program([...relevant.rules, goal]).scopeOf([GOAL]);
-  const search = scope.equates ? forward(scope, state.options, request) : backward(scope, goal, state.options, request);
+/**
+ * Derives the body again, with a trace, for one match for each tuple of `each`. Nothing is traced while queries run,
+ * so they pay nothing for proofs.
+ */
+export async function prove(asked: Body, each: readonly Variable[], answerer: Answerer): Promise<Proof[] | undefined> {
+  const body = answerer.logic.meaningOfBody(asked);
+  const proofs = await proveBody(body, each, answerer);
+  if (proofs || !body.atoms.some(isSameAs)) return proofs;
+  const atoms = body.atoms.map((atom) => (isSameAs(atom) ? { ...MERGED, terms: atom.terms } : atom));
+  return proveBody({ ...body, atoms }, each, answerer);
+}
+
+function isSameAs({ predicate, terms }: Atom): boolean {
+  return predicate === SAME_AS && terms.length === 2;
+}
+
+async function proveBody(body: Body, each: readonly Variable[], answerer: Answerer): Promise<Proof[] | undefined> {
+  const { logic, state } = answerer;
+  const run = answerer.withAggregates(answerer.request);
+  const head = { predicate: GOAL, terms: each };
+  const goal: Rule = { kind: 'rule', head: [head], equalities: [], body };
+  let relevant = logic.program.scopeOf(allAtoms(body)).aboveAggregates;
+  if (relevant.equates && (await answerer.mergesNothing(relevant, run))) relevant = relevant.withoutEquality;
+  const scope = new Program([...relevant.forChase.rules, goal]).scopeOf([head]);
+  const search = scope.equates
+    ? forward(scope.forChase, state.options, run)
+    : backward(scope, goal, state.options, run);
   try {
     const stopped = await search.run();
-    const found = goalIn(search.tables);
-    if (!found && stopped) throw stopped;
-    return found && (await proofsOf(found.premises!, search.tables, request));
+    const found = goalsIn(search.tables, head);
+    if (stopped && (each.length || !found.length)) throw stopped;
+    if (!found.length) return undefined;
+    const roots = found.flatMap(({ premises }) => premises!);
+    return await proofsOf(each.length ? [...new Set(roots)] : roots, search.tables, answerer);
   } finally {
     search.close();
   }
@@ -61,30 +103,65 @@ function backward(scope: Scope, goal: Rule, options: ReasonerOptions, run: Run):
         return void (await solver.run(effort));
       } catch (error) {
         if (!(error instanceof Stopped)) throw error;
-        if (goalIn(tables) || error.setting !== 'maxDerivedAtoms' || most >= allowance) return error;
+        const isProved = !goal.head[0]!.terms.length && goalsIn(tables, goal.head[0]!).length > 0;
+        if (isProved || error.setting !== 'maxDerivedAtoms' || most >= allowance) return error;
       }
     }
   }
   return { tables, run: deepen, close: () => solver.close() };
 }
 
-function goalIn(tables: Tables): Derivation | undefined {
-  const relation = tables.relationOf(GOAL);
-  return relation.size && relation.outlives(0, PRESENT) ? tables.derivationOf(relation, 0) : undefined;
+function goalsIn(tables: Tables, head: Atom): Derivation[] {
+  const relation = tables.relationOf(head);
+  const isCertain = (row: number): boolean =>
+    relation.outlives(row, PRESENT) && relation.idsAt(row).every((id) => id > 0);
+  return firstSlots(relation.size)
+    .filter(isCertain)
+    .map((row) => {
+      // A merge of the goal's own terms is no step of a proof.
+      let goal = tables.derivationOf(relation, row);
+      while (goal.premises![0]?.relation === relation) goal = goal.premises![0];
+      return goal;
+    });
 }
 
 /** It works through a list and not by recursion, since a proof can be deeper than the call stack. */
-async function proofsOf(roots: readonly Derivation[], tables: Tables, run: Run): Promise<Proof[]> {
+async function proofsOf(roots: readonly Derivation[], tables: Tables, answerer: Answerer): Promise<Proof[]> {
+  const { request: run, logic } = answerer;
   const steps = new Set(roots);
-  for (const step of steps) for (const premise of step.premises ?? []) steps.add(premise);
-  const atoms = new Map([...steps].map((step) => [step, Encoding.read(tables.atomAt(step.relation, step.row))]));
-  const stores = await storesOf([...atoms.values()], run);
-  const proofs = new Map<Derivation, Proof & { premises: Proof[] }>();
+  const atoms = new Map<Derivation, Atom>();
+  for (const step of steps) {
+    for (const premise of step.premises ?? []) steps.add(premise);
+    atoms.set(step, Encoding.read(tables.atomAt(step.relation, step.row)));
+    if (atoms.size % STEPS_PER_TURN === 0) await run.deadline.pause();
+  }
+  const stores = await storesOf(
+    [...atoms.values()].filter(({ predicate }) => isName(predicate)),
+    run,
+  );
+  const proofs = new Map<Derivation, { -readonly [K in keyof Proof]: Proof[K] }>();
   for (const [step, atom] of atoms) {
     const store = stores.get(atomText(atom));
-    proofs.set(step, store === undefined ? { atom, rule: step.rule, premises: [] } : { atom, store, premises: [] });
+    proofs.set(
+      step,
+      store === undefined ? { atom: asThing(atom), rule: step.rule, premises: [] } : { atom, store, premises: [] },
+    );
+    if (proofs.size % STEPS_PER_TURN === 0) await run.deadline.pause();
   }
-  for (const [step, proof] of proofs) if (proof.rule) proof.premises = step.premises!.map((own) => proofs.get(own)!);
+  for (const [step, proof] of proofs) {
+    if (!proof.rule) continue;
+    const first = step.premises![0] && atoms.get(step.premises![0])!;
+    const aggregate = first && logic.aggregates.get(first.predicate);
+    if (!aggregate) {
+      proof.premises = step.premises!.map((own) => proofs.get(own)!);
+      continue;
+    }
+    // An aggregate follows from all the matches of its group.
+    const { written, keys, variables } = aggregate;
+    const body = substituteBody(written.body, new Map(keys.map((key, i) => [key, first.terms[i]!])));
+    proof.rule = written;
+    proof.premises = (await prove(body, variables.slice(keys.length), answerer)) ?? [];
+  }
   return roots.map((root) => proofs.get(root)!);
 }
 

@@ -37,8 +37,10 @@ export async function explore(
       for (const rewritten of directRewritings(query, producers)) {
         if (++generated > limits.maxRewritings) return { queries: cover.queries, reason: tooManyQueries(limits) };
         if (rewritten.length - 1 <= limits.maxQueryAtoms) await cover.add(rewritten);
-        else
+        else {
           reason = `Rewriting left out queries of over ${limits.maxQueryAtoms} atoms (setting: limits.maxQueryAtoms)`;
+          await deadline.pause();
+        }
       }
     }
   }

@@ -29,7 +29,7 @@ export interface CompactRewriting extends Rewriting {
 /** The minimal union of queries whose answers on the facts alone are the query's certain answers under the rules. */
 export async function rewrite(query: Query, rules: readonly Rule[], options: RewriteOptions = {}): Promise<Rewriting> {
   const { limits = DEFAULT_LIMITS, deadline = new Deadline() } = options;
-  const compiled = compileRules(query, rules);
+  const compiled = await compileRules(query, rules, deadline);
   const compact = await compactUnion(query, compiled, options);
   return present(await unfold(compact, compiled.hierarchy, limits, deadline), query);
 }
@@ -40,7 +40,7 @@ export async function rewriteCompactly(
   rules: readonly Rule[],
   options: RewriteOptions = {},
 ): Promise<CompactRewriting> {
-  const compiled = compileRules(query, rules);
+  const compiled = await compileRules(query, rules, options.deadline ?? new Deadline());
   return {
     ...present(await compactUnion(query, compiled, options), query),
     alternatives: (atom: Atom): Atom[] => compiled.hierarchy.alternatives(atom),

@@ -1,6 +1,7 @@
 import { boundVariables, type Atom, type Body, type Rule, type Term, type Variable } from '../../logic/index.js';
 import { leavesOf } from './conditions.js';
 import { HeadPiece, piecesOf } from './head-piece.js';
+import type { OnMatch } from './join.js';
 import type { Work } from './meter.js';
 import { Registers } from './registers.js';
 import { Search } from './search.js';
@@ -25,7 +26,11 @@ export class CompiledRule {
   private readonly search: Search;
   /** For each atom of the body, how many rows of its relation the rule has seen. */
   private seen: number[] | undefined;
-  private merges: number;
+  private revision: number;
+  /** The piece at which the fuel ran out. */
+  private unfinished: number = 0;
+  /** Whether different matches conclude different atoms, all of one predicate. */
+  private readonly isOneToOne: boolean;
 
   constructor(
     private readonly clause: Clause,
@@ -47,15 +52,22 @@ export class CompiledRule {
       equalities.some((pair) => pair.includes(variable));
     this.needed = [...bound].filter(isConcluded);
     this.search = new Search(this.registers, body, [], this.needed);
-    this.merges = tables.equality.merges;
+    this.revision = tables.equality.revision;
+    this.isOneToOne = head.length === 1 && !equalities.length && !this.invents && this.needed.length === bound.size;
+  }
+
+  /** Puts in, for each constant, the term that now stands for it. */
+  followMerges(): void {
+    if (this.revision === this.tables.equality.revision) return;
+    this.revision = this.tables.equality.revision;
+    if (!this.registers.isStale) return;
+    this.registers.followMerges();
+    this.seen = undefined;
   }
 
   /** Whether there may be a match that it has not seen. */
   isPending(): boolean {
-    if (this.merges !== this.tables.equality.merges) {
-      this.merges = this.tables.equality.merges;
-      if (this.registers.followMerges()) this.seen = undefined;
-    }
+    this.followMerges();
     const { seen } = this;
     if (!seen) return true;
     const { goals } = this.search;
@@ -65,9 +77,27 @@ export class CompiledRule {
 
   /** Concludes the head for each new match. If it is cut short, the next call does the same work again. */
   *apply(): Work {
+    const { seen } = this;
+    const { goals } = this.search;
+    const sizes = goals.map((goal) => goal.relation.size);
+    if (sizes.includes(0)) return void (this.seen = sizes);
+    const first = this.pieces[0];
+    // An application that was cut short leaves it set.
+    if (first) first.concludesNewAtoms = false;
+    const target = first?.patterns[0]!.relation;
+    if (this.isOneToOne && !target!.size && !seen) {
+      // As where a rule only renames a predicate. No index of the target is needed then.
+      if (goals.length === 1 && !this.registers.constants.length) target!.reserve(sizes[0]!);
+      first!.concludesNewAtoms = true;
+    } else if (target && target.size > 0) yield* target.prepare();
+    yield* this.conclusions(sizes);
+    if (first) first.concludesNewAtoms = false;
+    this.seen = sizes;
+  }
+
+  private *conclusions(sizes: readonly number[]): Work {
     const { search, seen } = this;
     const { goals } = search;
-    const sizes = goals.map((goal) => goal.relation.size);
     for (let delta = 0; delta < (seen ? goals.length : 1); delta++) {
       let possible = true;
       for (let i = 0; i < goals.length; i++) {
@@ -78,20 +108,32 @@ export class CompiledRule {
       }
       if (possible) for (const join = search.join().start(); !join.run(this.conclude);) yield;
     }
-    this.seen = sizes;
   }
 
   /** For the match that the registers hold. */
-  readonly conclude: () => void = () => {
+  readonly conclude: OnMatch = (isResumed) => {
     const cause = this.tables.traced ? this.cause() : undefined;
     const { pieces, equalities } = this;
-    for (let i = 0; i < pieces.length; i++) pieces[i]!.conclude(cause);
+    for (let i = isResumed ? this.unfinished : 0; i < pieces.length; i++, isResumed = false) {
+      if (pieces[i]!.conclude(cause, isResumed)) continue;
+      this.unfinished = i;
+      return false;
+    }
     const { values } = this.registers;
     for (let i = 0; i < equalities.length; i++) {
       const one = values[equalities[i]![0]!]!;
       const other = values[equalities[i]![1]!]!;
       if (one !== other) this.tables.equality.merge(one, other, cause);
     }
+    return true;
+  };
+
+  /** Retracts what the match that the registers hold may have concluded. */
+  readonly retract: () => void = () => {
+    for (const piece of this.pieces) piece.retract();
+    const { values } = this.registers;
+    for (const [one, other] of this.equalities)
+      if (values[one!] === values[other!]) this.tables.equality.overdelete(values[one!]!);
   };
 
   private cause(): Cause | undefined {

@@ -10,6 +10,7 @@ import {
 } from '../../logic/index.js';
 import { tripleOf } from '../../logic/unification.js';
 import type { Clause } from './compiled-rule.js';
+import { MERGED, SAME_AS } from './equality.js';
 import { RelationLayout, generalAtom } from './layout.js';
 import type { Tables } from './tables.js';
 
@@ -44,6 +45,7 @@ export class Encoding {
 
   /** The atom of the user that a row stands for. */
   static read({ predicate, terms }: Atom): Atom {
+    if (predicate === MERGED.predicate) return { predicate: SAME_AS, terms };
     return makeAtom(predicate.startsWith(STEP) ? predicate.slice(STEP.length) : predicate, terms);
   }
 

@@ -3,14 +3,19 @@ import { readersOf, type Run } from '../../query/index.js';
 import { gather, gatherTuples, type Reader, type Tuples } from '../../store/index.js';
 import type { RelationLayout } from './layout.js';
 import type { Effort } from './meter.js';
+import { firstSlots } from './relation.js';
 
-/** Copies the stated atoms that fit the keys into the layouts. The owners are read one after the other. */
+/**
+ * Copies the stated atoms that fit the keys into the layouts. The owners are read one after the other.
+ * `isAlone` promises that nothing else adds rows meanwhile.
+ */
 export async function fetchStated(
   predicate: Predicate,
   bound: readonly number[],
   keys: Tuples,
   layouts: readonly RelationLayout[],
   effort: Effort,
+  isAlone: boolean = false,
 ): Promise<void> {
   const { run } = effort;
   const closed = run.sources.owners(predicate).find((owner) => !owner.bid(predicate, bound));
@@ -23,10 +28,15 @@ export async function fetchStated(
     const line = run.report.step(bound.length ? 'look up for rules' : 'read for rules', [predicateKey(predicate)]);
     if (!line.stores.includes(reader.name)) line.stores = [...line.stores, reader.name];
     const start = performance.now();
+    // A store gives each atom once, so its first whole read needs no search for repeats.
+    const areNew = isAlone && layouts.every(({ relation }) => !relation.size);
+    if (!areNew)
+      for (const { relation, tables } of layouts)
+        await tables.meter.drive(relation.index(firstSlots(relation.arity)).catchUp(), effort);
     line.calls += reader.virtual ? 0 : 1;
     for await (const atoms of atomsFitting(reader, predicate, bound, keys, run)) {
       line.rows += atoms.size;
-      for (const layout of layouts) layout.addStated(atoms);
+      for (const layout of layouts) layout.addStated(atoms, areNew);
       await layouts[0]!.tables.meter.pause(effort);
     }
     line.milliseconds += performance.now() - start;

@@ -30,6 +30,10 @@ export class HeadPiece {
   readonly patterns: readonly RegisterAtom[];
   readonly frontier: readonly Variable[];
   readonly existentials: readonly number[];
+  /** Set while the rule knows that no atom which it concludes can be there yet. */
+  concludesNewAtoms: boolean = false;
+  /** Whether each atom has a predicate of its own. */
+  private readonly differ: boolean;
   private readonly frontierSlots: readonly number[];
   private readonly allSlots: readonly number[];
   private witness: Search | undefined;
@@ -43,62 +47,77 @@ export class HeadPiece {
   ) {
     const variables = variablesOf(atoms);
     this.patterns = atoms.map((atom) => registers.pattern(atom));
+    this.differ = this.patterns.every(
+      ({ relation }, i, all) => all.findIndex((own) => own.relation === relation) === i,
+    );
     this.frontier = variables.filter((variable) => bound.has(variable));
     this.frontierSlots = registers.slotsOf(this.frontier);
     this.existentials = registers.slotsOf(variables.filter((variable) => !bound.has(variable)));
     this.allSlots = [...this.frontierSlots, ...this.existentials];
   }
 
-  /** The restricted chase: terms are invented only if no known ones make the atoms true. */
-  conclude(cause: Cause | undefined): void {
+  /**
+   * The restricted chase: terms are invented only if no known ones make the atoms true. False if the fuel ran out
+   * before that was known.
+   */
+  conclude(cause: Cause | undefined, isResumed: boolean): boolean {
+    const { patterns } = this;
     const { values, tables } = this.registers;
     const invents = this.existentials.length > 0;
-    if (invents && !this.invent()) return;
-    for (const { relation, slots } of this.patterns) {
-      const row = relation.add(values, slots);
+    if (invents) {
+      const isMet = this.hasWitness(isResumed);
+      if (isMet !== false) return isMet === true;
+      this.invent();
+    }
+    // An atom with a new term is new, unless the head has it twice.
+    const areNew = invents ? this.differ : this.concludesNewAtoms;
+    for (let i = 0; i < patterns.length; i++) {
+      const { relation, slots } = patterns[i]!;
+      const row = areNew ? relation.append(values, slots) : relation.insert(values, slots);
       if (row < 0) continue;
       tables.meter.countDerived();
       if (cause) tables.trace(relation, row, cause);
     }
+    return true;
   }
 
   /** Retracts what `conclude` added for this frontier. Stated atoms stay. */
   retract(): void {
     const { firings, frontierSlots, existentials } = this;
-    if (!existentials.length) return this.retractAtoms();
+    if (!existentials.length) return this.retractAtoms(this.registers.afterMerges());
     if (!firings) return;
-    const { values } = this.registers;
+    const values = this.registers.afterMerges();
     const index = firings.index(firstSlots(frontierSlots.length));
     for (let row = index.newest(values, frontierSlots); row >= 0; row = index.older[row]!) {
-      if (!firings.outlives(row, PRESENT)) return;
+      if (!firings.outlives(row, PRESENT)) continue;
       firings.kill(row);
       firings.idsAt(row).forEach((id, i) => (values[this.allSlots[i]!] = id));
-      this.retractAtoms();
+      this.retractAtoms(values);
     }
   }
 
-  private invent(): boolean {
+  private invent(): void {
     const { registers, allSlots } = this;
     const { values, tables } = registers;
-    if (this.hasWitness()) return false;
     for (const slot of this.existentials) values[slot] = tables.dictionary.invent();
-    if (tables.maintained) {
-      this.firings ??= new Relation({ name: '*firing', arity: allSlots.length }, tables.meter, tables);
-      this.firings.append(values, allSlots);
+    if (!tables.maintained) return;
+    if (!this.firings) {
+      this.firings = new Relation({ name: '*firing', arity: allSlots.length }, tables);
+      tables.equality.followers.push(this.firings);
     }
-    return true;
+    this.firings.append(values, allSlots);
   }
 
-  private hasWitness(): boolean {
+  private hasWitness(isResumed: boolean): boolean | undefined {
     // Many pieces of a large rule set never need their search planned.
     if (!this.witness && this.patterns.some(({ relation }) => relation.size === 0)) return false;
-    return (this.witness ??= new Search(this.registers, bodyOf(this.atoms), this.frontier, [])).hasMatch();
+    return (this.witness ??= new Search(this.registers, bodyOf(this.atoms), this.frontier, [])).hasMatch(isResumed);
   }
 
-  private retractAtoms(): void {
+  private retractAtoms(values: Int32Array): void {
     for (const { relation, slots } of this.patterns) {
-      const row = relation.find(this.registers.values, slots);
-      if (row >= 0 && !relation.isStated(row)) relation.retract(row);
+      const row = relation.find(values, slots);
+      if (row >= 0) this.registers.tables.originals.overdelete(relation, row);
     }
   }
 }

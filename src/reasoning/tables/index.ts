@@ -13,3 +13,6 @@ export { Search, sharedVariables } from './search.js';
 export { RULES, TableReader, type Moment } from './table-reader.js';
 export { Tables, type Derivation, type TableOptions } from './tables.js';
 export { Encoding } from './encoding.js';
+export { MERGED, SAME_AS } from './equality.js';
+export type { OnMatch } from './join.js';
+export { leavesOf } from './conditions.js';

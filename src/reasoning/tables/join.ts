@@ -1,4 +1,4 @@
-import { FUEL, type Meter } from './meter.js';
+import type { Meter } from './meter.js';
 import type { RegisterAtom } from './registers.js';
 import { PRESENT, type Relation } from './relation.js';
 import type { RowIndex } from './row-index.js';
@@ -23,11 +23,20 @@ export class Goal implements RegisterAtom {
   }
 }
 
-/** One level of a join. After `open`, each `advance` binds the registers to one more solution, until it is false. */
+/**
+ * One level of a join. After `open`, each `advance` binds the registers to one more solution, until it is false.
+ * It is undefined when the fuel ran out first, and must then be called again.
+ */
 export interface Step {
   open(): void;
-  advance(): boolean;
+  advance(): boolean | undefined;
 }
+
+/** False if the fuel ran out before it was done. It is then called again for the same match, with `isResumed`. */
+export type OnMatch = (isResumed: boolean) => boolean | void;
+
+/** In place of a row: the index must catch up first. */
+const UNOPENED = -2;
 
 export class RowStep implements Step {
   private readonly index: RowIndex | undefined;
@@ -56,11 +65,16 @@ export class RowStep implements Step {
 
   open(): void {
     const { index, goal } = this;
-    this.next = index ? index.newest(this.values, this.keySlots) : goal.from + goal.size - 1;
+    if (!index) this.next = goal.from + goal.size - 1;
+    else this.next = index.isFarBehind ? UNOPENED : index.newest(this.values, this.keySlots);
   }
 
-  advance(): boolean {
+  advance(): boolean | undefined {
     const { index, values, binds, checks } = this;
+    if (this.next === UNOPENED) {
+      index!.advance();
+      return void this.open();
+    }
     const { relation, from, to, epoch } = this.goal;
     const { cells, stride, arity } = relation;
     for (let row = this.next, next; row >= from; row = next) {
@@ -80,24 +94,27 @@ export class RowStep implements Step {
 
 /** A step with one solution or none. */
 export class TestStep implements Step {
-  private untried: boolean = false;
+  private state: 'untried' | 'begun' | 'done' = 'done';
 
-  constructor(private readonly passes: () => boolean) {}
+  constructor(private readonly passes: (isResumed: boolean) => boolean | undefined) {}
 
   open(): void {
-    this.untried = true;
+    this.state = 'untried';
   }
 
-  advance(): boolean {
-    if (!this.untried) return false;
-    this.untried = false;
-    return this.passes();
+  advance(): boolean | undefined {
+    if (this.state === 'done') return false;
+    const passes = this.passes(this.state === 'begun');
+    this.state = passes === undefined ? 'begun' : 'done';
+    return passes;
   }
 }
 
 /** Nested loops with their state in the steps, so that they can be left and taken up again at any point. */
 export class NestedLoopJoin {
   private depth: number = -1;
+  /** Whether the last match is not done with. */
+  private owesMatch: boolean = false;
 
   /** After a match the search goes on at `resumeAt`, the last step that binds something which the caller needs. */
   constructor(
@@ -107,36 +124,44 @@ export class NestedLoopJoin {
   ) {}
 
   start(): this {
+    this.owesMatch = false;
     this.steps[(this.depth = 0)]!.open();
     return this;
   }
 
   /** True when all matches have been seen; false when the fuel ran out first. */
-  run(onMatch: () => void): boolean {
-    const { steps, meter } = this;
+  run(onMatch: OnMatch): boolean {
+    const { steps, meter, resumeAt } = this;
+    if (this.owesMatch && onMatch(true) === false) return false;
+    this.owesMatch = false;
     const last = steps.length - 1;
     let { depth } = this;
     while (depth >= 0 && --meter.fuel >= 0) {
-      if (!steps[depth]!.advance()) depth--;
+      const found = steps[depth]!.advance();
+      if (found === false) depth--;
+      else if (found === undefined) continue;
       else if (depth < last) steps[++depth]!.open();
       else {
-        onMatch();
-        depth = this.resumeAt;
+        depth = resumeAt;
+        if ((this.owesMatch = onMatch(false) === false)) break;
       }
     }
     this.depth = depth;
-    return depth < 0;
+    return depth < 0 && !this.owesMatch;
   }
 
-  hasMatch(): boolean {
+  /** Looks for the first match. Undefined when the fuel ran out first. */
+  findFirst(): boolean | undefined {
     const { steps, meter } = this;
-    steps[0]!.open();
-    for (let depth = 0; depth >= 0;) {
-      if (--meter.fuel < -FUEL) meter.overdraw();
-      if (!steps[depth]!.advance()) depth--;
+    let { depth } = this;
+    while (depth >= 0 && --meter.fuel >= 0) {
+      const found = steps[depth]!.advance();
+      if (found === false) depth--;
+      else if (found === undefined) continue;
       else if (++depth === steps.length) return true;
       else steps[depth]!.open();
     }
-    return false;
+    this.depth = depth;
+    return depth < 0 ? false : undefined;
   }
 }

@@ -36,27 +36,30 @@ export class RelationLayout {
     return ids;
   }
 
-  addStated({ size, columns }: Tuples): void {
+  /** `areNew` promises that the relation holds none of the atoms, and that none comes twice. */
+  addStated({ size, columns }: Tuples, areNew: boolean = false): void {
     const { tables, relation, places } = this;
-    const ids = this.blankRow((term) => tables.idOf(term));
+    const { dictionary } = tables;
+    const ids = this.blankRow((term) => dictionary.intern(term));
     const slots = firstSlots(ids.length);
+    const numbers = columns.map((column) => dictionary.internAll(column));
+    const hasMerges = tables.equality.merges > 0;
+    if (areNew) relation.reserve(size);
     for (let row = 0; row < size; row++) {
-      for (let i = 0; i < places.length; i++) {
-        const column = columns[i]!;
-        // Stores give their rows sorted, so a term often repeats the one above it.
-        if (row === 0 || column[row] !== column[row - 1]) ids[places[i]!] = tables.idOf(column[row]!);
+      for (let i = 0; i < places.length; i++) ids[places[i]!] = numbers[i]![row]!;
+      if (hasMerges) {
+        tables.originals.state(relation, ids);
+        continue;
       }
-      const added = relation.add(ids, slots);
+      const added = areNew ? relation.append(ids, slots) : relation.add(ids, slots);
       relation.markStated(added < 0 ? ~added : added);
     }
   }
 
-  /** The living row of the atom with these terms, or -1. */
-  rowOf(terms: readonly Term[]): number {
-    const { dictionary, equality } = this.tables;
-    const idOf = (term: Term): number => equality.find(dictionary.find(term));
-    const ids = this.blankRow(idOf);
-    this.places.forEach((place, i) => (ids[place] = idOf(terms[i]!)));
-    return this.relation.find(ids, firstSlots(ids.length));
+  removeStated(terms: readonly Term[]): void {
+    const { dictionary, originals } = this.tables;
+    const ids = this.blankRow((term) => dictionary.find(term));
+    this.places.forEach((place, i) => (ids[place] = dictionary.find(terms[i]!)));
+    originals.unstate(this.relation, ids);
   }
 }

@@ -1,9 +1,8 @@
 import { BeringError, hasCode, limitExceeded } from '../../logic/index.js';
 import type { MemoryBudget, Run } from '../../query/index.js';
-import type { Deadline } from '../../store/index.js';
 
 /** Join steps between two looks at the clock: about a third of a millisecond. */
-export const FUEL = 10_000;
+const FUEL = 10_000;
 
 /** Work that yields whenever its fuel has run out. It is synchronous, so that a step costs no promise. */
 export type Work = Generator<void, void, void>;
@@ -12,6 +11,8 @@ export type Work = Generator<void, void, void>;
 export interface Effort {
   readonly run: Run;
   readonly reserveMs: number;
+  /** Called at each pause. It may throw, to break the work off. */
+  readonly watch?: (() => void) | undefined;
 }
 
 /** A budget ran out. All that was derived until then is right. */
@@ -30,10 +31,11 @@ export class Meter {
   fuel: number = FUEL;
   bytes: number = 0;
   derived: number = 0;
+  /** The fuel that had been burnt at the last pause. */
+  steps: number = 0;
   private ceiling: number = Infinity;
   private allowed: number = Infinity;
   private charged: number = 0;
-  private deadline: Deadline | undefined;
 
   constructor(private readonly memory: MemoryBudget) {}
 
@@ -48,23 +50,18 @@ export class Meter {
   }
 
   async drive(work: Work, effort: Effort): Promise<void> {
-    this.deadline = effort.run.deadline;
     while (!work.next().done) await this.pause(effort);
     this.settle();
   }
 
-  /** For a search that cannot be left half done: it gives nobody a turn, but it does stop at the time limit. */
-  overdraw(): void {
-    this.fuel = -1;
-    this.deadline?.check();
-  }
-
   /** Gives other requests a turn, and throws `Stopped` if a budget has run out. */
-  async pause({ run, reserveMs }: Effort): Promise<void> {
+  async pause({ run, reserveMs, watch }: Effort): Promise<void> {
+    this.steps += FUEL - this.fuel;
     this.fuel = FUEL;
     this.settle();
     await run.deadline.pause();
     if (run.deadline.remainingMs < reserveMs) throw new Stopped('timeoutMs', 'Reasoning ran out of time');
+    watch?.();
   }
 
   release(): void {

@@ -12,6 +12,8 @@ export interface RegisterAtom {
 export class Registers {
   readonly values: Int32Array;
   readonly constants: number[] = [];
+  /** For each constant, its own number, merged away or not. */
+  private readonly written: number[] = [];
   private readonly slots: Map<Term, number> = new Map();
 
   constructor(
@@ -23,7 +25,8 @@ export class Registers {
     for (const [term, slot] of this.slots) {
       if (isVariable(term)) continue;
       this.constants.push(slot);
-      this.values[slot] = tables.idOf(term);
+      this.written.push(tables.dictionary.intern(term));
+      this.values[slot] = tables.equality.find(this.written.at(-1)!);
     }
   }
 
@@ -39,15 +42,19 @@ export class Registers {
     return { relation: this.tables.relationOf(atom), slots: this.slotsOf(atom.terms) };
   }
 
-  /** Replaces the constants that have been merged away, and tells whether there were any. */
-  followMerges(): boolean {
-    let changed = false;
-    for (const slot of this.constants) {
-      const kept = this.tables.equality.find(this.values[slot]!);
-      changed ||= kept !== this.values[slot];
-      this.values[slot] = kept;
-    }
-    return changed;
+  /** Whether another term has come to stand for one of the constants. */
+  get isStale(): boolean {
+    return this.constants.some((slot, i) => this.values[slot] !== this.tables.equality.find(this.written[i]!));
+  }
+
+  followMerges(): void {
+    this.constants.forEach((slot, i) => (this.values[slot] = this.tables.equality.find(this.written[i]!)));
+  }
+
+  /** The values, each as the term that now stands for it. */
+  afterMerges(): Int32Array {
+    const { equality } = this.tables;
+    return equality.merges ? this.values.map((id) => equality.find(id)) : this.values;
   }
 
   /** Binds the pattern's variables to the row, if it fits. */

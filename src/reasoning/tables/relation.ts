@@ -1,5 +1,6 @@
-import type { Predicate } from '../../logic/index.js';
-import type { Meter } from './meter.js';
+import { predicateKey, type Predicate } from '../../logic/index.js';
+import { Bitmap } from './bitmap.js';
+import type { Meter, Work } from './meter.js';
 import { EMPTY, RowIndex } from './row-index.js';
 
 /** The epoch of death of a row that is alive. */
@@ -7,8 +8,14 @@ const NEVER = 0x7fffffff;
 /** Later than every epoch: at this one, exactly the living rows are seen. */
 export const PRESENT = NEVER - 1;
 
-export interface Clock {
+/** A smaller relation has its hash index in the processor's cache anyway. */
+const BITMAP_ROWS = 1024;
+
+/** What the relations of one set of tables share. */
+export interface Home {
   readonly epoch: number;
+  readonly meter: Meter;
+  readonly dictionary: { readonly extent: number };
 }
 
 /**
@@ -25,17 +32,24 @@ export class Relation {
   dead: number = 0;
   /** The rows that lost their support in the update under way. */
   retracted: number[] = [];
+  readonly meter: Meter;
+  /** Like any index, it is built only when it is first asked. */
   private readonly whole: RowIndex;
+  private bitmap: Bitmap | undefined;
   private indexes: Map<number | string, RowIndex> | undefined;
 
   constructor(
     readonly predicate: Predicate,
-    readonly meter: Meter,
-    private readonly clock: Clock,
+    private readonly home: Home,
   ) {
+    this.meter = home.meter;
     this.arity = predicate.arity;
     this.stride = predicate.arity + 2;
     this.whole = new RowIndex(this, firstSlots(this.arity));
+  }
+
+  get key(): string {
+    return predicateKey(this.predicate);
   }
 
   /** `positions` ascend. */
@@ -70,23 +84,46 @@ export class Relation {
     return row;
   }
 
+  /** Like `add`, but faster, since it gives -1 for a row that is there. */
+  insert(values: Int32Array, slots: readonly number[]): number {
+    const { bitmap } = this;
+    const bit = bitmap ? bitmap.bitOf(values[slots[0]!]!, values[slots[this.arity - 1]!]!) : -1;
+    if (bit < 0) return Math.max(-1, this.add(values, slots));
+    return bitmap!.has(bit) ? -1 : this.append(values, slots);
+  }
+
+  /** Makes sure that the next `insert` is quick. */
+  *prepare(): Work {
+    if (!this.bitmap) yield* this.whole.catchUp();
+  }
+
   /** Adds a row that is known to be new. */
   append(values: Int32Array, slots: readonly number[]): number {
-    const { arity, stride } = this;
-    if (this.size === this.capacity) {
-      this.capacity = this.capacity < 4096 ? this.capacity * 4 || 2 : this.capacity * 2;
-      this.cells = this.grown(this.cells, this.capacity * stride);
-    }
-    const { cells } = this;
-    const start = this.size * stride;
+    if (this.size === this.capacity) this.reserve(1);
+    const { cells, arity } = this;
+    const start = this.size * this.stride;
     for (let i = 0; i < arity; i++) cells[start + i] = values[slots[i]!]!;
     cells[start + arity] = NEVER;
-    cells[start + arity + 1] = this.clock.epoch * 2;
+    cells[start + arity + 1] = this.home.epoch * 2;
+    if (this.bitmap) this.mark(this.size, true);
     return this.size++;
   }
 
+  /** Makes room for this many more rows. */
+  reserve(rows: number): void {
+    const { size, capacity } = this;
+    if (size + rows <= capacity) return;
+    this.capacity = Math.max(size + rows, capacity < 65_536 ? capacity * 4 || 4 : capacity * 2);
+    this.cells = this.grown(this.cells, this.capacity * this.stride);
+    if (this.bitmap || this.capacity < BITMAP_ROWS) return;
+    this.bitmap = Bitmap.fitting(this.arity, this.capacity, this.home.dictionary.extent);
+    this.meter.bytes += this.bitmap?.bytes ?? 0;
+    for (let row = 0; row < size && this.bitmap; row++) if (this.outlives(row, PRESENT)) this.mark(row, true);
+  }
+
   kill(row: number): void {
-    this.cells[row * this.stride + this.arity] = this.clock.epoch;
+    this.cells[row * this.stride + this.arity] = this.home.epoch;
+    if (this.bitmap) this.mark(row, false);
     this.dead++;
   }
 
@@ -108,12 +145,20 @@ export class Relation {
     this.cells[(row + 1) * this.stride - 1]! |= 1;
   }
 
+  unmarkStated(row: number): void {
+    this.cells[(row + 1) * this.stride - 1]! &= ~1;
+  }
+
+  bornAt(row: number): number {
+    return this.cells[(row + 1) * this.stride - 1]! >> 1;
+  }
+
   /** How many rows had been born by the end of the epoch. */
   sizeAt(epoch: number): number {
     let [low, high] = [0, this.size];
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (this.cells[(middle + 1) * this.stride - 1]! >> 1 <= epoch) low = middle + 1;
+      if (this.bornAt(middle) <= epoch) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -129,6 +174,15 @@ export class Relation {
     larger.set(array);
     this.meter.bytes += larger.byteLength - array.byteLength;
     return larger;
+  }
+
+  /** A bitmap that the terms have outgrown is dropped. */
+  private mark(row: number, isAlive: boolean): void {
+    const { cells, stride, arity, bitmap } = this;
+    const bit = bitmap!.bitOf(cells[row * stride]!, cells[row * stride + arity - 1]!);
+    if (bit < 0) this.bitmap = undefined;
+    else if (isAlive) bitmap!.set(bit);
+    else bitmap!.clear(bit);
   }
 }
 

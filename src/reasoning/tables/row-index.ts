@@ -1,10 +1,21 @@
+import type { Work } from './meter.js';
 import type { Relation } from './relation.js';
 
 export const EMPTY = new Int32Array(0);
 
+/** An index that is this many rows behind catches up at once, and one further behind in slices. */
+const SLICE = 8192;
+
+/** One to one, so that two keys of one term are equal if their hashes are. */
 function mix(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ value, 0x9e3779b1);
   return mixed ^ (mixed >>> 15);
+}
+
+function hashOf(values: Int32Array, slots: readonly number[]): number {
+  let hash = 0;
+  for (let i = 0; i < slots.length; i++) hash = mix(hash, values[slots[i]!]!);
+  return hash;
 }
 
 /**
@@ -16,30 +27,51 @@ export class RowIndex {
   keys: number = 0;
   /** For each row, the next older one with its key, or -1. */
   older: Int32Array = EMPTY;
-  /** Open addressing. A bucket is two cells: the newest row plus one, and the length of its chain. */
-  private buckets: Int32Array = new Int32Array(16);
+  /** Open addressing. A bucket is two cells: the newest row plus one, and the hash, which spares a look at the row. */
+  private buckets: Int32Array = EMPTY;
   private covered: number = 0;
-  private readonly ownSlots: number[];
+  /** The hash of the key that was probed last. */
+  private hash: number = 0;
+  private counts: Map<number, { readonly upTo: number; readonly count: number }> | undefined;
 
   constructor(
     private readonly relation: Relation,
     private readonly positions: readonly number[],
-  ) {
-    this.ownSlots = [...positions];
+  ) {}
+
+  /** Whether the next look-up would hold the thread for long. */
+  get isFarBehind(): boolean {
+    return this.relation.size - this.covered > SLICE;
+  }
+
+  /** Takes in one slice of the new rows. */
+  advance(): void {
+    this.cover(Math.min(this.relation.size, this.covered + SLICE));
+    this.relation.meter.fuel -= SLICE;
+  }
+
+  *catchUp(): Work {
+    for (; this.isFarBehind; yield) this.advance();
   }
 
   /** The newest row with the key, dead or alive, or -1. */
   newest(values: Int32Array, slots: readonly number[]): number {
-    return this.newestIn(this.bucketOf(values, slots));
+    return this.relation.size ? this.newestIn(this.bucketOf(values, slots)) : -1;
   }
 
+  /** About how many rows have the key. It remembers, since it is asked again and again for the constants of rules. */
   count(values: Int32Array, slots: readonly number[]): number {
-    const bucket = this.bucketOf(values, slots);
-    return this.buckets[bucket + 1]!;
+    const newest = this.newest(values, slots);
+    if (newest < 0) return 0;
+    const known = this.counts?.get(this.hash);
+    let count = known?.count ?? 0;
+    for (let row = newest; row > (known?.upTo ?? -1); row = this.older[row]!) count++;
+    if (count > 64) (this.counts ??= new Map()).set(this.hash, { upTo: newest, count });
+    return count;
   }
 
   bucketOf(values: Int32Array, slots: readonly number[]): number {
-    if (this.covered < this.relation.size) this.catchUp();
+    if (this.covered < this.relation.size || !this.covered) this.cover(this.relation.size);
     return this.probe(values, slots);
   }
 
@@ -47,52 +79,53 @@ export class RowIndex {
     return this.buckets[bucket]! - 1;
   }
 
-  /** Files the next row of the relation in the bucket of its key. */
+  /** Files the next row of the relation in the bucket that was probed last. */
   link(bucket: number): void {
     const row = this.covered++;
     if (row === this.older.length) this.older = this.relation.grown(this.older, this.relation.capacity);
     const { buckets } = this;
-    this.older[row] = buckets[bucket]! - 1;
+    const older = (this.older[row] = buckets[bucket]! - 1);
     buckets[bucket] = row + 1;
-    if (buckets[bucket + 1]!++ === 0 && ++this.keys * 4 > buckets.length) this.rehash();
+    buckets[bucket + 1] = this.hash;
+    if (older < 0 && ++this.keys * 3 > buckets.length) this.rehash(buckets.length * (buckets.length < 1 << 18 ? 4 : 2));
   }
 
   private probe(values: Int32Array, slots: readonly number[]): number {
     const { buckets, positions } = this;
-    const { cells, stride } = this.relation;
     const mask = buckets.length - 2;
-    let hash = 0;
-    for (let i = 0; i < slots.length; i++) hash = mix(hash, values[slots[i]!]!);
+    const hash = (this.hash = hashOf(values, slots));
     for (let bucket = (hash << 1) & mask; ; bucket = (bucket + 2) & mask) {
-      const start = (buckets[bucket]! - 1) * stride;
-      if (start < 0) return bucket;
-      let i = 0;
-      while (i < slots.length && cells[start + positions[i]!] === values[slots[i]!]) i++;
-      if (i === slots.length) return bucket;
+      const row = buckets[bucket]! - 1;
+      if (row < 0) return bucket;
+      if (buckets[bucket + 1] !== hash) continue;
+      // If the hashes and all other terms agree, so does the last.
+      const { cells, stride } = this.relation;
+      let i = slots.length - 2;
+      while (i >= 0 && cells[row * stride + positions[i]!] === values[slots[i]!]) i--;
+      if (i < 0) return bucket;
     }
   }
 
-  private catchUp(): void {
-    const { cells, stride, size } = this.relation;
-    const { positions, ownSlots } = this;
-    while (this.covered < size) {
-      for (let i = 0; i < positions.length; i++) ownSlots[i] = this.covered * stride + positions[i]!;
-      this.link(this.probe(cells, ownSlots));
+  private cover(end: number): void {
+    const { cells, stride, size, arity } = this.relation;
+    const { positions } = this;
+    const expectedKeys = positions.length === arity ? size : 0;
+    if (expectedKeys * 3 >= this.buckets.length) this.rehash(Math.max(8, 2 << (31 - Math.clz32(expectedKeys * 3 + 3))));
+    const slots = positions.slice();
+    while (this.covered < end) {
+      for (let i = 0; i < positions.length; i++) slots[i] = this.covered * stride + positions[i]!;
+      this.link(this.probe(cells, slots));
     }
   }
 
-  private rehash(): void {
-    const { buckets: old, positions } = this;
-    const { cells, stride, meter } = this.relation;
-    const buckets = (this.buckets = new Int32Array(old.length * (old.length < 1 << 16 ? 4 : 2)));
-    meter.bytes += buckets.byteLength - old.byteLength;
-    const mask = buckets.length - 2;
+  private rehash(length: number): void {
+    const old = this.buckets;
+    const buckets = (this.buckets = new Int32Array(length));
+    this.relation.meter.bytes += buckets.byteLength - old.byteLength;
+    const mask = length - 2;
     for (let from = 0; from < old.length; from += 2) {
-      const start = (old[from]! - 1) * stride;
-      if (start < 0) continue;
-      let hash = 0;
-      for (let i = 0; i < positions.length; i++) hash = mix(hash, cells[start + positions[i]!]!);
-      let to = (hash << 1) & mask;
+      if (!old[from]) continue;
+      let to = (old[from + 1]! << 1) & mask;
       while (buckets[to]) to = (to + 2) & mask;
       buckets[to] = old[from]!;
       buckets[to + 1] = old[from + 1]!;

@@ -6,10 +6,13 @@ import type { Tables } from './tables.js';
 /** Rounds after which the oracles get a turn, even if the rules have not come to rest. */
 const PATIENCE = 256;
 
+/** What it costs to plan and start the join of a rule. */
+const RULE_FUEL = 100;
+
 /** Rules, and the oracles that fill the relations which they ask for. */
 export interface Stage {
   readonly rules: readonly CompiledRule[];
-  readonly oracles: readonly Oracle[];
+  readonly oracles: readonly Pick<Oracle, 'isPending' | 'answer'>[];
 }
 
 export function hasWork({ rules, oracles }: Stage): boolean {
@@ -36,6 +39,7 @@ function* rounds(rules: readonly CompiledRule[], { equality, meter }: Tables): W
       if (rule.invents !== inventing || !rule.isPending()) continue;
       applied = true;
       yield* rule.apply();
+      if ((meter.fuel -= RULE_FUEL) < 0) yield;
       if (equality.isPending) yield* equality.apply();
     }
     if ((meter.fuel -= rules.length) < 0) yield;

@@ -41,12 +41,14 @@ export class Search {
     return this.joins[0]!.join;
   }
 
-  hasMatch(): boolean {
+  /** Undefined when the fuel ran out first. It goes on from there if it is called again with `isResumed`. */
+  hasMatch(isResumed: boolean): boolean | undefined {
+    if (isResumed) return this.usual!.findFirst();
     if (this.asked++ === this.replanAt) {
       this.usual = this.join();
       this.replanAt = this.asked * REPLAN_FACTOR;
     }
-    return this.usual!.hasMatch();
+    return this.usual!.start().findFirst();
   }
 
   /** Greedy: next comes the goal that is likely to have the fewest rows, and each test as soon as it can run. */
@@ -140,7 +142,12 @@ class PendingTests {
       if (!shared.every((variable) => known.has(variable))) return true;
       const search = new Search(registers, bodyOf(atoms), shared, []);
       const slots = registers.slotsOf(shared);
-      steps.push(new TestStep(() => slots.every((slot) => registers.values[slot]! > 0) && !search.hasMatch()));
+      const isAbsent = (isResumed: boolean): boolean | undefined => {
+        if (!slots.every((slot) => registers.values[slot]! > 0)) return false;
+        const found = search.hasMatch(isResumed);
+        return found === undefined ? undefined : !found;
+      };
+      steps.push(new TestStep(isAbsent));
       return false;
     });
     return known.size > before;

@@ -15,8 +15,7 @@ import { firstSlots } from './relation.js';
 /** The tables as they stood at the end of an epoch. */
 export interface Moment {
   readonly epoch: number;
-  /** For each stated term that had been merged away, the one that stands for it. */
-  readonly aliases: ReadonlyMap<Term, Term>;
+
   /** How many terms had been merged away, invented ones too. */
   readonly merges: number;
 }
@@ -56,6 +55,7 @@ export class TableReader implements Reader {
     const index = positions.length ? relation.index(positions) : undefined;
     const free = places.filter((_, position) => !bound.includes(position));
     const ids = this.blank.slice();
+    for (; index?.isFarBehind; await deadline.pause()) index.advance();
     let limit = Math.min(wanted || MAX_BATCH, MAX_BATCH);
     let [rows, keyRows]: [number[], number[]] = [[], []];
     for (let key = 0; key < keys.size; key++) {
@@ -76,12 +76,13 @@ export class TableReader implements Reader {
     if (rows.length) yield this.matches(rows, keyRows, free);
   }
 
-  async check(atoms: AtomBatch): Promise<readonly boolean[]> {
+  async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
     const { relation } = this.layout;
     const positions = firstSlots(relation.arity);
     const bound = firstSlots(atoms.predicate.arity);
     const index = relation.index(positions);
     const ids = this.blank.slice();
+    for (; index.isFarBehind; await deadline.pause()) index.advance();
     return Array.from({ length: atoms.size }, (_, key) => {
       this.load(ids, bound, atoms, key);
       let row = index.newest(ids, positions);
@@ -93,7 +94,11 @@ export class TableReader implements Reader {
   private matches(rows: readonly number[], keyRows: readonly number[], free: readonly number[]): Matches {
     const { cells, stride } = this.layout.relation;
     const { dictionary } = this.layout.tables;
-    const columns = free.map((place) => rows.map((row) => dictionary.term(cells[row * stride + place]!)));
+    const columns = free.map((place) => {
+      const column = new Array<Term>(rows.length);
+      for (let i = 0; i < rows.length; i++) column[i] = dictionary.term(cells[rows[i]! * stride + place]!);
+      return column;
+    });
     return { size: rows.length, columns, keyRows };
   }
 
@@ -107,7 +112,6 @@ export class TableReader implements Reader {
   }
 
   private idOf(term: Term): number {
-    const { aliases } = this.moment;
-    return this.layout.tables.dictionary.find(aliases.size ? (aliases.get(term) ?? term) : term);
+    return this.layout.tables.aliases.idAt(term, this.moment.epoch);
   }
 }

@@ -1,8 +1,10 @@
 import { predicateKey, predicateOf, type Atom, type Rule } from '../../logic/index.js';
 import type { MemoryBudget } from '../../query/index.js';
+import { Aliases } from './aliases.js';
 import { Dictionary } from './dictionary.js';
 import { Equality } from './equality.js';
 import { Meter } from './meter.js';
+import { Originals } from './originals.js';
 import { Relation } from './relation.js';
 import type { Moment } from './table-reader.js';
 
@@ -34,6 +36,8 @@ export class Tables {
   readonly meter: Meter;
   readonly dictionary: Dictionary;
   readonly equality: Equality;
+  readonly aliases: Aliases;
+  readonly originals: Originals = new Originals(this);
   readonly relations: Map<string, Relation> = new Map();
   readonly maintained: boolean;
   readonly traced: boolean;
@@ -43,18 +47,21 @@ export class Tables {
     this.meter = new Meter(options.memory);
     this.dictionary = new Dictionary(this.meter);
     this.equality = new Equality(this, options.uniqueNames);
+    this.aliases = new Aliases(this);
     this.maintained = options.maintained ?? false;
     this.traced = options.traced ?? false;
   }
 
   get moment(): Moment {
-    return { epoch: this.epoch, aliases: this.equality.aliases, merges: this.equality.merges };
+    // Only work that was stopped leaves any to do.
+    for (const work = this.aliases.publish(); !work.next().done;);
+    return { epoch: this.epoch, merges: this.equality.merges };
   }
 
   relationOf(atom: Atom): Relation {
     const key = predicateKey(atom);
     let relation = this.relations.get(key);
-    if (!relation) this.relations.set(key, (relation = new Relation(predicateOf(atom), this.meter, this)));
+    if (!relation) this.relations.set(key, (relation = new Relation(predicateOf(atom), this)));
     return relation;
   }
 

@@ -3,6 +3,7 @@ import type { Session } from '../database.js';
 import type { Dialect, TableShape } from '../dialect.js';
 import { PackedIds } from './packed-ids.js';
 import { termHash } from './term-hash.js';
+import { numbered } from '../../../store/numbering.js';
 
 /** The id of a term that the dictionary lacks. No row holds it. */
 export const ABSENT = 0;
@@ -14,6 +15,8 @@ export const DICTIONARY_TABLES: readonly TableShape[] = [
 
 const CACHE_BYTES = 64 * 1024 * 1024;
 const ENTRY_BYTES = 80;
+const PAGE = 32;
+const FILED_AT_ONCE = 16_384;
 /** Stays well below the size of a MySQL packet. */
 const INSERT_CHARACTERS = 1024 * 1024;
 /** A new text that is longer than this seldom comes again, and would push names out of the cache. */
@@ -27,7 +30,11 @@ export interface IdFinder {
 /** Terms to integer ids and back, for readers. An id never changes or goes, so the cache is right whoever else writes. */
 export class Dictionary implements IdFinder {
   private readonly ids: Map<Term, number> = new Map();
-  private readonly terms: Map<number, Term> = new Map();
+  /** The terms by id, in pages. Ids are dense, and an array is read several times faster than a map. */
+  private pages: ((Term | undefined)[] | undefined)[] = [];
+  /** Terms that were read by id. They go into `ids` only once an id is asked for, which a scan never does. */
+  private unfiled: (readonly [number[], Term[]])[] = [];
+  private space: object = {};
   private bytes: number = 0;
 
   constructor(private readonly dialect: Dialect) {}
@@ -35,6 +42,16 @@ export class Dictionary implements IdFinder {
   async idsOf(session: Session, terms: readonly Term[]): Promise<number[]> {
     const ids = terms.map((term) => this.ids.get(term) ?? ABSENT);
     if (!ids.includes(ABSENT)) return ids;
+    if (this.unfiled.length) {
+      // Only the latest are filed, so that one look-up does not pay for a whole scan.
+      for (let room = Math.max(4 * terms.length, FILED_AT_ONCE); room > 0 && this.unfiled.length;) {
+        const [read, texts] = this.unfiled.pop()!;
+        texts.forEach((text, row) => this.ids.set(text, read[row]!));
+        room -= texts.length;
+      }
+      terms.forEach((term, row) => (ids[row] ||= this.ids.get(term) ?? ABSENT));
+      if (!ids.includes(ABSENT)) return ids;
+    }
     const hashes = terms.filter((_, row) => ids[row] === ABSENT).map(termHash);
     const [foundIds, foundTerms] = await search(session, this.dialect, hashes);
     foundTerms.forEach((term, row) => this.remember(term, foundIds[row]!));
@@ -43,31 +60,48 @@ export class Dictionary implements IdFinder {
   }
 
   async termsOf(session: Session, ids: readonly number[]): Promise<Term[]> {
-    const terms = ids.map((id) => this.terms.get(id));
-    if (!terms.includes(undefined)) return terms as Term[];
-    const missing = [...new Set(ids.filter((_, row) => terms[row] === undefined))];
-    const [rows, texts] = await session.columns<[number[], Term[]]>(2, (bind) => {
-      const { from, row, columns } = this.dialect.valueTable([missing], bind);
-      return `SELECT ${row}, t.term FROM ${from} ${this.dialect.lookUp('bering_terms', `t.id = ${columns[0]}`)}`;
+    if (this.bytes > CACHE_BYTES) this.drop();
+    const { pages } = this;
+    const termOf = (id: number): Term | undefined => pages[Math.floor(id / PAGE)]?.[id % PAGE];
+    const terms = ids.map(termOf);
+    if (!terms.includes(undefined)) return numbered(terms as Term[], { space: this.space, ids });
+    // In rising order, the ids read each page of the table once.
+    const missing: number[] = [];
+    for (const id of new Float64Array(ids.filter((_, row) => terms[row] === undefined)).sort())
+      if (id !== missing[missing.length - 1]) missing.push(id);
+    const [first, last] = [missing[0]!, missing.at(-1)!];
+    const [found, texts] = await session.columns<[number[], Term[]]>(2, (bind) => {
+      if (last - first < 2 * missing.length && missing.length > PAGE)
+        return `SELECT id, term FROM bering_terms WHERE id BETWEEN ${bind(first)} AND ${bind(last)}`;
+      const { from, columns } = this.dialect.valueTable([missing], bind);
+      return `SELECT t.id, t.term FROM ${from} ${this.dialect.lookUp('bering_terms', `t.id = ${columns[0]}`)}`;
     });
-    const found = new Map<number, Term>();
-    rows.forEach((row, i) => {
-      found.set(missing[row]!, texts[i]!);
-      this.remember(texts[i]!, missing[row]!);
-      this.terms.set(missing[row]!, texts[i]!);
-    });
-    return terms.map((term, row) => term ?? found.get(ids[row]!)!);
+    for (let row = 0; row < found.length; row++) {
+      const [id, text] = [found[row]!, texts[row]!];
+      const page = (pages[Math.floor(id / PAGE)] ??= ((this.bytes += 8 * PAGE), new Array<Term | undefined>(PAGE)));
+      page[id % PAGE] = text;
+      this.bytes += ENTRY_BYTES + text.length;
+    }
+    this.unfiled.push([found, texts]);
+    return numbered(ids.map(termOf) as Term[], { space: this.space, ids });
   }
 
+  /** For a database whose dictionary may be another by now. */
   forget(): void {
+    this.space = {};
+    this.drop();
+  }
+
+  private drop(): void {
     this.ids.clear();
-    this.terms.clear();
+    this.pages = [];
+    this.unfiled = [];
     this.bytes = 0;
   }
 
   /** A full cache starts afresh: hot terms are back at once, and a hit needs no bookkeeping. */
   private remember(term: Term, id: number): void {
-    if (this.bytes > CACHE_BYTES) this.forget();
+    if (this.bytes > CACHE_BYTES) this.drop();
     this.bytes += ENTRY_BYTES + term.length;
     this.ids.set(term, id);
   }

@@ -90,7 +90,8 @@ function equalitiesIn(match: Match): Equality[] {
 /** Undefined where they cannot be known: for views, for what rules conclude, and while another request finds out. */
 async function languagesOf(atom: Atom, kb: KnowledgeBase, transaction: ReadTransaction): Promise<string[] | undefined> {
   const [key, predicate] = [predicateKey(atom), predicateOf(atom)];
-  const isStated = transaction.run.sources.owners(predicate).length > 0 && !transaction.roleContext.derived.has(key);
+  const isStated =
+    transaction.run.sources.owners(predicate).length > 0 && !transaction.roleContext.reasoner.derives(predicate);
   if (!isStated || kb.federation.ownership.isLive(predicate)) return undefined;
   const censuses = censusesOf(kb);
   let census = censuses.get(key);
