@@ -7,6 +7,7 @@ export type { PendingChange } from './unfinished-changes.js';
 export { History } from './history.js';
 export type { StoreHandle, StoreHandleOptions, StoreCall } from './store-handle.js';
 export { sourcesAfter } from './overlay.js';
+export { whyFixed } from './ownership.js';
 export type { ReplicaOptions } from './replica.js';
 export { absentFrom, requireUp } from './routing.js';
 export * from './snapshot.js';

@@ -52,8 +52,8 @@ export class Ownership implements Sources {
   /** The store that reads the predicate from the user's own rows. Of several, one that may write them. */
   viewOwner(predicate: Predicate): StoreHandle | undefined {
     const key = predicateKey(predicate);
-    const owners = this.handles.filter(({ catalog, viewNames }) =>
-      catalog ? catalog.get(key)?.source === 'view' : viewNames.has(predicate.name),
+    const owners = this.handles.filter(
+      ({ catalog, viewNames }) => viewNames.has(predicate.name) && (!catalog || catalog.get(key)?.source === 'view'),
     );
     return owners.find(({ store }) => store.rows) ?? owners[0];
   }

@@ -1,8 +1,8 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import type { AtomChange, QueryApi, KnowledgeBase, ReadTransaction } from '../knowledge/index.js';
+import type { QueryApi, KnowledgeBase, ReadTransaction, WriteTransaction } from '../knowledge/index.js';
 import { limitExceeded } from '../logic/index.js';
 import type { Report } from '../query/index.js';
-import { Deadline, type WriteCounts } from '../store/index.js';
+import { Deadline } from '../store/index.js';
 import type { Caller } from './access.js';
 
 const VALUE_BYTES = 48;
@@ -16,6 +16,8 @@ export class RequestContext {
   readonly inserts: { path: Path; value: unknown }[] = [];
   /** Parts of the result that differ on each run, and so tell nothing of a change. */
   readonly volatile: Path[] = [];
+  /** The results of the mutation fields whose change has been made, by their keys in the reply. */
+  readonly committed: Map<string, unknown> = new Map();
   private readonly readings: ReadTransaction[] = [];
   private current: { transaction: ReadTransaction; enquiry: QueryApi; kept: Map<object, unknown> } | undefined;
   private spent: number = 0;
@@ -61,8 +63,9 @@ export class RequestContext {
     if (bytesEach) this.transaction.memory.charge(values * bytesEach);
   }
 
-  change(prepare: (transaction: ReadTransaction) => Promise<AtomChange>): Promise<WriteCounts> {
-    return this.mutate(() => this.kb.change(prepare, this.deadline));
+  /** Makes one change. `work` may run more than once. */
+  transact<T>(work: (transaction: WriteTransaction) => Promise<T>): Promise<T> {
+    return this.mutate(async () => (await this.kb.changes.transact(work, this.deadline)).result);
   }
 
   /** Runs work that only an admin may ask for. What is read afterwards shows it. */

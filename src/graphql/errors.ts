@@ -6,6 +6,12 @@ const KEPT_CODES: readonly unknown[] = ['INTERNAL_ERROR', PERSISTED_QUERY_NOT_FO
 
 /** The error as a client sees it: always with a code, and never with anything of an error that we did not expect. */
 export function presentError(error: unknown, onUnexpected: (cause: unknown) => void): GraphQLError {
+  const presented = withCode(error, onUnexpected);
+  if (error instanceof GraphQLError && error.extensions['committed']) presented.extensions['committed'] = true;
+  return presented;
+}
+
+function withCode(error: unknown, onUnexpected: (cause: unknown) => void): GraphQLError {
   const located = error instanceof GraphQLError ? error : undefined;
   let cause = error;
   while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;

@@ -1,5 +1,6 @@
 import { execute, locatedError, responsePathAsArray, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import type { Report, ReportStep } from '../query/index.js';
+import { changeAtomically, markCommitted } from './changing.js';
 import type { Path, RequestContext } from './context.js';
 import { requestError } from './errors.js';
 import { withinMemory } from './reply.js';
@@ -11,7 +12,11 @@ export async function executeIn(context: RequestContext, args: ExecutionArgs): P
   // A replica that is behind would answer from what it has cached.
   const behind = await context.kb.federation.catchUp()?.catch((error: Error) => error);
   if (behind) return { data: null, errors: [locatedError(behind, undefined)] };
-  const result = await execute({ schema, document, variableValues, operationName, contextValue: context });
+  const execution = { schema, document, variableValues, operationName, contextValue: context };
+  const refusal = await changeAtomically(context, execution);
+  if (refusal) return { data: null, errors: [refusal] };
+  const result = await execute(execution);
+  markCommitted(result.errors, context);
   if (!('data' in result)) return { errors: result.errors!.map(requestError) };
   for (const { path, value } of context.inserts) replaceAt(result, path, value);
   const { warnings } = context;

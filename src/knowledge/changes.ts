@@ -14,16 +14,13 @@ import { ChangeValidator } from './change-validator.js';
 import type { Dependencies } from './dependencies.js';
 import type { ReadTransaction } from './read-transaction.js';
 import { PROCESS_MEMORY, type RoleContexts } from './role-contexts.js';
-import { RowsNeeded, WriteTransaction } from './write-transaction.js';
+import { CHANGE_BYTES, RowsNeeded, WriteTransaction } from './write-transaction.js';
 
 /** An atom in both lists ends up stated. */
 export interface AtomChange {
   readonly add: readonly Atom[];
   readonly remove: readonly Atom[];
 }
-
-/** A change holds each atom several times over: as parsed, in batches, as the journal's text and in each store's buffers. */
-const BYTES = { atom: 400, term: 100, character: 10 };
 
 /** The ways to change atoms. Each change is whole or absent, and is held to the constraints. */
 export class Changes {
@@ -77,9 +74,11 @@ export class Changes {
     alone: boolean = false,
   ): Promise<{ result: T; counts: WriteCounts }> {
     const { writer } = this.federation;
+    const memory = PROCESS_MEMORY.child(this.limits.maxMemoryMb);
     let result!: T;
     const prepare = async (rows?: RowChange): Promise<Proposal> => {
-      const transaction = new WriteTransaction(this.contexts(), this.federation, deadline, rows);
+      memory.release();
+      const transaction = new WriteTransaction(this.contexts(), this.federation, deadline, memory, rows);
       try {
         result = await work(transaction);
         return transaction.proposal();
@@ -97,11 +96,11 @@ export class Changes {
       return atoms;
     };
     const inOwnTurn = (): Promise<Change> => writer.changeRows(withRows, deadline);
-    const change = await (alone
-      ? inOwnTurn()
-      : writer
-          .change(prepare, this.validator, deadline)
-          .catch((error: unknown) => (error instanceof RowsNeeded ? inOwnTurn() : Promise.reject(error))));
+    const inGroup = (): Promise<Change> =>
+      writer
+        .change(prepare, this.validator, deadline)
+        .catch((error: unknown) => (error instanceof RowsNeeded ? inOwnTurn() : Promise.reject(error)));
+    const change = await (alone ? inOwnTurn() : inGroup()).finally(() => memory.close());
     return { result, counts: countsOf(change) };
   }
 }
@@ -112,15 +111,15 @@ function countsOf({ added, removed }: Change): WriteCounts {
 
 /** Found without parsing. A bracket or a comma within quotes counts too, so text that is full of them is overcharged. */
 function bytesFor({ atoms, text }: AtomsInput): number {
-  let bytes = (text?.length ?? 0) * BYTES.character;
+  let bytes = (text?.length ?? 0) * CHANGE_BYTES.character;
   for (let at = 0; text && at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code === 0x28) bytes += BYTES.atom + BYTES.term;
-    else if (code === 0x2c || code === 0x2e) bytes += BYTES.term;
+    if (code === 0x28) bytes += CHANGE_BYTES.atom + CHANGE_BYTES.term;
+    else if (code === 0x2c || code === 0x2e) bytes += CHANGE_BYTES.term;
   }
   for (const { terms } of atoms ?? []) {
-    bytes += BYTES.atom;
-    for (const term of terms) bytes += BYTES.term + String(term).length * BYTES.character;
+    bytes += CHANGE_BYTES.atom;
+    for (const term of terms) bytes += CHANGE_BYTES.term + String(term).length * CHANGE_BYTES.character;
   }
   return bytes;
 }

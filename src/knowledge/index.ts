@@ -1,6 +1,6 @@
 export type { AnswerStream } from './answer-stream.js';
 export type { Answers, AskOptions, PlainRecord } from './answers.js';
-export type { AtomInput, AtomsInput } from './atom-input.js';
+export { readAtoms, type AtomInput, type AtomsInput } from './atom-input.js';
 export { readBackup, type BackupSummary, type RestoreOptions } from './backup/index.js';
 export { checkup, type Finding } from './checkup.js';
 export type { QueryApi, PatternInput } from './query-api.js';
@@ -16,7 +16,8 @@ export { proofSteps, proofText, ruleText, type ProofStep } from './proofs.js';
 export type { Params } from './statement-cache.js';
 export type { Outcome, ReadTransaction, RowOptions } from './read-transaction.js';
 export type { RuleChange, RuleEntry } from './rulebook.js';
-export type { AtomPage, StoredAtom } from './stated.js';
+export { checkStated, type AtomPage, type StoredAtom } from './stated.js';
 export { unknownPredicate } from './unknown-predicates.js';
 export type { UploadOptions, UploadReport } from './upload.js';
 export type { ViolationInfo } from './violations.js';
+export type { WriteTransaction } from './write-transaction.js';

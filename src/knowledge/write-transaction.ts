@@ -1,8 +1,12 @@
 import type { Change, Federation, Proposal, RowChange, StoreHandle } from '../federation/index.js';
 import { atomText, predicateKey, type Atom, type Predicate, type Term } from '../logic/index.js';
+import type { MemoryBudget } from '../query/index.js';
 import { batchAtoms, type AtomBatch, type Deadline, type RowTransaction } from '../store/index.js';
 import type { ReadTransaction } from './read-transaction.js';
 import type { RoleContexts } from './role-contexts.js';
+
+/** A change holds each atom several times over: as parsed, in batches, as the journal's text and in each store's buffers. */
+export const CHANGE_BYTES = { atom: 400, term: 100, character: 10 };
 
 /** Thrown at the first wish for the user's rows, so that the work starts again with a turn of its own. */
 export class RowsNeeded extends Error {}
@@ -23,6 +27,7 @@ export class WriteTransaction {
     private readonly contexts: RoleContexts,
     readonly federation: Federation,
     readonly deadline: Deadline,
+    private readonly memory: MemoryBudget,
     private readonly rowChange?: RowChange,
   ) {}
 
@@ -48,14 +53,12 @@ export class WriteTransaction {
   }
 
   add(atom: Atom): void {
-    this.removed.delete(atomText(atom));
-    this.added.set(atomText(atom), atom);
+    this.note(atom, this.added, this.removed);
   }
 
   /** The last word on an atom stands. */
   remove(atom: Atom): void {
-    this.added.delete(atomText(atom));
-    this.removed.set(atomText(atom), atom);
+    this.note(atom, this.removed, this.added);
   }
 
   /** Makes later readings show the atoms and rows that were changed so far. */
@@ -93,6 +96,15 @@ export class WriteTransaction {
   /** For work that may have read stated atoms straight from the sources, of which no record is kept. */
   dependOnAll(): void {
     this.readsAll = true;
+  }
+
+  private note(atom: Atom, among: Map<string, Atom>, notAmong: Map<string, Atom>): void {
+    const text = atomText(atom);
+    this.memory.charge(
+      CHANGE_BYTES.atom + atom.terms.length * CHANGE_BYTES.term + text.length * CHANGE_BYTES.character,
+    );
+    notAmong.delete(text);
+    among.set(text, atom);
   }
 
   private write(): { add: AtomBatch[]; remove: AtomBatch[] } {

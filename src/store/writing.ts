@@ -46,10 +46,13 @@ export interface RowFootprint {
 export interface RowTransaction {
   /** True if no other write can reach the store meanwhile, so that `Store.write` joins this transaction and commits it. */
   readonly isExclusive: boolean;
-  /** Keeps every other client from changing the row until this transaction ends. */
-  lock(type: Predicate, subject: Term): Promise<void>;
-  /** `properties` are atoms of views about `subject`, which may be NEW_ROW. Gives the member that the row became. */
-  insert(type: Predicate, subject: Term, properties: readonly Atom[]): Promise<Term>;
+  /** Keeps every other client from changing the row until this transaction ends. False if there is no such row. */
+  lock(type: Predicate, subject: Term): Promise<boolean>;
+  /**
+   * `properties` are atoms of views about `subject`, which may be NEW_ROW. The `cleared` views get no value, not even a
+   * default. Gives the member that the row became.
+   */
+  insert(type: Predicate, subject: Term, properties: readonly Atom[], cleared: readonly Predicate[]): Promise<Term>;
   /** Makes the views lose and gain these binary atoms. */
   update(add: readonly Atom[], remove: readonly Atom[]): Promise<void>;
   /** Takes the row's values and its rows in link tables with it. Foreign keys do what the database says. */

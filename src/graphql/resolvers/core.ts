@@ -1,14 +1,7 @@
 import DataLoader from 'dataloader';
 import type { GraphQLResolveInfo } from 'graphql';
-import type {
-  Answers,
-  AskOptions,
-  AtomInput,
-  AtomPage,
-  AtomsInput,
-  Params,
-  PatternInput,
-} from '../../knowledge/index.js';
+import type { Answers, AskOptions, AtomInput, AtomPage, Params, PatternInput } from '../../knowledge/index.js';
+import { atomsResolver } from './atoms.js';
 import type { RequestContext } from '../context.js';
 import type { Resolvers } from '../module.js';
 import { KbFile, KbJSON, KbTerm } from '../scalars.js';
@@ -62,9 +55,8 @@ export function coreResolvers({ version, dashboard }: About): Resolvers {
     Mutation: {
       abandonPending: (_, { id }: { id?: string | null }, context) =>
         context.mutate(() => context.kb.abandonPending(id ?? undefined, context.deadline)),
-      addAtoms: (_, input: AtomsInput, context) => context.mutate(() => context.kb.addAtoms(input, context.deadline)),
-      removeAtoms: (_, input: AtomsInput, context) =>
-        context.mutate(() => context.kb.removeAtoms(input, context.deadline)),
+      addAtoms: atomsResolver('add'),
+      removeAtoms: atomsResolver('remove'),
     },
     KbAnswers: {
       rows({ rows, columns }: Answers, _, context, { path }: GraphQLResolveInfo): unknown {

@@ -30,6 +30,8 @@ export interface Names {
   of(type: ClassType): TypeNames;
   /** The input types that filter one value, and a list of them. */
   filter(scalar: Scalar): { readonly one: string; readonly many: string };
+  /** A root field or a type that chooses after all of the above, so that it renames none. One wish always gets one name. */
+  later(kind: 'field' | 'type', wish: string): string;
 }
 
 export function isReservedTypeName(name: string): boolean {
@@ -86,8 +88,15 @@ export function generateNames({ types, enums }: Model): Names {
       { one: typeName(value, 'Filter'), many: typeName(value, 'ListFilter') },
     ]),
   );
+  const later = new Map<string, string>();
   return {
     of: (type) => byType.get(type)!,
+    later(kind: 'field' | 'type', wish: string): string {
+      const key = `${kind} ${wish}`;
+      if (!later.has(key))
+        later.set(key, kind === 'field' ? rootName(wish) : claimType(wish.replace(/^Kb(?=[A-Z])/, 'Kb_')));
+      return later.get(key)!;
+    },
     filter({ name }: Scalar): { one: string; many: string } {
       const stem = name.startsWith('Kb') ? name : `Kb${name}`;
       return enumFilters.get(name) ?? { one: `${stem}Filter`, many: `${stem}ListFilter` };

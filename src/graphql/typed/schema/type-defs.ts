@@ -1,5 +1,6 @@
 import { print, type StringValueNode } from 'graphql';
-import { relationsOf, type ClassType, type Field, type Model } from './model.js';
+import { mutationTypes } from '../mutate/type-defs.js';
+import type { ClassType, Field, Model } from './model.js';
 import type { Names } from './names.js';
 import { SCALAR_TYPES } from './scalar-types.js';
 import type { Scalar } from './scalars.js';
@@ -158,29 +159,4 @@ function aggregateTypes(type: ClassType, names: Names, summable: ReadonlySet<Cla
     "Objects without a value are passed over, and a figure of no values is null."
     type ${Aggregate} { ${measures} groups(by: [${GroupBy}!]!, orderBy: [${GroupOrderBy}!], first: Int): [${Group}!]! }
     extend type Query { ${aggregate}(where: ${Where}): ${Aggregate}! }`;
-}
-
-function mutationTypes(type: ClassType, names: Names): string {
-  const { Input, Items, create, update, delete: remove } = names.of(type);
-  const stored = relationsOf(type).filter((field) => field.property);
-  const lists = stored.filter((field) => field.many);
-  const lines = (fields: readonly Field[]): string =>
-    fields
-      .map((field) => {
-        const item = field.kind === 'link' ? 'ID' : field.scalar.name;
-        return `${field.name}: ${field.many ? `[${item}!]` : item}`;
-      })
-      .join(' ');
-  const set = stored.length ? `, set: ${Input}` : '';
-  const edits = lists.length ? `, add: ${Items}, remove: ${Items}` : '';
-  return `
-    ${stored.length ? `"A field that is left out stays as it is, and null clears it." input ${Input} { ${lines(stored)} }` : ''}
-    ${lists.length ? `input ${Items} { ${lines(lists)} }` : ''}
-    extend type Mutation {
-      "Without \`id\` one is made up."
-      ${create}(id: ID${set}): ${type.name}
-      ${stored.length ? `${update}(id: ID!${set}${edits}): ${type.name}` : ''}
-      "Removes the object, its properties and the links to it. False if there was none."
-      ${remove}(id: ID!): Boolean!
-    }`;
 }
