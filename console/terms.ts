@@ -42,10 +42,17 @@ export function termLabel(term: string | null, prefixes: Prefixes): string {
   return term === null ? '(none)' : parseTerm(shorten(term, prefixes)).value;
 }
 
-/** For where room is short. A long IRI is told from others by its end, so that is what stays. */
+/** For where room is short. A long IRI is told from others by its end, and a key such as `138` by what stands before it. */
 export function briefLabel(term: string | null, prefixes: Prefixes): string {
   const label = termLabel(term, prefixes);
-  return term?.startsWith('<') && label.length > 28 ? label.replace(/^.*(?=[#/].)/s, '…') : label;
+  return term?.startsWith('<') ? briefId(label) : label;
+}
+
+export function briefId(id: string): string {
+  if (id.length <= 28 || !/^\w+:\S+$/.test(id)) return id;
+  const parts = id.split(/(?<=[#/])(?=.)/);
+  const word = parts.findLastIndex((part, i) => /^\p{L}{2}/u.test(part) && (i < parts.length - 1 || !/\d/.test(part)));
+  return parts.slice(Math.max(word, parts.length - 3)).join('');
 }
 
 export function numberOf(term: string | null | undefined): number | undefined {

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { ENDPOINT } from './api/client.js';
+import type { Gateway } from './api/types.js';
 import { TokenForm } from './token-form.js';
 import { Dialog } from './ui/dialog.js';
 import { Icon, IconButton } from './ui/icon.js';
@@ -9,14 +10,15 @@ import { capitalised } from './ui/wording.js';
 interface Props {
   pages: readonly string[];
   page: string;
-  signedIn: boolean;
-  admin: boolean;
+  hasToken: boolean;
+  /** Once it has taken the token. */
+  gateway: Gateway | undefined;
   dark: boolean;
   flipTheme(): void;
   setToken(token: string): void;
 }
 
-export function TopBar({ pages, page, signedIn, admin, dark, flipTheme, setToken }: Props): JSX.Element {
+export function TopBar({ pages, page, hasToken, gateway, dark, flipTheme, setToken }: Props): JSX.Element {
   const [asking, setAsking] = useState(false);
   return (
     <header class="top-bar">
@@ -35,11 +37,13 @@ export function TopBar({ pages, page, signedIn, admin, dark, flipTheme, setToken
         </a>
       </nav>
       <div class="row">
-        {signedIn && <span class="badge">{admin ? 'admin' : 'read only'}</span>}
+        {gateway?.signedIn && (
+          <span class="badge">{gateway.admin ? 'admin' : gateway.roles.join(', ') || 'read only'}</span>
+        )}
         <IconButton icon={dark ? 'sun' : 'moon'} label={dark ? 'Light theme' : 'Dark theme'} onClick={flipTheme} />
-        <button onClick={() => (signedIn ? setToken('') : setAsking(true))}>
+        <button onClick={() => (hasToken ? setToken('') : setAsking(true))}>
           <Icon name="lock" />
-          {signedIn ? 'Sign out' : 'Sign in'}
+          {hasToken ? 'Sign out' : 'Sign in'}
         </button>
       </div>
       {asking && (

@@ -4,8 +4,9 @@ import { useSession } from '../state/session.js';
 import { TokenForm } from '../token-form.js';
 import { PageHead } from '../ui/page-head.js';
 import { AtomsCard } from './atoms-card.js';
+import { UploadCard } from './import/card.js';
+import { PendingCard } from './pending-card.js';
 import { RulesCard } from './rules-card.js';
-import { UploadCard } from './upload-card.js';
 import { ViolationsCard } from './violations-card.js';
 
 export function AdminPage(): JSX.Element {
@@ -17,11 +18,15 @@ export function AdminPage(): JSX.Element {
   }
   return (
     <>
-      <PageHead title="Admin" about="Change atoms and rules. Each change is made whole or not at all." />
+      <PageHead
+        title="Admin"
+        about="Upload files, and change atoms and rules. Each change is made whole or not at all."
+      />
       {gateway.admin ? (
         <div class="admin">
-          <AtomsCard onChange={onChange} />
+          <PendingCard changes={changes} onChange={onChange} />
           <UploadCard onChange={onChange} />
+          <AtomsCard onChange={onChange} />
           <RulesCard onChange={onChange} />
           <ViolationsCard changes={changes} />
         </div>

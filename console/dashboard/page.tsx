@@ -1,147 +1,202 @@
 import type { JSX } from 'preact';
-import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { ApiError, asApiError } from '../api/error.js';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { ApiError } from '../api/error.js';
 import type { Tile } from '../api/types.js';
-import type { Route } from '../state/route.js';
-import { useSession } from '../state/session.js';
-import { Icon } from '../ui/icon.js';
+import { POLL_MS, type LiveStatus } from '../live/connection.js';
+import { LiveContext, useConnection } from '../live/use-live.js';
+import { linkTo, type Route } from '../state/route.js';
+import { useAction } from '../state/use-action.js';
+import { Icon, IconButton } from '../ui/icon.js';
+import { once } from '../ui/once.js';
 import { PageHead } from '../ui/page-head.js';
-import { Empty, Failure, Notice } from '../ui/states.js';
-import { ShareDialog } from './share-dialog.js';
-import { TileCard, type Arranging } from './tile-card.js';
-import { decodeTiles, encodeTiles, saveDashboard, savedDashboard } from './tiles.js';
-import { useLiveTiles, type TileResult } from './use-live-tiles.js';
+import { Empty, Failure, Loading, Notice } from '../ui/states.js';
+import { BoardActions, LINKED } from './board-actions.js';
+import { BoardTabs } from './board-tabs.js';
+import { MINE, useBoards, withTile, type Board, type Boards } from './boards.js';
+import { TileDialog } from './builder/dialog.js';
+import { changeBoard, historyOf, undoLast } from './history.js';
+import type { Arranging } from './tile-card.js';
+import { TileGrid } from './tile-grid.js';
+import { decodeTiles, encodeTiles, tileText } from './tiles.js';
+
+/** What was last done, and to which board. */
+interface Told {
+  readonly id: string;
+  readonly message: string;
+  /** The index of the tile to bring into view. */
+  readonly fresh?: number;
+}
 
 export function DashboardPage({ route }: { route: Route }): JSX.Element {
-  const { dashboard } = useSession().gateway;
-  const [saved, setSaved] = useState(savedDashboard);
-  const [undo, setUndo] = useState<{ message: string; before: string | null }>();
-  const [saveError, setSaveError] = useState<ApiError>();
-  const [sharing, setSharing] = useState(false);
-  const shared = route.params.get('tiles');
-  const source = shared ?? saved;
-  const decoded = useMemo(() => (source === null ? dashboard : decodeTiles(source)), [source, dashboard]);
-  const tiles = decoded instanceof ApiError ? [] : decoded;
-  const { live, resultOf } = useLiveTiles(tiles);
-  const common = commonWarnings(tiles.map(resultOf));
-
-  // The button that was pressed is gone, and the focus with it.
-  const undoButton = useRef<HTMLButtonElement>(null);
-  useEffect(() => undoButton.current?.focus({ preventScroll: true }), [undo]);
-
-  // Another tab may pin a tile, which a change here must not then overwrite.
+  const boards = useBoards();
+  const [connection, status] = useConnection();
+  const [told, tell] = useState<Told>();
+  const board = chosenBoard(route, boards);
   useEffect(() => {
-    const update = (): void => (setSaved(savedDashboard()), setUndo(undefined));
-    addEventListener('storage', update);
-    return (): void => removeEventListener('storage', update);
-  }, []);
+    if (!board || !route.params.has('pinned')) return;
+    tell({ id: board.id, message: 'The tile was pinned.', fresh: Number(route.params.get('pinned')) });
+    history.replaceState(null, '', linkTo('dashboard', { id: board.id }));
+  }, [board?.id]);
+  return (
+    <LiveContext.Provider value={connection}>
+      <BoardTabs boards={boards} current={board?.id} />
+      {boards.error && !boards.named && <Failure error={boards.error} />}
+      {board ? (
+        <BoardView
+          key={board.id}
+          {...{ boards, board, status, tell }}
+          told={told?.id === board.id ? told : undefined}
+        />
+      ) : boards.named ? (
+        <Empty title="There is no such dashboard">
+          <p>It may have been deleted.</p>
+          <a href="#/dashboard">Go to the dashboard</a>
+        </Empty>
+      ) : (
+        !boards.error && <Loading />
+      )}
+    </LiveContext.Provider>
+  );
+}
 
-  function save(encoded: string | null, message?: string): void {
-    try {
-      saveDashboard(encoded);
-    } catch (error) {
-      return setSaveError(asApiError(error));
-    }
-    setUndo(message ? { message, before: saved } : undefined);
-    setSaved(encoded);
-    location.hash = '#/dashboard';
+/** With nothing of one's own to show, the page opens on the gateway's first. */
+function chosenBoard({ params }: Route, { mine, named, error }: Boards): Board | undefined {
+  const [state, id] = [params.get('tiles'), params.get('id')];
+  if (state !== null) return { id: LINKED, name: 'Shared dashboard', tiles: decodeTiles(state), state };
+  if (id !== null) return [mine, ...(named ?? [])].find((board) => board.id === id);
+  const hasOwn = mine.state !== null || (mine.tiles as readonly Tile[]).length > 0;
+  return hasOwn ? mine : (named?.[0] ?? (named || error ? mine : undefined));
+}
+
+interface Props {
+  boards: Boards;
+  board: Board;
+  status: LiveStatus;
+  told: Told | undefined;
+  tell(told: Told | undefined): void;
+}
+
+function BoardView({ boards, board, status, told, tell }: Props): JSX.Element {
+  const { id } = board;
+  const tiles = board.tiles instanceof ApiError ? [] : board.tiles;
+  const [editing, setEditing] = useState<{ tile?: Tile; index?: number }>();
+  const action = useAction();
+  const lastStep = board.write && historyOf(board).at(-1);
+  const undoButton = useRef<HTMLButtonElement>(null);
+  // If the button that was pressed is gone, the focus went with it.
+  useEffect(() => {
+    if (document.activeElement === document.body && told?.message.startsWith('Removed')) undoButton.current?.focus();
+  }, [told]);
+
+  async function change(state: string, message: string, fresh?: number): Promise<undefined> {
+    await changeBoard(board, state, message);
+    tell({ id, message, fresh });
+  }
+  function undo(): void {
+    action.run(async () => {
+      const step = await undoLast(board);
+      tell(step && { id, message: `Undone: ${step.message}` });
+      return undefined;
+    });
   }
   function arranging(tile: Tile, index: number): Arranging {
     const others = tiles.toSpliced(index, 1);
     return {
       first: index === 0,
       last: index === others.length,
-      move: (step) => save(encodeTiles(others.toSpliced(index + step, 0, tile))),
-      remove: () => save(encodeTiles(others), `Removed “${tile.title}”.`),
+      edit: () => setEditing({ tile, index }),
+      move: (step) =>
+        action.run(() => change(encodeTiles(others.toSpliced(index + step, 0, tile)), `Moved “${tile.title}”.`)),
+      remove: () => action.run(() => change(encodeTiles(others), `Removed “${tile.title}”.`)),
     };
   }
+  /** Someone else may have moved or changed the tile meanwhile. If it is gone, the edit is kept as a new one. */
+  function save(tile: Tile): Promise<undefined> {
+    const isEdited = (other: Tile | undefined): boolean =>
+      other !== undefined && tileText(other) === tileText(editing?.tile);
+    const index = isEdited(tiles[editing?.index ?? -1]) ? (editing?.index ?? -1) : tiles.findIndex(isEdited);
+    return index < 0
+      ? change(withTile(board, tile), `Added “${tile.title}”.`, tiles.length)
+      : change(encodeTiles(tiles.with(index, tile)), `Changed “${tile.title}”.`, index);
+  }
 
+  const undoer = lastStep && (
+    <button ref={undoButton} title={lastStep.message} onClick={once(undo)}>
+      <Icon name="undo" />
+      Undo
+    </button>
+  );
+  const newTile = (
+    <button class="primary" onClick={() => setEditing({})}>
+      <Icon name="plus" />
+      New tile
+    </button>
+  );
   return (
     <>
-      <PageHead
-        title={shared === null ? 'Dashboard' : 'Shared dashboard'}
-        about="Each tile is a query, and changes when its answers do."
-      >
-        {tiles.length > 0 && (
-          <span class={`status ${live === true ? 'good' : live ? 'bad' : ''}`} role="status">
-            {live === true ? 'Live' : live ? 'Not live' : 'Connecting'}
-          </span>
-        )}
-        {shared === null && saved !== null && (
-          <button onClick={() => save(null, 'Went back to the gateway’s own dashboard.')}>Reset</button>
-        )}
-        <button disabled={!tiles.length} onClick={() => setSharing(true)}>
-          <Icon name="link" />
-          Share
-        </button>
-        <a class="button primary" href="#/query">
-          <Icon name="plus" />
-          New tile
-        </a>
+      <PageHead title={id === MINE ? 'Dashboard' : board.name} about={aboutOf(board)}>
+        {tiles.length > 0 && <Status status={status} />}
+        {!told && undoer}
+        <BoardActions {...{ boards, board, tiles }} onChanged={(message) => tell({ id: MINE, message })} />
+        {board.write && newTile}
       </PageHead>
-      {shared !== null && tiles.length > 0 && (
-        <Notice tone="info">
-          <p>This dashboard came from a link. Your own is unchanged.</p>
-          <button onClick={() => save(shared, 'This is now your dashboard.')}>Make it mine</button>
-        </Notice>
-      )}
-      {undo && (
-        <Notice tone="info">
-          <p>{undo.message}</p>
-          <button ref={undoButton} onClick={() => save(undo.before)}>
-            Undo
-          </button>
-        </Notice>
-      )}
-      {saveError && <Failure error={saveError} />}
-      {live instanceof ApiError && tiles.some((tile) => !(resultOf(tile) instanceof ApiError)) && (
+      {status instanceof ApiError && tiles.length > 0 && (
         <Notice tone="warn">
           <div>
             <strong>These answers may be out of date</strong>
-            <p>{live.message} The page keeps trying.</p>
+            <p>{status.message} The page keeps trying.</p>
           </div>
         </Notice>
       )}
-      {common.map((warning) => (
-        <Notice tone="warn">{warning}</Notice>
-      ))}
-      {decoded instanceof ApiError ? (
-        <Failure error={decoded} />
-      ) : !tiles.length ? (
-        <Empty title="No tiles yet">
-          <p>
-            <a href="#/query">Run a query</a> and pin it, or list tiles under <code>dashboard</code> in the config.
-          </p>
-          <p>
-            The <a href="#/overview">overview</a> shows what there is to ask about.
-          </p>
-        </Empty>
+      {board.tiles instanceof ApiError ? (
+        <Failure error={board.tiles} />
+      ) : tiles.length ? (
+        <TileGrid tiles={tiles} fresh={told?.fresh} arranging={board.write && arranging} />
       ) : (
-        <div class="tiles">
-          {tiles.map((tile, index) => (
-            <TileCard
-              key={keyOf(tiles, index)}
-              tile={tile}
-              result={resultOf(tile)}
-              told={common}
-              arranging={shared === null ? arranging(tile, index) : undefined}
-            />
-          ))}
-        </div>
+        <Empty title={board.write ? 'No tiles yet' : 'It has no tiles that you may see'}>
+          {board.write && (
+            <p>
+              Choose <b>New tile</b> to count or sum your data, or <a href="#/query">run a query</a> and pin it.
+            </p>
+          )}
+        </Empty>
       )}
-      {sharing && <ShareDialog tiles={tiles} onClose={() => setSharing(false)} />}
+      <div class="toast">
+        {action.error ? (
+          <Failure error={action.error} dismiss={action.clear} />
+        ) : (
+          told && (
+            <Notice tone="info">
+              <p class="spacer">{told.message}</p>
+              {undoer}
+              <IconButton icon="close" label="Dismiss" onClick={() => tell(undefined)} />
+            </Notice>
+          )
+        )}
+      </div>
+      {editing && <TileDialog tile={editing.tile} onSave={save} onClose={() => setEditing(undefined)} />}
     </>
   );
 }
 
-/** Those that several tiles have, such as that the data breaks a constraint. */
-function commonWarnings(results: readonly TileResult[]): string[] {
-  const all = results.flatMap((result) => (result && !(result instanceof ApiError) ? result.warnings : []));
-  return [...new Set(all.filter((warning, i) => all.indexOf(warning) < i))];
+function aboutOf({ id, write }: Board): string {
+  if (id === LINKED) return 'This dashboard came from a link. Your own is unchanged.';
+  if (id === MINE) return 'Yours, kept in this browser. Each tile changes when its data does.';
+  return write
+    ? 'Kept by the gateway. What you change here changes for everyone.'
+    : 'Kept by the gateway, for all to open.';
 }
 
-/** Follows a tile when it moves, and tells equal tiles apart. */
-function keyOf(tiles: readonly Tile[], index: number): string {
-  const texts = tiles.slice(0, index + 1).map(({ title, query, view }) => JSON.stringify([title, query, view]));
-  return `${texts[index]}${texts.filter((text) => text === texts[index]).length}`;
+function Status({ status }: { status: LiveStatus }): JSX.Element {
+  const states = {
+    live: ['good', 'Live'],
+    connecting: ['', 'Connecting'],
+    polling: ['warn', `Updated every ${POLL_MS / 1000} s`],
+  };
+  const [tone, words] = status instanceof ApiError ? ['bad', 'Not live'] : states[status];
+  return (
+    <span class={`status ${tone}`} role="status">
+      {words}
+    </span>
+  );
 }

@@ -1,13 +1,21 @@
 import type { JSX } from 'preact';
 import { ApiError } from '../api/error.js';
 import type { Tile } from '../api/types.js';
+import { linkTo } from '../state/route.js';
 import { useAction } from '../state/use-action.js';
 import { Dialog } from '../ui/dialog.js';
 import { Outcome } from '../ui/states.js';
 import { encodeTiles } from './tiles.js';
 
-export function ShareDialog({ tiles, onClose }: { tiles: readonly Tile[]; onClose(): void }): JSX.Element {
-  const link = `${location.origin}${location.pathname}#/dashboard?tiles=${encodeTiles(tiles)}`;
+interface Props {
+  /** Of a dashboard that the gateway keeps. Any other travels in the link. */
+  id: string | undefined;
+  tiles: readonly Tile[];
+  onClose(): void;
+}
+
+export function ShareDialog({ id, tiles, onClose }: Props): JSX.Element {
+  const link = `${location.origin}${location.pathname}${linkTo('dashboard', id ? { id } : { tiles: encodeTiles(tiles) })}`;
   const action = useAction();
   async function copy(): Promise<string> {
     try {
@@ -24,7 +32,10 @@ export function ShareDialog({ tiles, onClose }: { tiles: readonly Tile[]; onClos
         <input readOnly value={link} onFocus={(event) => event.currentTarget.select()} />
       </label>
       <p class="muted small">
-        It holds the titles and queries, but no answers and no token. Each reader sees what they may read.
+        {id
+          ? 'It leads to this dashboard as it is then, and holds no token.'
+          : 'It holds the titles and queries, but no answers and no token.'}{' '}
+        Each reader sees what they may read.
       </p>
       <Outcome action={action} />
       <button class="primary" onClick={() => action.run(copy)}>

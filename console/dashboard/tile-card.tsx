@@ -2,46 +2,63 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError } from '../api/error.js';
 import type { Tile } from '../api/types.js';
-import { Result } from '../results/result.js';
 import { queryLink } from '../state/route.js';
 import { Icon, IconButton } from '../ui/icon.js';
-import { Failure, Loading } from '../ui/states.js';
-import type { TileResult } from './use-live-tiles.js';
-import { TILE_ROWS } from './watch.js';
+import { TileBody } from './tile-body.js';
+import { useTile } from './use-tile.js';
 
-/** Draws the eye to a tile whose answers have just changed. */
+/** Draws the eye to a tile that is new, or whose answers have just changed. */
 const GLOW = { boxShadow: ['0 0 0 2px var(--accent-fill)', '0 0 0 2px transparent'], easing: 'ease-in' };
 
 export interface Arranging {
   readonly first: boolean;
   readonly last: boolean;
+  edit(): void;
   move(step: -1 | 1): void;
   remove(): void;
 }
 
 interface Props {
   tile: Tile;
-  result: TileResult;
+  /** Where it stands among the others. */
+  place: number;
+  /** Whether it was just added or changed, and must be in view. */
+  isFresh: boolean;
   /** Warnings that the page shows once for all tiles. */
   told: readonly string[];
   arranging?: Arranging;
+  onWarnings(warnings: readonly string[]): void;
 }
 
-export function TileCard({ tile, result, told, arranging }: Props): JSX.Element {
-  const { title, query, view } = tile;
-  const link = queryLink(query.trim(), view === 'NUMBER' ? 'TABLE' : view);
+export function TileCard({ tile, place, isFresh, told, arranging, onWarnings }: Props): JSX.Element {
+  const { title, view } = tile;
+  const { result, query } = useTile(tile);
   const [menuOpen, setMenuOpen] = useState(false);
   const card = useRef<HTMLElement>(null);
   const shown = useRef(result);
   useEffect(() => {
-    if (shown.current && shown.current !== result && !(result instanceof ApiError)) card.current?.animate(GLOW, 1600);
+    const answers = result instanceof ApiError ? undefined : result;
+    if (shown.current && answers) card.current?.animate(GLOW, 1600);
     shown.current = result;
+    onWarnings(answers?.warnings ?? []);
   }, [result]);
-  /** A browser drops the focus of an element that moves, or that is disabled at the end of the row. */
+  useEffect(() => {
+    if (!isFresh) return;
+    card.current?.scrollIntoView({ block: 'nearest' });
+    card.current?.animate(GLOW, 1600);
+  }, [isFresh]);
+
+  // A browser drops the focus of an element that moves, or that is disabled at the end of the row.
+  const pressed = useRef<Element | null>(null);
+  useEffect(() => {
+    const button = pressed.current as HTMLElement | null;
+    (button?.matches(':disabled') ? card.current?.querySelector('a') : button)?.focus();
+    if (button) card.current?.scrollIntoView({ block: 'nearest' });
+    pressed.current = null;
+  }, [place]);
   function move(step: -1 | 1): void {
-    const pressed = document.activeElement as HTMLElement;
+    pressed.current = document.activeElement;
     arranging?.move(step);
-    requestAnimationFrame(() => (pressed.matches(':disabled') ? card.current?.querySelector('a') : pressed)?.focus());
   }
   return (
     <section ref={card} class={`card tile ${view === 'NUMBER' ? 'compact' : ''}`} aria-label={title}>
@@ -51,34 +68,27 @@ export function TileCard({ tile, result, told, arranging }: Props): JSX.Element 
           <IconButton icon="more" label="Actions" onClick={() => setMenuOpen(!menuOpen)} />
         </div>
         <div class="tile-actions">
-          <a class="icon-button" href={link} aria-label="Open its query" title="Open its query">
-            <Icon name="code" />
-          </a>
+          {query !== undefined && (
+            <a
+              class="icon-button"
+              href={queryLink(query, view === 'NUMBER' ? 'TABLE' : view)}
+              aria-label="Open its query"
+              title="Open its query"
+            >
+              <Icon name="code" />
+            </a>
+          )}
           {arranging && (
             <>
-              <IconButton icon="left" label="Move earlier" disabled={arranging.first} onClick={() => move(-1)} />
-              <IconButton icon="right" label="Move later" disabled={arranging.last} onClick={() => move(1)} />
-              <IconButton icon="close" label="Remove tile" onClick={arranging.remove} />
+              <IconButton icon="edit" label="Edit tile" onClick={arranging.edit} />
+              <IconButton icon="left" label="Move earlier" once disabled={arranging.first} onClick={() => move(-1)} />
+              <IconButton icon="right" label="Move later" once disabled={arranging.last} onClick={() => move(1)} />
+              <IconButton icon="close" label="Remove tile" once onClick={arranging.remove} />
             </>
           )}
         </div>
       </header>
-      <div class="result">
-        {!result ? (
-          <Loading />
-        ) : result instanceof ApiError ? (
-          <Failure error={result} />
-        ) : (
-          <>
-            <Result query={query} answers={result} view={view} told={told} inTile />
-            {(view === 'TABLE' || view === 'CHART') && result.pageInfo.hasNextPage && (
-              <p class="footnote">
-                From the first {TILE_ROWS} answers only. <a href={link}>Open the query</a> for the rest.
-              </p>
-            )}
-          </>
-        )}
-      </div>
+      <TileBody {...{ tile, result, query, told }} />
     </section>
   );
 }

@@ -8,7 +8,9 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { ApiError } from '../api/error.js';
 import { useSession } from '../state/session.js';
+import { isGraphql } from '../typed/document.js';
 import { completePredicate } from './completion.js';
+import { completeField } from './field-completion.js';
 import { language } from './language.js';
 
 interface Props {
@@ -54,7 +56,8 @@ export function Editor(props: Props): JSX.Element {
           icons: false,
           override: [
             (context): ReturnType<typeof completePredicate> => {
-              const { catalog, gateway } = latest.current.session;
+              const { catalog, gateway, types } = latest.current.session;
+              if (isGraphql(context.state.doc.toString())) return completeField(context, types.value ?? []);
               return completePredicate(context, catalog.value?.predicates ?? [], gateway.prefixes);
             },
           ],
@@ -81,7 +84,10 @@ export function Editor(props: Props): JSX.Element {
 
   useLayoutEffect(() => {
     const view = editor.current;
-    view?.dispatch(setDiagnostics(view.state, diagnosticsOf(props.error, view.state.doc)));
+    if (!view) return;
+    const diagnostics = diagnosticsOf(props.error, view.state.doc);
+    const effects = diagnostics.map(({ from }) => EditorView.scrollIntoView(from, { yMargin: 40 }));
+    view.dispatch(setDiagnostics(view.state, diagnostics), { effects });
   }, [props.error]);
 
   return <div class="editor" ref={parent} />;

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Catalog } from '../api/types.js';
 import { useSession, useStoreColour } from '../state/session.js';
+import { useInterval } from '../state/use-interval.js';
 import { shorten } from '../terms.js';
 import { PageHead } from '../ui/page-head.js';
 import { Loaded } from '../ui/states.js';
@@ -17,11 +18,7 @@ export function OverviewPage(): JSX.Element {
   useEffect(() => {
     if (!catalog.loading) catalog.reload();
   }, []);
-  useEffect(() => {
-    if (catalog.loading) return;
-    const timer = setInterval(() => document.hidden || catalog.reload(), REFRESH_MS);
-    return (): void => clearInterval(timer);
-  }, [catalog.loading]);
+  useInterval(() => catalog.loading || catalog.reload(), REFRESH_MS);
   return (
     <>
       <PageHead title="Overview" about="What lives where. Click a predicate to see its atoms.">

@@ -16,7 +16,7 @@ interface Props {
 }
 
 export function StoreCard({ store, rank, held, found, most }: Props): JSX.Element {
-  const { name, kind, available, writable, atomCount, problem } = store;
+  const { name, kind, available, writable, atomCount, problem, writePending } = store;
   const facts = [
     atomCount === null ? held.length > 0 && counted(held.length, 'predicate') : counted(atomCount, 'atom'),
     held.length > 0 && held.every(({ live }) => live) && 'read in place',
@@ -38,6 +38,13 @@ export function StoreCard({ store, rank, held, found, most }: Props): JSX.Elemen
         <p class="muted small">{facts.filter(Boolean).join(' · ')}</p>
       </header>
       {problem && <p class="notice bad">{problem}</p>}
+      {writePending && (
+        <p class="notice warn">
+          <span>
+            A change waits for this store. <a href="#/admin">An admin can see it, and abandon it.</a>
+          </span>
+        </p>
+      )}
       {held.length ? (
         <PredicateList
           predicates={found.filter(({ stores }) => stores.includes(name))}

@@ -1,6 +1,9 @@
 import { ANSWER_FIELDS, type Client } from '../api/client.js';
-import { ApiError } from '../api/error.js';
+import { ApiError, dataOf } from '../api/error.js';
 import type { Answers, PlanStep } from '../api/types.js';
+import { TALLY_FIELD } from '../results/chart.js';
+import { isGraphql, queryIn } from '../typed/document.js';
+import { flatten } from '../typed/flatten.js';
 import { counted } from '../ui/wording.js';
 import { csvOf } from './csv.js';
 
@@ -17,56 +20,64 @@ export interface Question {
 export interface Asked {
   readonly question: Question;
   readonly answers: Answers;
+  /** The reply to a GraphQL query, as it came. */
+  readonly data?: unknown;
   readonly plan: readonly PlanStep[];
   readonly milliseconds: number;
 }
 
-async function answersTo<T>(
+function operationFor(fields: string): string {
+  return `query ($query: String!, $reasoning: KbReasoning, $method: KbMethod, $first: Int) {
+    answers(query: $query, reasoning: $reasoning, method: $method, first: $first) { ${fields} }
+  }`;
+}
+
+async function answersTo(
   client: Client,
-  variables: Question & { first?: number; after?: string | null },
+  question: Question & { first?: number },
   fields: string,
   signal?: AbortSignal,
-): Promise<T> {
-  const operation = `query ($query: String!, $reasoning: KbReasoning, $method: KbMethod, $first: Int, $after: String) {
-    answers(query: $query, reasoning: $reasoning, method: $method, first: $first, after: $after) { ${fields} }
-  }`;
-  return (await client.request<{ answers: T }>(operation, { ...variables }, signal)).answers;
+): Promise<Answers> {
+  return (await client.request<{ answers: Answers }>(operationFor(fields), { ...question }, signal)).answers;
 }
 
 export async function ask(client: Client, question: Question, signal: AbortSignal): Promise<Asked> {
+  const { query } = question;
+  const isTyped = isGraphql(query);
+  if (isTyped) queryIn(query);
+  const operation = isTyped
+    ? { query }
+    : { query: operationFor(ANSWER_FIELDS), variables: { ...question, first: PAGE_ROWS } };
   const start = performance.now();
-  const { plan, ...answers } = await answersTo<Answers & { plan: { steps: PlanStep[] } }>(
-    client,
-    { ...question, first: PAGE_ROWS },
-    `${ANSWER_FIELDS} plan { steps { operation atoms stores estimatedRows calls rows milliseconds } }`,
-    signal,
-  );
-  return { question, answers, plan: plan.steps, milliseconds: performance.now() - start };
+  const reply = await client.send<{ answers: Answers }>({ ...operation, extensions: { plan: true } }, signal);
+  const measured = { question, plan: reply.extensions?.plan?.steps ?? [], milliseconds: performance.now() - start };
+  return isTyped
+    ? { ...measured, answers: flatten(reply), data: reply.data }
+    : { ...measured, answers: dataOf(reply).answers };
 }
 
-/** The answers so far, with their next page. */
-export async function withNextPage(client: Client, question: Question, before: Answers): Promise<Answers> {
-  const after = before.pageInfo.endCursor;
-  const page = await answersTo<Answers>(client, { ...question, first: PAGE_ROWS, after }, ANSWER_FIELDS);
-  return {
-    ...page,
-    rows: [...before.rows, ...page.rows],
-    complete: before.complete && page.complete,
-    warnings: [...new Set([...before.warnings, ...page.warnings])],
-  };
+/** The first rows and the count of all, in one request. Pages from several would be true of no one moment. */
+export function firstAnswers(
+  client: Client,
+  question: Question,
+  first: number,
+  counts: boolean,
+  signal?: AbortSignal,
+): Promise<Answers> {
+  return answersTo(client, { ...question, first }, `${ANSWER_FIELDS}${counts ? ' count' : ''}`, signal);
 }
 
-export async function countAnswers(client: Client, question: Question, signal: AbortSignal): Promise<number> {
-  return (await answersTo<{ count: number }>(client, { ...question, first: 1 }, 'count', signal)).count;
+export async function tallyOf(client: Client, question: Question, signal: AbortSignal): Promise<Answers['tally']> {
+  return (await answersTo(client, question, TALLY_FIELD, signal)).tally;
 }
 
 /** Asks without `first`, so the file holds every row of one moment, or there is an error and no file. */
-export async function downloadCsv(client: Client, question: Question): Promise<string> {
-  const { columns, rows, complete } = await answersTo<Answers>(client, question, 'columns rows complete').catch(
-    (error) => {
-      throw error instanceof ApiError ? new ApiError(`No file was saved. ${error.message}`, error.code) : error;
-    },
-  );
+export async function downloadCsv(client: Client, { question, answers, data }: Asked): Promise<string> {
+  const { columns, rows, complete } = data
+    ? answers
+    : await answersTo(client, question, 'columns rows complete').catch((error) => {
+        throw error instanceof ApiError ? new ApiError(`No file was saved. ${error.message}`, error.code) : error;
+      });
   const link = document.createElement('a');
   link.download = complete ? 'answers.csv' : 'answers-incomplete.csv';
   link.href = URL.createObjectURL(new Blob([csvOf(columns, rows)], { type: 'text/csv' }));

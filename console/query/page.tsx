@@ -2,10 +2,11 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { Editor } from '../editor/editor.js';
 import { queryLink, type Route } from '../state/route.js';
-import { readSaved, writeSaved } from '../state/saved.js';
 import { useSession } from '../state/session.js';
+import { useDraft } from '../state/use-draft.js';
 import { useLoad } from '../state/use-load.js';
 import { queryFor, shorten } from '../terms.js';
+import { isGraphql } from '../typed/document.js';
 import { Choice } from '../ui/choice.js';
 import { Icon } from '../ui/icon.js';
 import { PageHead } from '../ui/page-head.js';
@@ -15,7 +16,7 @@ import { METHODS, REASONINGS, ask, type Question } from './asking.js';
 
 export function QueryPage({ route }: { route: Route }): JSX.Element {
   const { client } = useSession();
-  const [text, setText] = useState(() => route.params.get('q') ?? readSaved('sessionStorage', 'draft') ?? '');
+  const [text, edit] = useDraft('query', '');
   const [reasoning, setReasoning] = useState('AUTO');
   const [method, setMethod] = useState('AUTO');
   const [tab, setTab] = useState<Tab>('TABLE');
@@ -30,10 +31,6 @@ export function QueryPage({ route }: { route: Route }): JSX.Element {
   function run(query: string): void {
     if (query.trim()) setQuestion({ query, reasoning, method });
   }
-  function edit(query: string): void {
-    setText(query);
-    writeSaved('sessionStorage', 'draft', query);
-  }
   useEffect(() => {
     const query = route.params.get('q');
     if (query === null) return;
@@ -47,12 +44,15 @@ export function QueryPage({ route }: { route: Route }): JSX.Element {
   // The address always holds the query that was last run, so it can be reloaded and sent on.
   useEffect(() => {
     if (question && location.hash.startsWith('#/query'))
-      history.replaceState(null, '', queryLink(question.query, tab === 'PLAN' ? 'TABLE' : tab));
+      history.replaceState(null, '', queryLink(question.query, tab === 'PLAN' || tab === 'JSON' ? 'TABLE' : tab));
   }, [question, tab]);
 
   return (
     <>
-      <PageHead title="Query" about="Ask in DLGP or SPARQL, across all stores. Click an answer to see why it holds." />
+      <PageHead
+        title="Query"
+        about="Ask in GraphQL, DLGP or SPARQL, across all stores. Click an answer to see why it holds."
+      />
       <section class="card composer">
         <Editor
           label="Query"
@@ -73,9 +73,9 @@ export function QueryPage({ route }: { route: Route }): JSX.Element {
             <kbd>{/Mac|iP/.test(navigator.platform) ? '⌘' : 'Ctrl'} Enter</kbd> runs, <kbd>Ctrl Space</kbd> completes
           </span>
           <span class="spacer" />
-          <div class="row">
+          <div class="row" hidden={isGraphql(text)}>
             <Choice<string> label="Reasoning" options={REASONINGS} value={reasoning} onChange={setReasoning} />
-            <Choice<string> label="Join" options={METHODS} value={method} onChange={setMethod} />
+            <Choice<string> label="Join" options={METHODS} words={{ CSP: 'CSP' }} value={method} onChange={setMethod} />
           </div>
         </footer>
       </section>
@@ -93,8 +93,16 @@ export function QueryPage({ route }: { route: Route }): JSX.Element {
 }
 
 function Suggestions(): JSX.Element {
-  const { gateway, catalog } = useSession();
-  const links = gateway.dashboard.length
+  const { gateway, catalog, types } = useSession();
+  const typed = (types.value ?? []).slice(0, 4).map(({ name, list, fields }) => {
+    const plain = fields.filter(({ isLink, many }) => !isLink && !many).slice(0, 6);
+    const nodes = plain.map((field) => field.name).join(' ');
+    return {
+      title: `${name} in GraphQL`,
+      href: queryLink(`{\n  ${list}(first: 20) {\n    totalCount\n    nodes { ${nodes} }\n  }\n}`),
+    };
+  });
+  const untyped = gateway.dashboard.length
     ? gateway.dashboard.map(({ title, query, view }) => ({
         title,
         href: queryLink(query.trim(), view === 'NUMBER' ? 'TABLE' : view),
@@ -103,6 +111,7 @@ function Suggestions(): JSX.Element {
         title: shorten(name, gateway.prefixes),
         href: queryLink(queryFor(name, arity, gateway.prefixes)),
       }));
+  const links = [...typed, ...untyped];
   if (!links.length && catalog.value)
     return (
       <Empty title="There is nothing to ask about yet">

@@ -8,13 +8,14 @@ import { counted, formatNumber, formatTime } from '../ui/wording.js';
 
 export function Plan({ steps }: { steps: readonly PlanStep[] }): JSX.Element {
   const colourOf = useStoreColour();
-  if (!steps.length) return <Empty title="No step had to run" />;
+  if (!steps.length)
+    return <Empty title="There is no plan">No step had to run, or this token is not shown plans.</Empty>;
   const mostRows = steps.reduce((most, step) => Math.max(most, step.rows, step.estimatedRows ?? 0), 0);
   const mostTime = steps.reduce((most, step) => Math.max(most, step.milliseconds), 0);
   return (
     <ol class="plan" aria-label="Plan">
       {steps.map((step) => {
-        const { operation, atoms, stores, estimatedRows, rows, calls, milliseconds } = step;
+        const { operation, atoms, stores, estimatedRows = null, rows, calls, milliseconds } = step;
         const isNote = !stores.length && !rows && !calls && !milliseconds;
         return (
           <li class={isNote ? 'note' : undefined} style={{ '--tint': colourOf(stores[0]) }}>
@@ -27,6 +28,9 @@ export function Plan({ steps }: { steps: readonly PlanStep[] }): JSX.Element {
                 {calls > 0 && <span class="muted small">{counted(calls, 'call')}</span>}
               </div>
               {atoms.length > 0 && <Code text={atoms.join(', ')} />}
+              {step.notes?.map((note) => (
+                <p class="muted small">{note}</p>
+              ))}
             </div>
             {!isNote && (
               <dl class="meters">
@@ -36,6 +40,11 @@ export function Plan({ steps }: { steps: readonly PlanStep[] }): JSX.Element {
                 <Meter name="Rows" text={formatNumber(rows)} share={rows / mostRows} />
                 <Meter name="Time" text={formatTime(milliseconds)} share={milliseconds / mostTime} />
               </dl>
+            )}
+            {step.statement && (
+              <pre class="statement" tabIndex={0} aria-label={`Sent to ${stores.join(', ')}`}>
+                {step.statement}
+              </pre>
             )}
           </li>
         );

@@ -23,7 +23,7 @@ export function ProofDialog({ query, row, onClose }: { query: string; row: Row; 
   const { client } = useSession();
   const load = useLoad((signal) => client.request<{ whyAnswer: Proofs }>(WHY, { query, row }, signal), [query, row]);
   return (
-    <Dialog title="Why this answer holds" wide onClose={onClose}>
+    <Dialog title="Why this answer holds" size="wide" onClose={onClose}>
       <Loaded load={load}>{({ whyAnswer }) => <ProofList proofs={whyAnswer} />}</Loaded>
     </Dialog>
   );

@@ -1,32 +1,34 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Answers, Row, View } from '../api/types.js';
-import { isSparql } from '../editor/language.js';
+import type { Answers, Row, Tile } from '../api/types.js';
 import { useSession } from '../state/session.js';
-import { numberOf } from '../terms.js';
+import { isGraphql } from '../typed/document.js';
 import { Empty, Notice } from '../ui/states.js';
-import { counted, figureOf, formatNumber } from '../ui/wording.js';
+import { counted } from '../ui/wording.js';
+import { ChartView } from './chart.js';
 import { Drawing } from './drawing.js';
+import { aggregates, figureOf } from './figure.js';
 import { ProofDialog } from './proof.js';
-import { barsOf } from './series.js';
 import { Table } from './table.js';
 
-/** Past these a drawing cannot be read, and laying out a graph takes time in the square of its nodes. */
-const MOST_BARS = { tile: 15, page: 25, ordinal: 200 };
+/** Past these a graph cannot be read, and laying it out takes time in the square of its nodes. */
 const MOST_GRAPH_TERMS = { tile: 100, page: 300 };
 
 interface Props {
-  query: string;
+  /** What was asked, and how to show it. */
+  tile: Omit<Tile, 'title'>;
   answers: Answers;
-  view: View;
   inTile?: boolean;
   /** Warnings that the page shows elsewhere. */
   told?: readonly string[];
 }
 
-export function Result({ query, answers, view, inTile = false, told = [] }: Props): JSX.Element {
+export function Result({ tile, answers, inTile = false, told = [] }: Props): JSX.Element {
   const warnings = answers.warnings.filter((warning) => !told.includes(warning));
   const [row, setRow] = useState<Row>();
+  const { query } = tile;
+  // A row of aggregates has no single proof, so none is offered.
+  const hasProofs = query !== undefined && !isGraphql(query) && !aggregates(query);
   return (
     <>
       {(!answers.complete || warnings.length > 0) && (
@@ -39,33 +41,35 @@ export function Result({ query, answers, view, inTile = false, told = [] }: Prop
           </div>
         </Notice>
       )}
-      <Body {...{ answers, view, inTile }} onRow={aggregates(query) ? undefined : setRow} />
-      {row && <ProofDialog query={query} row={row} onClose={() => setRow(undefined)} />}
+      <Body {...{ tile, answers, inTile }} onRow={hasProofs ? setRow : undefined} />
+      {answers.notes?.map((note) => (
+        <p class="footnote">{note}</p>
+      ))}
+      {row && hasProofs && <ProofDialog query={query} row={row} onClose={() => setRow(undefined)} />}
     </>
   );
 }
 
-/** A row of aggregates has no single proof, so none is offered. */
-function aggregates(query: string): boolean {
-  return isSparql(query) && /\bgroup\s+by\b|\b(?:count|sum|avg|min|max|sample|group_concat)\s*\(/i.test(query);
-}
-
-interface BodyProps extends Required<Omit<Props, 'query' | 'told'>> {
+interface BodyProps extends Required<Omit<Props, 'told'>> {
   onRow?(row: Row): void;
 }
 
 function Body(props: BodyProps): JSX.Element {
-  const { answers, view, onRow } = props;
+  const { answers, tile, onRow } = props;
+  const { view, format } = tile;
   if (!answers.columns.length) return <Verdict {...props} />;
   if (view === 'NUMBER') return <Figure {...props} />;
   if (!answers.rows.length)
     return (
       <Empty title="No answers">
-        <p>Nothing that is stated or inferred fits this query.</p>
+        <p>Nothing that is stated or inferred fits this {tile.summary ? 'tile' : 'query'}.</p>
       </Empty>
     );
-  if (view === 'TABLE') return <Table answers={answers} onRow={onRow} />;
-  return view === 'GRAPH' ? <Graph {...props} /> : <BarChart {...props} />;
+  if (view === 'GRAPH') return <Graph {...props} />;
+  // A sum of no values is not a row to be counted.
+  const hasNoFigure = tile.summary && answers.rows.every((row) => !/^[-\d]/.test(row[1] ?? ''));
+  if (view === 'TABLE' || hasNoFigure) return <Table answers={answers} format={format} onRow={onRow} />;
+  return <ChartView answers={answers} isLine={view === 'LINE'} format={format} />;
 }
 
 function Verdict({ answers, onRow }: BodyProps): JSX.Element {
@@ -78,19 +82,16 @@ function Verdict({ answers, onRow }: BodyProps): JSX.Element {
   );
 }
 
-/** The value of a result that is one number; for any other, how many answers it has. */
-function Figure({ answers: { columns, rows, count, pageInfo, complete }, inTile }: BodyProps): JSX.Element {
-  const only = columns.length === 1 && rows.length === 1 && !pageInfo.hasNextPage ? rows[0]?.[0] : undefined;
-  const isValue = numberOf(only) !== undefined;
-  const atLeast = !complete || (count === undefined && pageInfo.hasNextPage);
+function Figure({ answers, tile, inTile }: BodyProps): JSX.Element {
+  const { text, caption, exact } = figureOf(answers, tile, useSession().gateway.prefixes);
+  const what =
+    exact !== undefined ? answers.columns[0] : /^[\d,+]+$/.test(text) && (text === '1' ? 'answer' : 'answers');
   return (
     <div class="figure">
-      <output title={isValue ? (only ?? '') : undefined}>
-        {isValue ? figureOf(only ?? '') : `${formatNumber(count ?? rows.length)}${atLeast ? '+' : ''}`}
+      <output class={text.length > 14 ? 'long' : undefined} title={exact}>
+        {text}
       </output>
-      {!inTile && (
-        <span class="muted">{isValue ? columns[0] : (count ?? rows.length) === 1 ? 'answer' : 'answers'}</span>
-      )}
+      <span class="muted">{caption ?? (!inTile && what)}</span>
     </div>
   );
 }
@@ -107,31 +108,6 @@ function Graph({ answers, inTile, onRow }: BodyProps): JSX.Element {
       />
       {rows.length < answers.rows.length && (
         <p class="footnote">Only the first {counted(rows.length, 'answer')} are drawn.</p>
-      )}
-    </>
-  );
-}
-
-function BarChart({ answers, inTile }: BodyProps): JSX.Element {
-  const all = barsOf(answers, useSession().gateway.prefixes);
-  const most = MOST_BARS[all.ordinal ? 'ordinal' : inTile ? 'tile' : 'page'];
-  const bars = {
-    ordinal: all.ordinal,
-    labels: all.labels.slice(0, most),
-    series: all.series.map(({ name, values }) => ({ name, values: values.slice(0, most) })),
-  };
-  const described = bars.labels.map((label, i) => `${label}: ${bars.series.map(({ values }) => values[i]).join(', ')}`);
-  return (
-    <>
-      <Drawing
-        label={`Bar chart. ${described.join('; ')}`}
-        data={answers.rows}
-        load={async () => (await import('./draw-chart.js')).drawChart(bars)}
-      />
-      {all.labels.length > most && (
-        <p class="footnote">
-          Only the first {most} of {counted(all.labels.length, 'bar')} are drawn.
-        </p>
       )}
     </>
   );

@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { Answers, Prefixes, Row } from '../api/types.js';
+import type { Answers, NumberFormat, Prefixes, Row } from '../api/types.js';
 import { useSession } from '../state/session.js';
 import { numberOf, parseTerm, shorten, termLabel } from '../terms.js';
+import { numberWriter, type NumberWriter } from './numbers.js';
 import { numericColumns } from './series.js';
 
 interface Order {
@@ -12,8 +13,15 @@ interface Order {
 
 const collator = new Intl.Collator(undefined, { numeric: true });
 
-/** Rows offer their proof only if `onRow` is given. */
-export function Table({ answers, onRow }: { answers: Answers; onRow?(row: Row): void }): JSX.Element {
+interface Props {
+  answers: Answers;
+  /** For the numbers of any column but a first that has others beside it. */
+  format?: NumberFormat;
+  /** Rows offer their proof only if this is given. */
+  onRow?(row: Row): void;
+}
+
+export function Table({ answers, format, onRow }: Props): JSX.Element {
   const { prefixes } = useSession().gateway;
   const [chosen, setOrder] = useState<Order>();
   // The table is one stop for the Tab key, however many rows it has. Arrows move within it.
@@ -23,6 +31,7 @@ export function Table({ answers, onRow }: { answers: Answers; onRow?(row: Row): 
   const order = sortable ? chosen : undefined;
   const rows = useMemo(() => (order ? sorted(answers.rows, order, prefixes) : answers.rows), [answers, order]);
   const numeric = useMemo(() => numericColumns(answers), [answers]);
+  const writers = useMemo(() => writersFor(answers, numeric, format), [answers, format]);
   const classOf = (column: number): string | undefined => (numeric.includes(column) ? 'numeric' : undefined);
   return (
     <div class="table-scroll" tabIndex={0} role="group" aria-label="Answers">
@@ -50,7 +59,7 @@ export function Table({ answers, onRow }: { answers: Answers; onRow?(row: Row): 
             <tr onClick={() => getSelection()?.toString() || onRow?.(row)}>
               {row.map((term, column) => (
                 <td class={classOf(column)}>
-                  <Cell term={term} prefixes={prefixes} />
+                  <Cell term={term} prefixes={prefixes} write={writers.get(column)} />
                 </td>
               ))}
               {onRow && (
@@ -80,7 +89,30 @@ function moveFocus(event: KeyboardEvent): void {
   next.querySelector('button')?.focus();
 }
 
-function Cell({ term, prefixes }: { term: string | null; prefixes: Prefixes }): JSX.Element {
+/** Whole numbers may be keys or years, so they stand as they are unless a format is chosen. */
+function writersFor(
+  { columns, rows }: Answers,
+  numeric: readonly number[],
+  format?: NumberFormat,
+): Map<number, NumberWriter> {
+  return new Map(
+    numeric.flatMap((column) => {
+      const numbers = rows.flatMap((row) => row[column] ?? []);
+      const own = column > 0 || columns.length === 1 ? format : undefined;
+      return own || numbers.some((number) => !/^-?\d+$/.test(number)) ? [[column, numberWriter(numbers, own)]] : [];
+    }),
+  );
+}
+
+function Cell({
+  term,
+  prefixes,
+  write,
+}: {
+  term: string | null;
+  prefixes: Prefixes;
+  write?: NumberWriter;
+}): JSX.Element {
   if (term === null)
     return (
       <span class="muted" title="No value">
@@ -90,7 +122,7 @@ function Cell({ term, prefixes }: { term: string | null; prefixes: Prefixes }): 
   const { kind, value, suffix } = parseTerm(shorten(term, prefixes));
   return (
     <span class={`term ${kind} ${value.length > 24 ? 'long' : ''}`} title={term}>
-      {value || <span class="muted">""</span>}
+      {write?.(value) ?? (value || <span class="muted">""</span>)}
       {suffix && <small>{suffix.startsWith('^^') ? shorten(suffix.slice(2), prefixes) : suffix}</small>}
     </span>
   );

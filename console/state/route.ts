@@ -22,5 +22,13 @@ export function useRoute(): Route {
 }
 
 export function queryLink(query: string, view: View = 'TABLE'): string {
-  return `#/query?${new URLSearchParams({ q: query, view: view.toLowerCase() })}`;
+  return linkTo('query', { q: query, view: view.toLowerCase() });
+}
+
+/** Leaves out the parameters that are empty. */
+export function linkTo(page: string, params: Readonly<Record<string, string | undefined>> = {}): string {
+  const search = String(
+    new URLSearchParams(Object.entries(params).filter((pair): pair is [string, string] => !!pair[1])),
+  );
+  return `#/${page}${search && `?${search}`}`;
 }

@@ -19,3 +19,12 @@ export function writeSaved(area: Area, key: string, value: string | null): boole
     return false;
   }
 }
+
+/** Forgets all that this tab has kept. */
+export function forgetSession(): void {
+  try {
+    for (const key of Object.keys(sessionStorage)) if (key.startsWith('bering.')) sessionStorage.removeItem(key);
+  } catch {
+    // Then nothing was kept.
+  }
+}

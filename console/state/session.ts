@@ -1,13 +1,14 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Client } from '../api/client.js';
-import type { Catalog, Gateway } from '../api/types.js';
+import type { Catalog, Gateway, Type } from '../api/types.js';
 import type { Load } from './use-load.js';
 
 export interface Session {
   readonly client: Client;
   readonly gateway: Gateway;
   readonly catalog: Load<Catalog>;
+  readonly types: Load<readonly Type[]>;
   readonly dark: boolean;
   setToken(token: string): void;
 }

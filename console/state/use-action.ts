@@ -7,10 +7,12 @@ export interface Action {
   readonly error?: ApiError;
   /** `work` returns what to tell the user. A call while another runs, as from a double click, does nothing. */
   run(work: () => Promise<string | undefined>): void;
+  /** Drops the message or error, once what it spoke of is gone. */
+  clear(): void;
 }
 
 export function useAction(): Action {
-  const [state, setState] = useState<Omit<Action, 'run'>>({ busy: false });
+  const [state, setState] = useState<Omit<Action, 'run' | 'clear'>>({ busy: false });
   const running = useRef(false);
   function run(work: () => Promise<string | undefined>): void {
     if (running.current) return;
@@ -23,5 +25,5 @@ export function useAction(): Action {
         (error) => setState({ busy: false, error: asApiError(error) }),
       );
   }
-  return { ...state, run };
+  return { ...state, run, clear: () => setState(({ busy }) => ({ busy })) };
 }

@@ -1,18 +1,24 @@
 import type { JSX } from 'preact';
 import { capitalised } from './wording.js';
 
-export function Choice<T extends string>(props: {
+interface Props<T extends string> {
   label: string;
   options: readonly T[];
+  /** For the options that are not just their name with a capital. */
+  words?: Readonly<Partial<Record<T, string>>>;
   value: T;
+  /** Whether the label stands above the list, and not beside it. */
+  stacked?: boolean;
   onChange(value: T): void;
-}): JSX.Element {
+}
+
+export function Choice<T extends string>({ label, options, words, value, stacked, onChange }: Props<T>): JSX.Element {
   return (
-    <label class="choice">
-      {props.label}
-      <select value={props.value} onChange={(event) => props.onChange(event.currentTarget.value as T)}>
-        {props.options.map((option) => (
-          <option value={option}>{option === 'CSP' ? option : capitalised(option)}</option>
+    <label class={stacked ? 'field' : 'choice'}>
+      {label}
+      <select aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value as T)}>
+        {options.map((option) => (
+          <option value={option}>{words && Object.hasOwn(words, option) ? words[option] : capitalised(option)}</option>
         ))}
       </select>
     </label>

@@ -4,13 +4,13 @@ import { IconButton } from './icon.js';
 
 interface Props {
   title: string;
-  wide?: boolean;
+  size?: 'wide' | 'full';
   onClose(): void;
   children: ComponentChildren;
 }
 
 /** The browser's own modal dialog, which holds the focus, closes on Escape and gives the focus back. */
-export function Dialog({ title, wide, onClose, children }: Props): JSX.Element {
+export function Dialog({ title, size, onClose, children }: Props): JSX.Element {
   const element = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
     const dialog = element.current;
@@ -19,10 +19,10 @@ export function Dialog({ title, wide, onClose, children }: Props): JSX.Element {
     return (): void => dialog?.close();
   }, []);
   return (
-    <dialog ref={element} class={wide ? 'wide' : undefined} aria-label={title} onClose={onClose}>
+    <dialog ref={element} class={size} aria-label={title} onClose={onClose}>
       <header>
         <h2>{title}</h2>
-        <IconButton icon="close" label="Close" onClick={onClose} />
+        <IconButton icon="close" label="Close" once onClick={onClose} />
       </header>
       <div class="stack">{children}</div>
     </dialog>

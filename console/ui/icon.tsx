@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { once } from './once.js';
 
 const PATHS = {
   close: 'M4 4l8 8M12 4l-8 8',
@@ -6,6 +7,8 @@ const PATHS = {
   right: 'M6 3.5L10.5 8L6 12.5',
   code: 'M5.5 4.5L2 8l3.5 3.5M10.5 4.5L14 8l-3.5 3.5',
   play: 'M4.5 3v10l8-5z',
+  edit: 'M3 13l.6-2.9L11 2.7L13.3 5l-7.4 7.4zM9.5 4.2l2.3 2.3',
+  undo: 'M5.5 3L2.5 6l3 3M3 6h6.5a3.5 3.5 0 010 7H7',
   more: 'M3 8h.5M7.75 8h.5M12.5 8h.5',
   plus: 'M8 3v10M3 8h10',
   pin: 'M5 2h6M6 2v4.5L3.5 10h9L10 6.5V2M8 10v4.5',
@@ -26,10 +29,25 @@ export function Icon({ name }: { name: IconName }): JSX.Element {
   );
 }
 
-export function IconButton(props: { icon: IconName; label: string; disabled?: boolean; onClick(): void }): JSX.Element {
-  const { icon, label, ...rest } = props;
+interface ButtonProps {
+  icon: IconName;
+  label: string;
+  disabled?: boolean;
+  /** For a button that removes what it stands on. */
+  once?: boolean;
+  onClick(): void;
+}
+
+export function IconButton({ icon, label, disabled, once: isOnce, onClick }: ButtonProps): JSX.Element {
   return (
-    <button type="button" class="icon-button" aria-label={label} title={label} {...rest}>
+    <button
+      type="button"
+      class="icon-button"
+      aria-label={label}
+      title={label}
+      disabled={disabled}
+      onClick={isOnce ? once(onClick) : onClick}
+    >
       <Icon name={icon} />
     </button>
   );

@@ -1,7 +1,9 @@
 import type { ComponentChildren, JSX } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import type { ApiError } from '../api/error.js';
 import type { Action } from '../state/use-action.js';
 import type { Load } from '../state/use-load.js';
+import { IconButton } from './icon.js';
 
 const HEADINGS: Readonly<Record<string, string>> = {
   BAD_INPUT: 'That was not accepted',
@@ -11,6 +13,11 @@ const HEADINGS: Readonly<Record<string, string>> = {
   LIMIT_EXCEEDED: 'A limit was reached',
   CONSTRAINT_VIOLATED: 'That would break a constraint',
   WRITE_PENDING: 'A change is still being applied',
+  CONFLICT: 'Someone else has changed this',
+  COMMITTED: 'The change was made, but its reply failed',
+  UNCONFIRMED: 'The change may have been made',
+  FILE_CHANGED: 'The file has changed',
+  NOT_THERE: 'This cannot be shown',
   UNREACHABLE: 'The gateway does not answer',
 };
 
@@ -28,14 +35,32 @@ export function Notice({
   );
 }
 
-export function Failure({ error, retry }: { error: ApiError; retry?: () => void }): JSX.Element {
+export function Failure({
+  error,
+  retry,
+  dismiss,
+}: {
+  error: ApiError;
+  retry?: () => void;
+  dismiss?: () => void;
+}): JSX.Element {
   return (
     <div class="notice bad" role="alert">
       <div>
         <strong>{HEADINGS[error.code ?? ''] ?? 'That did not work'}</strong>
         <p>{error.message}</p>
+        {error.code === 'WRITE_PENDING' && (
+          <p>
+            The <a href="#/admin">admin page</a> lists it under Pending changes.
+          </p>
+        )}
       </div>
-      {retry && <button onClick={retry}>Try again</button>}
+      {retry && (
+        <button type="button" onClick={retry}>
+          Try again
+        </button>
+      )}
+      {dismiss && <IconButton icon="close" label="Dismiss" onClick={dismiss} />}
     </div>
   );
 }
@@ -63,6 +88,13 @@ export function Loaded<T>({ load, children }: { load: Load<T>; children(value: T
 }
 
 export function Outcome({ action }: { action: Action }): JSX.Element | null {
-  if (action.error) return <Failure error={action.error} />;
-  return action.message ? <Notice tone="good">{action.message}</Notice> : null;
+  const element = useRef<HTMLDivElement>(null);
+  const { error, message } = action;
+  useEffect(() => element.current?.scrollIntoView({ block: 'nearest' }), [error, message]);
+  if (!error && !message) return null;
+  return (
+    <div ref={element} class="outcome">
+      {error ? <Failure error={error} /> : <Notice tone="good">{message}</Notice>}
+    </div>
+  );
 }

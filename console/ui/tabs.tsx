@@ -21,12 +21,13 @@ export function Tabs<T extends string>(props: {
     <div class="tabs" role="tablist" aria-label={label} onKeyDown={onKeyDown}>
       {tabs.map((tab) => (
         <button
+          type="button"
           role="tab"
           aria-selected={tab === value}
           tabIndex={tab === value ? 0 : -1}
           onClick={() => onChange(tab)}
         >
-          {capitalised(tab)}
+          {tab === 'JSON' ? tab : capitalised(tab)}
         </button>
       ))}
     </div>

@@ -2,16 +2,6 @@ export function formatNumber(value: number): string {
   return value.toLocaleString('en', { maximumFractionDigits: 0 });
 }
 
-/** A number term for large type. A whole one keeps every digit, and a year gets no comma. */
-export function figureOf(term: string): string {
-  if (/^-?\d+$/.test(term)) return term.length > 4 ? BigInt(term).toLocaleString('en') : term;
-  const value = Number(term);
-  return value.toLocaleString(
-    'en',
-    Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 },
-  );
-}
-
 export function counted(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,18 +1,15 @@
 import { Kind, parse, print, type OperationDefinitionNode } from 'graphql';
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { after, afterEach, before, beforeEach, describe, it } from 'node:test';
-import { fileURLToPath } from 'node:url';
-import type { Browser, Locator, Page } from 'playwright-core';
+import { after, before, beforeEach, describe, it } from 'node:test';
+import type { Locator, Page } from 'playwright-core';
 import { encodeTiles } from '../../console/dashboard/tiles.js';
 import { eventually, subscribe } from '../live/clients.js';
 import { spawnServer } from '../support/cli.js';
 import { ADMIN_TOKEN, post } from '../support/gateway.js';
 import { scratch } from '../support/scratch.js';
-import { launchChromium, reasonToSkip } from './browser.js';
+import { inProject, reasonToSkip, useChromium } from './browser.js';
 
-const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const THREE_STORES =
   '?(Author, Title) :- label(S, "Ontologies"), about(P, S), wrote(A, P), name(A, Author), title(P, Title).';
 const HTML = '<img src=x onerror=document.title=1><b>bold</b>';
@@ -67,33 +64,11 @@ describe('the demo', () => {
 });
 
 describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
-  let browser: Browser;
+  const ui = useChromium(() => demo.url);
+  const { button, region, editor, tab, shows, run, newPage } = ui;
   let page: Page;
-  let faults: string[];
+  beforeEach(() => void (page = ui.page));
 
-  /** A page of a new profile. Anything that it asks of another origin is stopped, and fails the test. */
-  async function newPage() {
-    const context = await browser.newContext({ viewport: { width: 1200, height: 900 } });
-    context.setDefaultTimeout(60_000);
-    await context.route(
-      (url) => url.origin !== demo.url,
-      (route) => (faults.push(`asked for ${route.request().url()}`), route.abort()),
-    );
-    context.on('weberror', (error) => faults.push(error.error().message));
-    context.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
-    return context.newPage();
-  }
-  const button = (name: string, within: Page | Locator = page) => within.getByRole('button', { name, exact: true });
-  const region = (name: string, on = page) => on.getByRole('region', { name, exact: true });
-  const editor = (name: string) => page.getByRole('textbox', { name, exact: true });
-  const tab = (name: string) => page.getByRole('tab', { name }).click();
-  const shows = (text: string | RegExp, within: Page | Locator = page) => within.getByText(text).first().waitFor();
-
-  async function run(query: string) {
-    await page.goto(`${demo.url}/#/query`);
-    await editor('Query').fill(query);
-    await editor('Query').press('ControlOrMeta+Enter');
-  }
   async function pin(title: string) {
     await button('Pin').click();
     await page.getByLabel('Title').fill(title);
@@ -101,30 +76,16 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
     await page.getByText('Live', { exact: true }).waitFor();
   }
 
-  before(async () => {
-    execFileSync(process.execPath, [inProject('scripts/build-console.js'), inProject('dist/console')]);
-    browser = await launchChromium();
-  });
-  beforeEach(async () => {
-    faults = [];
-    page = await newPage();
-  });
-  afterEach(async () => {
-    for (const context of browser.contexts()) await context.close();
-    assert.deepEqual(faults, []);
-  });
-  after(() => browser.close());
-
   it('opens on a filled dashboard, and fits a narrow window on every page', async () => {
     await page.goto(demo.url);
     await page.getByText('Live', { exact: true }).waitFor();
     const papers = (await answersTo('?(P) :- paper(P).')).rows.length;
     assert.equal(await region('Papers').locator('output').innerText(), String(papers));
-    await eventually(() => page.locator('.drawing:has(canvas)').count(), 2);
+    await eventually(() => page.locator('.drawing:has(canvas), .bars').count(), 2);
     assert.equal(await page.locator('.notice, [aria-busy]').count(), 0);
 
     await page.setViewportSize({ width: 360, height: 700 });
-    for (const name of ['Dashboard', 'Overview', 'Query', 'Admin']) {
+    for (const name of ['Dashboard', 'Browse', 'Overview', 'Query', 'Admin']) {
       await page.getByRole('link', { name, exact: true }).click();
       await page.getByRole('heading', { name, level: 1 }).waitFor();
       await eventually(() => page.locator('[aria-busy]').count(), 0);
@@ -177,7 +138,7 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
     await button('Why?').click();
     await asText(page.getByRole('dialog'));
     await page.keyboard.press('Escape');
-    for (const view of ['Graph', 'Chart']) {
+    for (const view of ['Graph', 'Line']) {
       await tab(view);
       await page
         .getByRole('img', { name: new RegExp(view, 'i') })
@@ -185,6 +146,8 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
         .first()
         .waitFor();
     }
+    await tab('Chart');
+    await asText(region('Result'));
     await tab('Table');
     await pin(HTML);
     await asText(region(HTML).locator('tbody'));
@@ -234,12 +197,15 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
     await add('ping(a).');
     let isCut = true;
     await page.route('**/graphql', (route) =>
-      isCut && route.request().postData()!.includes('ping') ? route.abort() : route.fallback(),
+      isCut && route.request().postData()!.includes('__typename') ? route.abort() : route.fallback(),
     );
+    await page.routeWebSocket('**/graphql', (socket) => void (isCut ? socket.close() : socket.connectToServer()));
+    await page.clock.install();
     await page.goto(`${demo.url}/#/dashboard?tiles=${encodeTiles(tiles)}`);
     await shows('Not live');
     await shows('The gateway does not answer', region('Pings'));
     isCut = false;
+    await page.clock.fastForward(5000);
     await page.getByText('Live', { exact: true }).waitFor();
     await shows('Line 1, column 3', region('Broken'));
     await add('ping(b).');
@@ -294,7 +260,7 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
     await shows('That would break a constraint');
 
     const file = { name: 'prizes.csv', mimeType: 'text/csv', buffer: Buffer.from('who,year\nUllman,2020\n') };
-    await page.getByLabel('File').setInputFiles(file);
+    await ui.field('File').setInputFiles(file);
     await page.getByLabel('Predicate for its rows').fill('prize');
     await button('Upload').click();
     await shows('Read 1 atom from prizes.csv; 1 new.');
@@ -310,6 +276,7 @@ describe('the console, in Chromium', { skip: reasonToSkip() }, () => {
     assert.deepEqual(await prized(), ['codd']);
     await shows('1981', region('Rules').getByRole('list'));
     await button('Remove').click();
+    await button('Remove it').click();
     await shows(/^Removed honoured/);
     assert.deepEqual(await prized(), []);
     await shows('No violations');
