@@ -2,7 +2,6 @@ import { resolve } from 'node:path';
 import { startGateway } from '../graphql/index.js';
 import type { LogOptions } from '../graphql/log.js';
 import { peerRoute } from '../graphql/peer/index.js';
-import { sparqlRoute } from '../graphql/sparql/index.js';
 import type { KnowledgeBase } from '../knowledge/index.js';
 import { PEER_PATH } from '../store/peer/index.js';
 import type { Config } from './config/index.js';
@@ -48,10 +47,7 @@ export async function serveConfig(config: Config, { host, port, log }: Listening
       log: { ...config.log, ...log },
       pollMs: config.subscriptions.pollMs,
       examples,
-      routes: new Map([
-        [PEER_PATH, peerRoute(kb, config.gatewayId)],
-        ['/sparql', sparqlRoute(kb)],
-      ]),
+      routes: new Map([[PEER_PATH, peerRoute(kb, config.gatewayId)]]),
     });
     const withdraw = publishAddress(config.dataDir, gateway.url);
     const close = (): Promise<void> =>

@@ -7,15 +7,23 @@ import { SAME_AS_RULE } from '../reasoning/index.js';
 import type { Config } from './config/index.js';
 import { readWholeText } from './whole-text.js';
 
-type Theories = Pick<KnowledgeOptions, 'theory' | 'dependencies' | 'terminology' | 'warnings'>;
+type Theories = Pick<KnowledgeOptions, 'theory' | 'dependencies' | 'terminology' | 'contexts' | 'warnings'>;
 
 /** Reads the files under `rules`, `dependencies` and `terminology`. */
 export async function readTheories({ baseDir, prefixes, limits, ...config }: Config): Promise<Theories> {
-  const warnings: string[] = [];
+  const warnings = config.stores.flatMap(({ mapped }) => mapped?.warnings ?? []);
+  const contexts = Object.fromEntries(
+    Object.entries(config.contexts).map(([url, file]) => [url, { file, path: resolve(baseDir, file) }]),
+  );
   async function union(names: readonly string[]): Promise<Theory> {
     let all = EMPTY_THEORY;
     for (const name of names) {
-      const { theory, warnings: leftOut } = await readTheory(resolve(baseDir, name), { prefixes, limits, name });
+      const { theory, warnings: leftOut } = await readTheory(resolve(baseDir, name), {
+        prefixes,
+        limits,
+        contexts,
+        name,
+      });
       for (const warning of leftOut) warnings.push(warning);
       if (theory.top && all.top && theory.top !== all.top)
         throw badInput(`${name} makes ${theory.top} the top predicate, but an earlier file made it ${all.top}`);
@@ -36,9 +44,14 @@ export async function readTheories({ baseDir, prefixes, limits, ...config }: Con
   const [theory, dependencies] = [await union(config.rules), await union(config.dependencies)];
   const counting = dependencies.rules.find((rule) => rule.aggregation);
   if (counting) throw badInput('A dependency cannot hold an aggregate. List this under "rules".', counting.place);
+  const implied = [
+    ...config.stores.flatMap(({ mapped }) => mapped?.rules ?? []),
+    ...(config.sameAs === 'merge' ? [SAME_AS_RULE] : []),
+  ];
   return {
     terminology,
-    theory: config.sameAs === 'merge' ? { ...theory, rules: [...theory.rules, SAME_AS_RULE] } : theory,
+    contexts,
+    theory: implied.length ? { ...theory, rules: [...theory.rules, ...implied] } : theory,
     dependencies,
     warnings,
   };

@@ -1,14 +1,20 @@
 import { badInput, type Place } from '../logic/index.js';
 
 export type TableFormat = 'csv' | 'tsv' | 'xlsx';
-export type Format = 'dlgp' | 'ntriples' | 'turtle' | 'rdfxml' | 'jsonld' | TableFormat;
+export type Format =
+  'dlgp' | 'prolog' | 'cogxml' | 'ntriples' | 'nquads' | 'turtle' | 'trig' | 'rdfxml' | 'jsonld' | TableFormat;
 
 const ENDINGS: ReadonlyMap<string, Format> = new Map([
   ['.dlgp', 'dlgp'],
   ['.dlp', 'dlgp'],
+  ['.pl', 'prolog'],
+  ['.cogxml', 'cogxml'],
   ['.nt', 'ntriples'],
+  ['.nq', 'nquads'],
+  ['.trig', 'trig'],
   ['.ttl', 'turtle'],
   ['.n3', 'turtle'],
+  ['.r2rml', 'turtle'],
   ['.rdf', 'rdfxml'],
   ['.owl', 'rdfxml'],
   ['.xml', 'rdfxml'],
@@ -29,6 +35,10 @@ export function formatOf(name: string): Format {
 
 export function isTable(format: Format): format is TableFormat {
   return format === 'csv' || format === 'tsv' || format === 'xlsx';
+}
+
+export function isRdf(format: Format): boolean {
+  return !isTable(format) && !['dlgp', 'prolog', 'cogxml'].includes(format);
 }
 
 /** Files called .owl or .rdf hold any of RDF's syntaxes, so their first lines decide. */

@@ -4,6 +4,6 @@ export type { Directive, ParseOptions, QueryOptions, ReadOptions } from './optio
 export { parseQuery, queryLanguageOf, type QueryLanguage } from './query.js';
 export { writeNTriples } from './rdf/writer.js';
 export { writeCsv } from './table/writer.js';
-export { formatOf, isTable, type Format } from './format.js';
+export { formatOf, isRdf, isTable, type Format } from './format.js';
 export { readFile } from './read-file.js';
 export { readTheory, type TheoryFile } from './read-theory.js';

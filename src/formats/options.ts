@@ -28,6 +28,14 @@ export interface ReadOptions extends ParseOptions {
   readonly name?: string | undefined;
   /** What relative IRIs in RDF are resolved against. Without it they stay relative, as in DLGP. */
   readonly base?: string | undefined;
+  /** The graphs to take from N-Quads or TriG, as IRIs or `default`; by default all. */
+  readonly graphs?: readonly string[] | undefined;
+  /** By URL, the file that stands for a remote JSON-LD context: its path, and its name in errors. */
+  readonly contexts?: Readonly<Record<string, { readonly path: string; readonly file: string }>> | undefined;
+  /** Refuses what a format forbids even where its meaning is plain, which is otherwise a warning. */
+  readonly strict?: boolean | undefined;
+  /** Makes each triple of Turtle a statement of its own, with its place. That is slower. */
+  readonly placesEachAtom?: boolean | undefined;
   readonly encoding?: string | undefined;
   readonly delimiter?: string | undefined;
   /** A table's decimal mark, "." or ",". With it, numbers may have grouped digits. */

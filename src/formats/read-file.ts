@@ -12,6 +12,8 @@ const MAX_WRITE_LENGTH = 4 * 1024 * 1024;
 export async function* readFile(path: string, given: ReadOptions = {}): AsyncIterable<Statement[]> {
   const options = { ...given, file: given.name ?? given.file ?? path };
   const format = formatOf(given.name ?? path);
+  if (options.graphs?.length && format !== 'nquads' && format !== 'trig')
+    options.onWarning?.(`${options.file} is neither N-Quads nor TriG, so the choice of graphs does not apply to it.`);
   if (isTable(format)) return yield* (await import('./table/index.js')).readTable(path, format, options);
   if (options.predicate !== undefined)
     options.onWarning?.(`${options.file} is not a table, so the predicate option does not apply to it.`);
@@ -44,10 +46,16 @@ async function readerFor(format: Exclude<Format, TableFormat>, options: ReadOpti
   switch (format) {
     case 'dlgp':
       return new DlgpReader(options);
+    case 'prolog':
+      return new (await import('./prolog/reader.js')).PrologReader(options);
+    case 'cogxml':
+      return new (await import('./cogxml/reader.js')).CogXmlReader(options);
     case 'ntriples':
-      return new (await import('./rdf/ntriples.js')).NTriplesReader(options);
+    case 'nquads':
+      return new (await import('./rdf/ntriples.js')).NTriplesReader(options, format === 'nquads');
     case 'turtle':
-      return new (await import('./rdf/turtle.js')).TurtleReader(options);
+    case 'trig':
+      return new (await import('./rdf/turtle.js')).TurtleReader(options, format === 'trig');
     case 'rdfxml':
       return new (await import('./rdf/rdfxml.js')).RdfXmlReader(options);
     case 'jsonld':

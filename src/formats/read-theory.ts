@@ -10,7 +10,7 @@ import {
   type Rule,
   type Theory,
 } from '../logic/index.js';
-import { formatOf, isTable } from './format.js';
+import { formatOf, isRdf, isTable } from './format.js';
 import type { Directive, ReadOptions } from './options.js';
 import { readFile } from './read-file.js';
 
@@ -20,7 +20,7 @@ export interface TheoryFile {
   readonly warnings: string[];
 }
 
-/** Reads a file of rules: DLGP, or RDFS and OWL in any of RDF's syntaxes. */
+/** Reads a file of rules: DLGP, Prolog, CoGXML, or RDFS and OWL in any of RDF's syntaxes. */
 export async function readTheory(path: string, options: ReadOptions = {}): Promise<TheoryFile> {
   const file = options.name ?? options.file ?? path;
   const format = formatOf(options.name ?? path);
@@ -42,7 +42,7 @@ export async function readTheory(path: string, options: ReadOptions = {}): Promi
       else warnings.push(`${describePlace(statement.place!)}: This query is not a rule, and is left out.`);
     }
   }
-  if (format !== 'dlgp') {
+  if (isRdf(format)) {
     const { translateOntology } = await import('./owl/ontology.js');
     const ontology = translateOntology(facts, options.limits ?? DEFAULT_LIMITS);
     ({ facts, statements } = ontology);

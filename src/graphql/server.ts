@@ -19,6 +19,7 @@ import { AllowList } from './operations/allow-list.js';
 import { Operations } from './operations/index.js';
 import type { About } from './resolvers/core.js';
 import { RoleSchemas } from './role-schemas.js';
+import { sparqlRoute } from './sparql/index.js';
 import { UpgradableRequest, WebSockets } from './websocket/index.js';
 
 export interface GatewayOptions extends About {
@@ -73,6 +74,7 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     ['/health', healthRoute],
     ['/ready', readinessRoute(kb)],
     ['/metrics', metricsRoute(metrics)],
+    ['/sparql', sparqlRoute(kb)],
     ['/export', { handle: (exchange): Promise<void> => sendExport(exchange, kb) }],
     ['/backup', { methods: ['GET'], handle: (exchange): Promise<void> => sendBackup(exchange, kb) }],
     ...(options.routes ?? []),
@@ -102,7 +104,7 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
 
   function record({ id, path, request, response, operation, operationName, codes, start }: Exchange): void {
     const ms = performance.now() - start;
-    const isApi = path === '/graphql' && !wantsGraphiql(request);
+    const isApi = operation === 'sparql' || (path === '/graphql' && !wantsGraphiql(request));
     if (isApi) metrics.countRequest(operation, ms, codes);
     const status = response.headersSent ? response.statusCode : undefined;
     const line = { id, method: request.method, path: path.slice(0, 200), status, ms: Math.round(ms * 10) / 10 };

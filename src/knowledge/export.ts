@@ -1,6 +1,7 @@
 import type { Federation } from '../federation/index.js';
 import { writeDlgpFacts, writeNTriples } from '../formats/index.js';
-import { compareText, predicateKey } from '../logic/index.js';
+import { badInput, compareText, predicateKey } from '../logic/index.js';
+import type { AtomBatch } from '../store/index.js';
 import type { ReadTransaction } from './read-transaction.js';
 import { allStated } from './stated.js';
 
@@ -12,7 +13,9 @@ export async function* exportAtoms(
   format: ExportFormat,
   transaction: ReadTransaction,
   federation: Federation,
+  blankNodes: boolean = false,
 ): AsyncIterable<string> {
+  if (blankNodes && format !== 'ntriples') throw badInput('Blank nodes are an option of the format ntriples only');
   const { sources } = transaction.run;
   for (const { failure } of federation.handles) if (failure) throw failure;
   const predicates = [...sources.predicates()]
@@ -27,6 +30,6 @@ export async function* exportAtoms(
   if (format === 'ntriples')
     for (const predicate of predicates)
       for await (const batch of allStated(predicate, transaction)) writeNTriples(batch);
-  const write = format === 'dlgp' ? writeDlgpFacts : writeNTriples;
+  const write = format === 'dlgp' ? writeDlgpFacts : (batch: AtomBatch): string => writeNTriples(batch, blankNodes);
   for (const predicate of predicates) for await (const batch of allStated(predicate, transaction)) yield write(batch);
 }

@@ -202,12 +202,12 @@ export class KnowledgeBase extends QueryApi {
   /** All stated atoms as text, from one version. It has no time limit unless it is given one. */
   async *export(
     format: ExportFormat = 'dlgp',
-    options: TransactionOptions & { onWarning?: (message: string) => void } = {},
+    options: TransactionOptions & { onWarning?: (message: string) => void; blankNodes?: boolean | undefined } = {},
   ): AsyncIterable<string> {
     await this.federation.catchUp();
     const transaction = this.read({ visible: options.visible, deadline: options.deadline ?? new Deadline() });
     try {
-      yield* exportAtoms(format, transaction, this.federation);
+      yield* exportAtoms(format, transaction, this.federation, options.blankNodes);
       for (const warning of transaction.warnings) options.onWarning?.(warning);
     } finally {
       transaction.close();
@@ -263,6 +263,6 @@ export class KnowledgeBase extends QueryApi {
   private readOptions({ predicate, ...options }: UploadOptions): ReadOptions {
     const { prefixes, limits } = this;
     const name = predicate === undefined ? undefined : within('predicate', () => parsePredicate(predicate, prefixes));
-    return { ...options, prefixes, limits, predicate: name };
+    return { ...options, prefixes, limits, contexts: this.options.contexts, predicate: name };
   }
 }

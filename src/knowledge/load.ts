@@ -9,7 +9,17 @@ import { SkippedStatements } from './skipped-statements.js';
 
 export type FileOptions = Pick<
   ReadOptions,
-  'predicate' | 'base' | 'encoding' | 'delimiter' | 'decimal' | 'types' | 'header' | 'missing' | 'sheet'
+  | 'predicate'
+  | 'base'
+  | 'graphs'
+  | 'strict'
+  | 'encoding'
+  | 'delimiter'
+  | 'decimal'
+  | 'types'
+  | 'header'
+  | 'missing'
+  | 'sheet'
 >;
 
 export interface LoadOptions extends Omit<FileOptions, 'predicate'> {

@@ -1,4 +1,5 @@
 import type { FederationOptions } from '../federation/index.js';
+import type { ReadOptions } from '../formats/index.js';
 import type { Terminology } from '../logic/description.js';
 import type { Limits, Prefixes, Term, Theory } from '../logic/index.js';
 import type { Store } from '../store/index.js';
@@ -14,6 +15,7 @@ export interface KnowledgeOptions extends FederationOptions {
   readonly terminology: Terminology;
   /** What was left out of those files. */
   readonly warnings: readonly string[];
+  readonly contexts?: ReadOptions['contexts'];
   /** Opens an empty store for derived atoms. Without it they stay in memory. */
   readonly openDiskStore?: (() => Promise<Store>) | undefined;
 }

@@ -2,13 +2,14 @@ import { isVariable, type Term, type Variable } from './term.js';
 
 /**
  * `same` and `different` are DLGP's `=` and `!=`: they test the identity of terms. The rest have SPARQL's meanings.
- * `in` tests its first argument against the others, and `cast` takes a value and the name of a datatype. `iri` may take a base.
+ * `in` tests its first argument against the others, and `cast` takes a value and the name of a datatype.
+ * `idiv` divides whole numbers and rounds towards zero, and `iri` may take a base.
  * `compare` applies the comparison that its third argument spells, but never between a date and a date-time.
  * `bnode` is the unknown that belongs to a text. `rand` and `struuid` are new in each row, so they stand only in an `extend`.
  */
 export const OPERATORS = [
   ...['same', 'different', '=', '!=', '<', '<=', '>', '>=', 'in', 'and', 'or', 'not', 'bound', 'if', 'coalesce'],
-  ...['+', '-', '*', '/', 'mod', 'abs', 'ceil', 'floor', 'round'],
+  ...['+', '-', '*', '/', 'mod', 'idiv', 'abs', 'ceil', 'floor', 'round'],
   ...['str', 'lang', 'langmatches', 'datatype', 'iri', 'strdt', 'strlang', 'cast'],
   ...['isiri', 'isblank', 'isliteral', 'isnumeric'],
   ...['strlen', 'substr', 'ucase', 'lcase', 'concat', 'contains', 'strstarts', 'strends', 'strbefore', 'strafter'],

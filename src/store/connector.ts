@@ -1,5 +1,5 @@
 import type { ZodRawShape, ZodObject, output } from 'zod';
-import type { Prefixes, Term } from '../logic/index.js';
+import type { Place, Prefixes, Term } from '../logic/index.js';
 import type { Store } from './store.js';
 
 /** A predicate that reads the user's own data in place. */
@@ -11,6 +11,10 @@ export interface ViewDefinition {
   readonly terms?: readonly string[] | undefined;
   /** Columns that must be bound. The query reads each as the parameter of that name. */
   readonly requires?: readonly string[] | undefined;
+  /** Whether a template may name a column in another case than the query does, as SQL may. */
+  readonly anyCase?: boolean | undefined;
+  /** Where a mapping file defines it. */
+  readonly place?: Place | undefined;
 }
 
 /** What every store is given, whatever its kind. */

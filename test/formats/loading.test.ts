@@ -59,3 +59,48 @@ test('rules and queries in a data file are reported', async (t) => {
   const { warnings } = (await kb.load([path('f.dlgp')]))[0]!;
   assert.match(warnings.join('\n'), /f\.dlgp:2:1: This rule was not loaded.*"rules"[^]*f\.dlgp:3:1: This query/);
 });
+
+test('a copy named in the config stands for a remote JSON-LD context, in data and in rules', async (t) => {
+  const { kb, path } = await openWith(
+    {
+      'copy.jsonld': '\uFEFF{"@context": {"@vocab": "http://s/", "type": "@type", "id": "@id"}}',
+      'one.jsonld': '{"name": "Ada", "id": "e:a", "type": "Person", "@context": "https://s.example"}',
+      'many.jsonld': '[{"@context": "http://s.example/", "id": "e:b", "type": "Person"}]',
+      'rules.jsonld': `{"@context": "https://s.example", "id": "http://s/Person", "http://www.w3.org/2000/01/rdf-schema#subClassOf": {"id": "http://s/Agent"}}`,
+      'other.jsonld': '{"@context": "https://other.example", "name": "Ada"}',
+    },
+    "contexts: { 'https://s.example': copy.jsonld }\nrules: [rules.jsonld]",
+  );
+  t.after(() => kb.close());
+  await kb.load([path('one.jsonld'), path('many.jsonld')]);
+  assert.deepEqual((await kb.ask('?(X) :- <http://s/Agent>(X).', { sorted: true })).rows, [['<e:a>'], ['<e:b>']]);
+  await assert.rejects(kb.load([path('other.jsonld')]), /other\.example.* is never fetched.*"contexts"/);
+  await assert.rejects(
+    openWith({}, "contexts: { 'https://s.example': gone.jsonld }"),
+    /:3:1: contexts: There is no file gone/,
+  );
+});
+
+test('an export can hold real blank nodes', async (t) => {
+  const { kb } = await openWith();
+  t.after(() => kb.close());
+  await kb.addAtoms({ text: '<e:p>(_:x, _:x).' });
+  let text = '';
+  for await (const lines of kb.export('ntriples', { blankNodes: true })) text += lines;
+  assert.match(text, /^(_:[\w-]+) <e:p> \1 \.\n$/);
+});
+
+test('a no-break space where the config needs a blank is named, with its place', async (t) => {
+  for (const [config, place] of [
+    ['rules:\u00A0[]', '3:7'],
+    ['limits:\n\u00A0 maxRows: 5', '4:1'],
+    ['limits: { maxRows:\u202F5 }', '3:19'],
+    ['rules:\n  -\u00A0a.dlgp', '4:4'],
+  ])
+    await assert.rejects(openWith({}, config), RegExp(`:${place}: This is a .*no-break space \\(U\\+`));
+  const { kb } = await openWith(
+    {},
+    "# a, b:\u00A0c\ndashboard:\n  - title: 'x, y:\u00A0z'\n    query: |\n      \u00A0? :- p.",
+  );
+  t.after(() => kb.close());
+});

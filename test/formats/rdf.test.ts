@@ -143,6 +143,58 @@ test('xml:base holds on a property, and lists are read', async () => {
   assert.equal((await read('g.rdf', xml(about(nested)))).length, 9);
 });
 
+async function readWarned(name: string, text: string, options = {}) {
+  const warnings: string[] = [];
+  const atoms = await read(name, text, { ...options, onWarning: (each) => warnings.push(each) });
+  return { atoms, warnings: warnings.join('\n') };
+}
+
+test('the graphs of a dataset go into the one graph, or just those that are picked', async () => {
+  for (const [name, text] of Object.entries({
+    'd.nq':
+      '<e:a> <e:p> "0" .\n<e:a> <e:p> "1" <e:g> .\n<e:a> <e:p> "2" <http://h/2> . # rare\n<e:a> <e:p> "3" _:k .\n',
+    'd.trig':
+      '<e:a> <e:p> "0" .\n<e:g> {\n<e:a> <e:p> "1" .\n}\nGRAPH <http://h/2> { <e:a> <e:p> "2" }\n_:k { <e:a> <e:p> "3" }',
+  })) {
+    const triples = (...objects: number[]) => objects.map((object) => `<e:p>(<e:a>, "${object}")`);
+    const all = await readWarned(name, text);
+    assert.deepEqual(all.atoms, triples(0, 1, 2, 3));
+    assert.match(all.warnings, /3 graphs \(<e:g>, <http:\/\/h\/2>, a blank node\) go into the one graph.*--graph/);
+    assert.deepEqual(await read(name, text, { graphs: ['default', '<e:g>'] }), triples(0, 1));
+    const some = await readWarned(name, text, { graphs: ['h:2', 'e:x'], prefixes: { h: 'http://h/' } });
+    assert.deepEqual(some.atoms, triples(2));
+    assert.match(some.warnings, /Left out: 3 triples of 3 graphs \(default, <e:g>.*\n.*no triple in the graph e:x/);
+  }
+});
+
+test('a relative IRI that is more than a word, and has no base, is reported once', async () => {
+  for (const [name, text] of Object.entries({
+    'g.ttl': '<#me> <e:p> <#you> .',
+    'g.rdf': xml('<e:C rdf:ID="me"/><e:C rdf:about="#you"/>'),
+    'g.jsonld': '{"@id": "#me", "e:p": {"@id": "#you"}}',
+  })) {
+    assert.match((await readWarned(name, text)).warnings, /^g\.\w+:\d+:\d+: The relative IRI <#me> .*--base IRI\.$/);
+    assert.equal((await readWarned(name, text, { base: 'http://b/' })).warnings, '');
+  }
+  assert.equal((await readWarned('g.ttl', '<ada> <knows> <Bob> .')).warnings, '');
+});
+
+test('RDF/XML may have a typed node for its root, repeat an rdf:ID, and hold XML', async () => {
+  const person = '<e:Person xmlns:e="e:"><e:name>Ada</e:name></e:Person>';
+  assert.deepEqual(await read('g.rdf', person), ['<e:Person>(_:local_n1)', '<e:name>(_:local_n1, "Ada")']);
+  await assert.rejects(read('g.xml', person), fault(/typed node, give the file the ending \.rdf/));
+  const twice = xml('<e:C rdf:ID="a"/><e:D rdf:ID="a"/><e:E rdf:ID="a"/>');
+  assert.match(
+    (await readWarned('g.rdf', twice, { base: 'http://b/' })).warnings,
+    /^g\.rdf:3:\d+: The rdf:ID "a" stands twice.*$/,
+  );
+  const [literal] = await read(
+    'g.rdf',
+    xml(about('<e:p rdf:parseType="Literal"><e:b z="1" a="&quot;"><e:i/>&lt;</e:b></e:p>')),
+  );
+  assert.ok(literal!.includes(JSON.stringify('<e:b xmlns:e="e:" a="&quot;" z="1"><e:i></e:i>&lt;</e:b>')), literal);
+});
+
 test('a JSON-LD key without an IRI is reported', async () => {
   const warnings: string[] = [];
   const atoms = await read('g.jsonld', '{"@id": "e:a", "e:p": 1, "loose": 2}', {

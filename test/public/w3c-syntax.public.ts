@@ -6,13 +6,13 @@ import { publicData } from '../support/public-data.js';
 import { distinct, graphRows, isomorphic, rowOfAtom } from './rdf-rows.js';
 import { manifestOf } from './w3c-manifest.js';
 
-for (const suite of ['rdf-turtle', 'rdf-n-triples']) {
+for (const suite of ['rdf-turtle', 'rdf-n-triples', 'rdf-n-quads', 'rdf-trig', 'rdf-xml']) {
   test(`W3C ${suite}`, async (t) => {
     const entries = manifestOf(suite);
     const failed: string[] = [];
     for (const { name, type, action, result } of entries) {
       const base = `https://w3c.github.io/rdf-tests/rdf/rdf11/${suite}/${action}`;
-      const reading = atomsAt(publicData('w3c', suite, action), { base });
+      const reading = atomsAt(publicData('w3c', suite, action), { base, strict: true });
       try {
         if (type.includes('Negative')) await assert.rejects(reading, { code: 'BAD_INPUT', message: /:\d+:\d+: / });
         else if (result)

@@ -1,5 +1,6 @@
 import { LineCounter, isMap, isNode, isScalar, parseDocument, visit, type Document } from 'yaml';
 import { BeringError, badInput, messageOf, type Place } from '../../logic/index.js';
+import { findOddSpace } from './odd-spaces.js';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -18,6 +19,8 @@ export class ConfigDocument {
     env: NodeJS.ProcessEnv,
   ) {
     this.document = parseDocument(text, { lineCounter: this.lines, prettyErrors: false, merge: true });
+    const space = findOddSpace(text, this.document);
+    if (space) throw badInput(space.message, this.placeAt(space.offset));
     const [fault] = [...this.document.errors, ...this.document.warnings];
     if (fault) {
       const place = this.placeAt(fault.pos[0]);

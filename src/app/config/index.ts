@@ -42,8 +42,10 @@ export async function readConfig(file: string, env: NodeJS.ProcessEnv = process.
   );
   if (values.replicas) refuseEmbeddedWriters(stores, document);
   checkDefaultStore(values.defaultStore, stores, document);
-  for (const key of ['rules', 'dependencies', 'terminology', 'schema', 'examples'] as const) {
-    const missing = [values[key] ?? []].flat().find((path) => !existsSync(resolve(baseDir, path)));
+  for (const key of ['rules', 'dependencies', 'terminology', 'schema', 'examples', 'contexts'] as const) {
+    const missing = (key === 'contexts' ? Object.values(values[key]) : [values[key] ?? []].flat()).find(
+      (path) => !existsSync(resolve(baseDir, path)),
+    );
     if (missing !== undefined)
       throw document.mistake([key], `There is no file ${missing}. Paths start from the config's folder.`);
   }

@@ -9,7 +9,7 @@ import { section } from './validate.js';
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const text = z.string().min(1, 'This is empty.');
-const files = z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(text)).default([]);
+export const files = z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(text)).default([]);
 const count = z.number().int().positive('Expected a number above 0.');
 const milliseconds = count.max(MAX_TIMER_MS, `Expected at most ${MAX_TIMER_MS}.`);
 const prefix = z
@@ -36,6 +36,7 @@ export const configShape = section({
   prefixes: z.record(prefix, text).default({}),
   stores: z.record(text, z.unknown()).refine((stores) => Object.keys(stores).length, 'Name at least one store.'),
   defaultStore: text.optional(),
+  contexts: z.record(text, text).default({}),
   rules: files,
   dependencies: files,
   terminology: files,

@@ -2,10 +2,13 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import type { StoreHandleOptions } from '../../federation/index.js';
 import { parsePredicate } from '../../formats/index.js';
+import type { Mapping } from '../../formats/r2rml/index.js';
 import type { Term } from '../../logic/index.js';
 import type { Connector, StoreOptions, ViewDefinition } from '../../store/index.js';
 import { STORE_KINDS, loadConnector, loadIntrospection, type StoreKind } from '../connectors.js';
 import type { ConfigDocument } from './document.js';
+import { readMappings } from './mappings.js';
+import { files } from './shape.js';
 import { readTables } from './tables.js';
 import { section, validate } from './validate.js';
 
@@ -16,6 +19,8 @@ export interface StoreConfig {
   readonly settings: Record<string, unknown>;
   readonly options: StoreOptions;
   readonly claims: readonly Term[];
+  /** What its R2RML files give beside views. */
+  readonly mapped?: Omit<Mapping, 'views'> & { readonly files: readonly string[] };
 }
 
 export type SharedOptions = Pick<StoreOptions, 'prefixes' | 'baseDir' | 'timeoutMs' | 'gatewayId'>;
@@ -27,6 +32,7 @@ const commonKeys = {
   readOnly: z.boolean().default(false),
   tables: z.record(z.string(), z.unknown()).default({}),
   views: z.record(z.string(), z.unknown()).default({}),
+  mappings: files,
 };
 
 export async function readStores(
@@ -65,8 +71,12 @@ async function readStore(
     document.at([...path, 'predicates', i], () => parsePredicate(predicate, shared.prefixes)),
   );
   const tables = readTables(keys.tables, await loadIntrospection(kind), [...path, 'tables'], shared.prefixes, document);
-  const ownViews = Object.entries(keys.views).map(([view, definition]): ViewDefinition => {
-    const at = [...path, 'views', view];
+  const written = Object.entries(keys.views).flatMap(([view, given]) =>
+    Array.isArray(given) && given.length && connector.viewLanguage === 'sql'
+      ? given.map((definition: unknown, i) => ({ view, definition, at: [...path, 'views', view, i] }))
+      : [{ view, definition: given, at: [...path, 'views', view] }],
+  );
+  const ownViews = written.map(({ view, definition, at }): ViewDefinition => {
     const language = connector.viewLanguage;
     if (!language) throw document.mistake(at, `A store of kind ${kind} has no views.`);
     const shape = section({
@@ -82,8 +92,12 @@ async function readStore(
       requires,
     } as ViewDefinition;
   });
-  const views = [...tables, ...ownViews];
-  return { kind, connector, settings, claims, options: { ...shared, name, readOnly: keys.readOnly, views } };
+  const { views: mappedViews, ...rest } = await readMappings(keys.mappings, { ...shared, name, kind }, (message) =>
+    document.mistake([...path, 'mappings'], message),
+  );
+  const views = [...tables, ...ownViews, ...mappedViews];
+  const mapped = { ...rest, files: keys.mappings };
+  return { kind, connector, settings, claims, mapped, options: { ...shared, name, readOnly: keys.readOnly, views } };
 }
 
 function writesTo({ settings: { path }, options }: StoreConfig): string | undefined {

@@ -8,11 +8,20 @@ export function register(program: Command): void {
     .command('export')
     .description('print all stated atoms')
     .addOption(new Option('--format <format>', 'the syntax').choices(['dlgp', 'ntriples']).default('dlgp'))
-    .action(async ({ format }: { format: ExportFormat }, command: Command): Promise<void> => {
-      const config = await configOf(command);
-      const { withKnowledgeBase } = await import('../../app/open.js');
-      await withKnowledgeBase(config, async (kb): Promise<void> => {
-        for await (const text of kb.export(format, { onWarning: warn })) await print(text);
-      });
-    });
+    .option(
+      '--blank-nodes',
+      'in N-Triples, write unknowns as blank nodes, and not as IRIs that load back as themselves',
+    )
+    .action(
+      async (
+        { format, blankNodes }: { format: ExportFormat; blankNodes?: boolean },
+        command: Command,
+      ): Promise<void> => {
+        const config = await configOf(command);
+        const { withKnowledgeBase } = await import('../../app/open.js');
+        await withKnowledgeBase(config, async (kb): Promise<void> => {
+          for await (const text of kb.export(format, { onWarning: warn, blankNodes })) await print(text);
+        });
+      },
+    );
 }

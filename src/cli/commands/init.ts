@@ -20,6 +20,11 @@ export function register(program: Command): void {
     .option('--include <names>', 'only these tables, labels or classes, as in film,sales.*; may be repeated', addNames)
     .option('--exclude <names>', 'all but these; may be repeated', addNames)
     .option('--ca-file <file>', "the certificates to check the servers' against; it turns TLS on")
+    .option(
+      '--mapping <file>',
+      'an R2RML file that says what the SQL source holds; may be repeated',
+      (file, all: string[] = []) => [...all, file],
+    )
     .option('--update', 'bring the project up to date with its sources, and keep your edits')
     .action(async (sources: string[], flags: Flags, command: Command): Promise<void> => {
       if (!sources.length && !flags.update) command.error("error: missing required argument 'source'");

@@ -7,7 +7,7 @@ export function register(program: Command): void {
   program
     .command('load')
     .description('stream files into the stores that own their predicates')
-    .argument('<file...>', 'DLGP, N-Triples, Turtle, RDF/XML, JSON-LD, CSV, TSV or .xlsx, by ending; also .gz')
+    .argument('<file...>', 'DLGP, Prolog, CoGXML, RDF in any common syntax, CSV, TSV or .xlsx, by ending; also .gz')
     .option('--predicate <name>', "the predicate of a table's rows")
     .option('--delimiter <character>', 'what separates cells, if it cannot be told from the table')
     .option('--decimal <mark>', 'a table\'s decimal mark, "." or ","; digits may then be grouped')
@@ -21,27 +21,40 @@ export function register(program: Command): void {
     .option('--sheet <name>', 'the sheet of a workbook; by default the first')
     .option('--encoding <name>', 'for files in neither UTF-8 nor UTF-16, such as windows-1252')
     .option('--base <iri>', 'what relative IRIs in RDF are resolved against')
-    .action(async (files: string[], options: LoadOptions, command: Command): Promise<void> => {
-      const config = await configOf(command);
-      const { withKnowledgeBase } = await import('../../app/open.js');
-      const { Progress } = await import('../output/progress.js');
-      const progress = new Progress();
-      const onLoaded = (report: LoadReport): void => {
-        progress.clear();
-        report.warnings.forEach(warn);
-        console.log(summary(report));
-      };
-      await withKnowledgeBase(config, (kb) =>
-        kb
-          .load(files, {
-            ...options,
-            header: options.header ? undefined : false,
-            onProgress: (file, read, total) => progress.update(file, read, total),
-            onLoaded,
-          })
-          .finally(() => progress.clear()),
-      );
-    });
+    .option(
+      '--graph <iri>',
+      'load only this graph of N-Quads or TriG, or "default"; may be repeated',
+      (iri, all: string[] = []) => [...all, iri],
+    )
+    .option('--strict', 'refuse a repeated rdf:ID, which is otherwise a warning')
+    .action(
+      async (
+        files: string[],
+        { graph, ...options }: LoadOptions & { graph?: string[] },
+        command: Command,
+      ): Promise<void> => {
+        const config = await configOf(command);
+        const { withKnowledgeBase } = await import('../../app/open.js');
+        const { Progress } = await import('../output/progress.js');
+        const progress = new Progress();
+        const onLoaded = (report: LoadReport): void => {
+          progress.clear();
+          report.warnings.forEach(warn);
+          console.log(summary(report));
+        };
+        await withKnowledgeBase(config, (kb) =>
+          kb
+            .load(files, {
+              ...options,
+              graphs: graph,
+              header: options.header ? undefined : false,
+              onProgress: (file, read, total) => progress.update(file, read, total),
+              onLoaded,
+            })
+            .finally(() => progress.clear()),
+        );
+      },
+    );
 }
 
 function summary({ file, read, added }: LoadReport): string {

@@ -26,7 +26,7 @@ export const FUNCTIONS: ReadonlyMap<string, Signature> = new Map([
   ...taking(1, 1, ['isiri', 'isblank', 'isliteral', 'isnumeric', 'strlen', 'ucase', 'lcase', 'encode_for_uri']),
   ...taking(1, 1, ['year', 'month', 'day', 'hours', 'minutes', 'seconds', 'tz', 'timezone']),
   ...taking(1, 1, ['md5', 'sha1', 'sha256', 'sha384', 'sha512']),
-  ...taking(2, 2, ['mod', 'langmatches', 'strdt', 'strlang', 'cast']),
+  ...taking(2, 2, ['mod', 'idiv', 'langmatches', 'strdt', 'strlang', 'cast']),
   ...taking(2, 2, ['contains', 'strstarts', 'strends', 'strbefore', 'strafter']),
   ...taking(2, 3, ['substr', 'regex']),
   ...taking(3, 3, ['if']),

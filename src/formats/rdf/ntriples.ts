@@ -17,19 +17,24 @@ import { RDF_STAR, Triples } from './triples.js';
 
 const LITERAL = literalPattern(IRI);
 /** A line without comments or rare escapes, as nearly all are. */
-const PLAIN_LINE = new RegExp(`(${NODE})[ \\t]+(${IRI})[ \\t]+(?:(${NODE})|${LITERAL})[ \\t]*\\.(?:\\r\\n?|\\n)`, 'y');
+const PLAIN_TRIPLE = `(${NODE})[ \\t]+(${IRI})[ \\t]+(?:(${NODE})|${LITERAL})`;
+const LINE_END = '[ \\t]*\\.(?:\\r\\n?|\\n)';
+const PLAIN_LINES = {
+  triple: new RegExp(PLAIN_TRIPLE + LINE_END, 'y'),
+  quad: new RegExp(`${PLAIN_TRIPLE}(?:[ \\t]+(${NODE}))?${LINE_END}`, 'y'),
+};
 const ANY_LINE = /([^\r\n]*)(?:\r\n?|\n)/y;
-const MAX_CACHED_PREDICATES = 4096;
+const MAX_CACHED_NAMES = 4096;
 
 interface N3Error {
   readonly context?: { token?: { start: number }; previousToken?: { end: number } };
 }
 
-/** Reads plain lines with one pattern, several times as fast as n3, and gives every other line to n3. */
+/** N-Triples, or N-Quads for a dataset. Reads plain lines with one pattern, several times as fast as n3, and gives every other line to n3. */
 export class NTriplesReader implements ChunkReader {
   private readonly triples: Triples;
   private readonly limits: Limits;
-  private readonly predicates = new Map<string, Term>();
+  private readonly names = new Map<string, Term>();
   private readonly parser: Parser;
   private held = '';
   private line = 1;
@@ -37,18 +42,22 @@ export class NTriplesReader implements ChunkReader {
   private subjectText = '';
   private subject: Term = '';
 
-  constructor(private readonly options: ReadOptions) {
+  constructor(
+    private readonly options: ReadOptions,
+    isDataset: boolean,
+  ) {
     this.limits = options.limits ?? DEFAULT_LIMITS;
-    this.triples = new Triples(options, () => this.here());
+    this.triples = new Triples(options, () => this.here(), isDataset);
     this.parser = this.newParser();
   }
 
   write(chunk: string): void {
     const text = this.held + chunk;
+    const plainLine = this.triples.graphs ? PLAIN_LINES.quad : PLAIN_LINES.triple;
     let offset = 0;
     for (; ; this.line++) {
-      PLAIN_LINE.lastIndex = ANY_LINE.lastIndex = offset;
-      const plain = PLAIN_LINE.exec(text);
+      plainLine.lastIndex = ANY_LINE.lastIndex = offset;
+      const plain = plainLine.exec(text);
       const match = plain ?? ANY_LINE.exec(text);
       const end = match ? offset + match[0].length : text.length;
       if (isTooLong(text, offset, end, this.limits)) throw tooLong('line', this.limits, this.here());
@@ -62,6 +71,7 @@ export class NTriplesReader implements ChunkReader {
 
   end(): void {
     this.write('\n');
+    this.triples.graphs?.report();
   }
 
   take(): Statement[] {
@@ -69,17 +79,19 @@ export class NTriplesReader implements ChunkReader {
   }
 
   private readPlain(match: RegExpExecArray): void {
+    if (this.triples.graphs?.takes(match[7] && this.repeated(match[7])) === false) return;
     if (match[1] !== this.subjectText) this.subject = this.node((this.subjectText = match[1]!));
     const object =
       match[3] === undefined ? plainLiteral(match[4]!, match[5], match[6]?.slice(1, -1)) : this.node(match[3]);
-    this.triples.add(makeAtom(this.predicate(match[2]!), [this.subject, object]));
+    this.triples.add(makeAtom(this.repeated(match[2]!), [this.subject, object]));
   }
 
-  private predicate(text: string): Term {
-    let term = this.predicates.get(text);
+  /** A predicate or a graph, of which a file has few. */
+  private repeated(text: string): Term {
+    let term = this.names.get(text);
     if (term === undefined) {
-      if (this.predicates.size === MAX_CACHED_PREDICATES) this.predicates.clear();
-      this.predicates.set(detach(text), (term = this.node(text)));
+      if (this.names.size === MAX_CACHED_NAMES) this.names.clear();
+      this.names.set(detach(text), (term = this.node(text)));
     }
     return term;
   }
@@ -99,7 +111,10 @@ export class NTriplesReader implements ChunkReader {
   /** A new parser reads the line again, since the old one's last token may be of another line. */
   private explained(line: string, error: unknown): Error {
     if (/^\s*(?:@prefix|@base|prefix|base)\s/i.test(line))
-      return badInput('This is Turtle, not N-Triples. Give the file the ending .ttl.', this.here());
+      return badInput(
+        `This is ${this.triples.graphs ? 'TriG, not N-Quads. Give the file the ending .trig' : 'Turtle, not N-Triples. Give the file the ending .ttl'}.`,
+        this.here(),
+      );
     if (/^\s*<<|>\s*<</.test(line)) return badInput(RDF_STAR, this.here());
     try {
       this.newParser().parse(line);
@@ -110,7 +125,7 @@ export class NTriplesReader implements ChunkReader {
     return this.triples.located(error);
   }
 
-  /** For N-Quads, so that a fourth term is reported as a named graph. */
+  /** Always for N-Quads, so that a fourth term in N-Triples is reported as a named graph. */
   private newParser(): Parser {
     return new Parser({ format: 'N-Quads', blankNodePrefix: '_:' });
   }

@@ -3,6 +3,7 @@ import { DataFactory } from 'n3';
 import {
   BeringError,
   badInput,
+  describePlace,
   fromAbsoluteIri,
   iriOf,
   languageTerm,
@@ -17,8 +18,9 @@ import type { ReadOptions } from '../options.js';
 import { detach } from '../text/detach.js';
 import { FactBuffer } from '../text/fact-buffer.js';
 import { labelledUnknown, numberedUnknown } from '../unknowns.js';
+import { GraphChoice } from './graph-choice.js';
 
-export const NAMED_GRAPHS = 'Named graphs are not supported: a knowledge base is one graph. Save the graph as triples.';
+export const NAMED_GRAPHS = 'Named graphs are read only from N-Quads and TriG, in files that end in .nq and .trig.';
 export const RDF_STAR = 'RDF-star (triple terms, reifiers and annotations) is not supported.';
 
 /** Parsers need an absolute base. This one is taken off again, so that `<alice>` is the name `alice`, as in DLGP. */
@@ -33,12 +35,20 @@ export class Triples extends FactBuffer {
   readonly base: string;
   /** For the parser: it numbers unlabelled blank nodes from 0 in each file. */
   readonly factory: RDF.DataFactory;
+  /** Only a dataset has any. */
+  readonly graphs: GraphChoice | undefined;
   private readonly scope: string | undefined;
+  private hasWarnedOfBase = false;
 
-  constructor({ base, scope }: ReadOptions, here: () => Place) {
-    super(here);
-    this.base = base ?? NO_BASE;
-    this.scope = scope;
+  constructor(
+    private readonly options: ReadOptions,
+    here: () => Place,
+    isDataset = false,
+  ) {
+    super(here, options.placesEachAtom ? 1 : undefined);
+    this.base = options.base ?? NO_BASE;
+    this.scope = options.scope;
+    this.graphs = isDataset ? new GraphChoice(options) : undefined;
     let ordinal = 0;
     const blankNode = (label?: string): RDF.BlankNode => DataFactory.blankNode(label || UNLABELLED + ordinal++);
     const factory = DataFactory as unknown as RDF.DataFactory;
@@ -48,7 +58,9 @@ export class Triples extends FactBuffer {
   }
 
   addQuad({ subject, predicate, object, graph }: RDF.BaseQuad): void {
-    if (graph.termType !== 'DefaultGraph') throw badInput(NAMED_GRAPHS, this.here());
+    const name = graph.termType === 'DefaultGraph' ? undefined : this.termOf(graph);
+    if (name !== undefined && !this.graphs) throw badInput(NAMED_GRAPHS, this.here());
+    if (this.graphs && !this.graphs.takes(name)) return;
     this.add(makeAtom(this.termOf(predicate), [this.termOf(subject), this.termOf(object)]));
   }
 
@@ -66,6 +78,7 @@ export class Triples extends FactBuffer {
     const { value } = node;
     switch (node.termType) {
       case 'NamedNode':
+        if (!this.hasWarnedOfBase && value.startsWith('bering-')) this.warnOfBase(iriOf(nameOf(value)));
         return nameOf(value);
       case 'BlankNode':
         if (value.startsWith(UNLABELLED)) return numberedUnknown(this.scope, Number(value));
@@ -75,6 +88,16 @@ export class Triples extends FactBuffer {
       default:
         throw badInput(RDF_STAR, this.here());
     }
+  }
+
+  /** A plain word is a bare name on purpose. Any other relative IRI was meant to be the file's own. */
+  private warnOfBase(iri: string): void {
+    if (/^[\p{L}\p{N}_-]+$/u.test(iri)) return;
+    this.hasWarnedOfBase = true;
+    const option = this.options.isUpload ? 'give the upload a base' : 'load it with --base IRI';
+    this.options.onWarning?.(
+      `${describePlace(this.here())}: The relative IRI <${iri.slice(0, 200)}> has no base, so it is the same name in every file. Declare a base in the file, or ${option}.`,
+    );
   }
 
   private literalTerm({ value, language, direction, datatype }: RDF.Literal): Term {

@@ -25,15 +25,13 @@ interface LexerState {
   tokenize(input: EventEmitter, onToken: OnToken): void;
 }
 
-const REFUSED: ReadonlyMap<string, string> = new Map([
-  ...['<<', '<<(', '{|', '~'].map((type): [string, string] => [type, RDF_STAR]),
-  ...['{', 'GRAPH'].map((type): [string, string] => [type, `${NAMED_GRAPHS} Nor are N3 formulas.`]),
-]);
+const STAR_TOKENS = ['<<', '<<(', '{|', '~'];
+const GRAPH_TOKENS = ['{', 'GRAPH'];
 
 /** Mostly the end of a statement, though only n3 can tell. */
 const DOT_AT_LINE_END = /\.[ \t]*\r?\n/g;
 
-/** Reads Turtle through n3, but for the runs of plain statements. */
+/** Reads Turtle, or TriG for a dataset, through n3, but for the runs of plain statements. */
 export class TurtleReader implements ChunkReader {
   private readonly triples: Triples;
   private readonly input = new EventEmitter();
@@ -53,21 +51,23 @@ export class TurtleReader implements ChunkReader {
   private endLine = 1;
   private isPastToken = false;
 
-  constructor(options: ReadOptions) {
+  constructor(options: ReadOptions, isDataset: boolean) {
     this.limits = options.limits ?? DEFAULT_LIMITS;
     this.origin = startOf(options.file);
-    this.triples = new Triples(options, () => this.here());
+    this.triples = new Triples(options, () => this.here(), isDataset);
     this.lexer = new Lexer({ n3: false }) as unknown as LexerState;
     const tokenize = (input: EventEmitter, onToken: OnToken): void => this.lexer.tokenize(input, this.watched(onToken));
     const { factory, base } = this.triples;
     const parser = new Parser({
-      format: 'Turtle',
+      format: isDataset ? 'TriG' : 'Turtle',
       factory,
       baseIRI: base,
       blankNodePrefix: '_:',
       lexer: { tokenize },
     } as ParserOptions);
-    this.plain = new PlainTurtle(options.scope, this.limits.maxStatementBytes, (atom) => this.triples.add(atom));
+    this.plain = new PlainTurtle(options.scope, options.placesEachAtom ? 0 : this.limits.maxStatementBytes, (atom) => {
+      if (this.triples.graphs?.takes() ?? true) this.triples.add(atom);
+    });
     parser.parse(
       this.input as never,
       (error, quad): void => {
@@ -92,6 +92,7 @@ export class TurtleReader implements ChunkReader {
     this.feed(this.held);
     this.held = '';
     this.feed(undefined);
+    this.triples.graphs?.report();
   }
 
   take(): Statement[] {
@@ -142,12 +143,13 @@ export class TurtleReader implements ChunkReader {
     this.token = token;
     const { type } = token;
     this.isBetweenStatements = type === '.' && this.depth === 0;
-    if (type === ']' || type === ')') this.depth--;
-    if ((type === '[' || type === '(') && ++this.depth > this.limits.maxNesting)
+    if (type === ']' || type === ')' || type === '}') this.depth--;
+    if ((type === '[' || type === '(' || type === '{') && ++this.depth > this.limits.maxNesting)
       throw tooDeep(this.limits.maxNesting, this.here());
     if (token.end - token.start > this.limits.maxStatementBytes) throw tooLong('term', this.limits, this.here());
-    const refusal = REFUSED.get(type);
-    if (refusal) throw badInput(refusal, this.here());
+    if (STAR_TOKENS.includes(type)) throw badInput(RDF_STAR, this.here());
+    if (!this.triples.graphs && GRAPH_TOKENS.includes(type))
+      throw badInput(`${NAMED_GRAPHS} N3 formulas are not supported.`, this.here());
   }
 
   private here(): Place {

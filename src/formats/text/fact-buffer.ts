@@ -8,11 +8,14 @@ export class FactBuffer {
   private atoms: Atom[] = [];
 
   /** `here` is the place that the reader has reached. */
-  constructor(readonly here: () => Place) {}
+  constructor(
+    readonly here: () => Place,
+    private readonly atomsPerStatement = ATOMS_PER_STATEMENT,
+  ) {}
 
   add(atom: Atom): void {
     if (this.atoms.length === 0) this.statements.push({ kind: 'facts', atoms: this.atoms, place: this.here() });
-    if (this.atoms.push(atom) === ATOMS_PER_STATEMENT) this.atoms = [];
+    if (this.atoms.push(atom) === this.atomsPerStatement) this.atoms = [];
   }
 
   take(): Statement[] {

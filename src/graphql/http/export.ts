@@ -8,10 +8,12 @@ export function sendExport(exchange: Exchange, kb: KnowledgeBase): Promise<void>
   const { response, caller } = exchange;
   const format = EXPORT_FORMATS.find((known) => known === (exchange.parameters.get('format') ?? 'dlgp'));
   if (!format) throw badInput(`The format must be ${EXPORT_FORMATS.join(' or ')}`);
+  const flag = exchange.parameters.get('blankNodes') ?? 'false';
+  if (flag !== 'true' && flag !== 'false') throw badInput('"blankNodes" must be true or false');
   const type = format === 'dlgp' ? 'text/plain; charset=utf-8' : 'application/n-triples';
   const onWarning = (message: string): void => void response.write(`${format === 'dlgp' ? '%' : '#'} ${message}\n`);
   return sendStream(exchange, type, kb.limits, (deadline) =>
-    kb.export(format, { visible: caller.visible, deadline, onWarning }),
+    kb.export(format, { visible: caller.visible, deadline, onWarning, blankNodes: flag === 'true' }),
   );
 }
 

@@ -49,6 +49,14 @@ export function remainder(a: Term, b: Term): Term | null {
   return fromDecimal({ digits: p % q, exponent: Math.min(x.exponent, y.exponent) });
 }
 
+export function divideWhole(a: Term, b: Term): Term | null {
+  if (!isNumber(a) || !isNumber(b) || b === '0') return null;
+  const [x, y] = [toDecimal(a), toDecimal(b)];
+  if ([x, y].some(({ exponent }) => exponent < 0 || exponent > EXACT_DIGITS)) return null;
+  const [p, q] = aligned(x, y);
+  return numberTerm(p / q);
+}
+
 export function floor(a: Term | null): Term | null {
   if (a === null || !isNumber(a)) return null;
   const { digits, exponent }: Decimal = toDecimal(a);

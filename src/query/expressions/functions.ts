@@ -21,7 +21,7 @@ import {
   type Operator,
   type Term,
 } from '../../logic/index.js';
-import { add, ceiling, divide, floor, multiply, negate, remainder } from './arithmetic.js';
+import { add, ceiling, divide, divideWhole, floor, multiply, negate, remainder } from './arithmetic.js';
 import { cast, resolvedName, str } from './casts.js';
 import { areDatesComparable, dateField, zoneOffset, zoneText } from './dates.js';
 import * as strings from './strings.js';
@@ -92,6 +92,7 @@ export const FUNCTIONS: Readonly<Record<Exclude<Operator, LazyOperator>, Strict>
   '-': subtract,
   '*': multiply,
   '/': divide,
+  idiv: divideWhole,
   mod: remainder,
   abs: (a) => (isNumber(a) ? a.replace(/^-/, '') : null),
   ceil: ceiling,

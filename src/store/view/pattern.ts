@@ -39,13 +39,23 @@ export function encodeForIri(text: string): string {
   return text.replace(TO_ENCODE, (char) => Buffer.from(char).toString('hex').toUpperCase().replace(/../g, '%$&'));
 }
 
-/** Throws unless each IRI can come from only one row of values. */
-export function assertUnambiguous({ pieces, columns }: TextPattern): void {
-  for (let i = 1; i < columns.length; i++) {
-    if (NEVER_ENCODED.test(pieces[i]!)) continue;
-    throw badInput(
-      `it is ambiguous: {${columns[i - 1]}} and {${columns[i]}} need a separator that no encoded value holds, such as "/", ":" or ","`,
-    );
+/** Whether each IRI can come from only one row of values: between each two columns is a sign that no encoded value holds. */
+export function isUnambiguous({ pieces }: TextPattern): boolean {
+  return pieces.slice(1, -1).every((piece) => NEVER_ENCODED.test(piece));
+}
+
+/** The signs that no encoded value holds, which are thus the same in all IRIs of the pattern. */
+export function skeletonOf({ pieces }: TextPattern): string {
+  return pieces.join('').match(TO_ENCODE)?.join('').replaceAll('%', '') ?? '';
+}
+
+/** The texts that encoded parts stand for, as a list of at most one. */
+export function decodeParts(parts: readonly string[]): string[][] {
+  try {
+    return [parts.map((part) => (part.includes('%') ? decodeURIComponent(part) : part))];
+  } catch {
+    // Not our encoding, so no row gives this IRI.
+    return [];
   }
 }
 
@@ -61,12 +71,7 @@ export function splitIri({ pieces }: TextPattern, iri: string): string[][] {
     parts.push(rest.slice(0, end));
     rest = rest.slice(end + separator.length);
   }
-  try {
-    return [[...parts, rest].map((part) => (part.includes('%') ? decodeURIComponent(part) : part))];
-  } catch {
-    // Not our encoding, so no row gives this IRI.
-    return [];
-  }
+  return decodeParts([...parts, rest]);
 }
 
 /** Every way to fill the pattern that gives the text; undefined if there are too many to try. */

@@ -77,7 +77,7 @@ function hasDistinctRows({ templates }: View, { uniqueColumns }: ViewSource): bo
 }
 
 /** Tells whether a row is seen for the first time. */
-function firstSights({ predicate }: View): (row: string) => boolean {
+export function firstSights({ predicate }: View): (row: string) => boolean {
   const seen = new Set<string>();
   let bytes = 0;
   return (row) => {

@@ -7,16 +7,27 @@ import {
   isLiteral,
   isName,
   isText,
+  isUnknown,
   languageTerm,
   lexicalOf,
   nameTerm,
   textTerm,
   typedTerm,
+  unknownTerm,
   type Prefixes,
   type Term,
 } from '../../logic/index.js';
 import { datatypeCast, languageCast, type Cast } from './cast.js';
-import { assertUnambiguous, encodeForIri, parsePattern, splitIri, splitText, type TextPattern } from './pattern.js';
+import {
+  decodeParts,
+  encodeForIri,
+  isUnambiguous,
+  parsePattern,
+  skeletonOf,
+  splitIri,
+  splitText,
+  type TextPattern,
+} from './pattern.js';
 import { naturalTerm, spellingOfValue, valuesOf, valuesSpelled, type SourceValue } from './source-value.js';
 
 /** Makes one term from the columns of a row, and tells which values can make a given term. */
@@ -26,19 +37,62 @@ export interface Template {
   readonly shape: string;
   /** Whether different values of one type always give different terms. */
   readonly lossless: boolean;
+  /** What all its terms have in common; by default, that they are literals. */
+  readonly outline?: Outline;
   /** Takes a value for each of `columns`. */
   render(values: readonly SourceValue[]): Term;
   /** All the rows of values that give the term, and maybe others; undefined if they are too many to list. */
   candidates(term: Term): SourceValue[][] | undefined;
 }
 
+interface Outline {
+  readonly kind: 'name' | 'unknown';
+  /** How the IRI or label starts and ends. */
+  readonly start: string;
+  readonly end: string;
+  readonly skeleton?: string;
+}
+
+/** What a template needs of its view. */
+export interface TemplateContext {
+  /** What the query calls a column. */
+  column(written: string): string;
+  /** The error for a row that gives no term. */
+  refusal(reason: string): Error;
+}
+
+const NO_VIEW: TemplateContext = { column: (written) => written, refusal: (reason) => badInput(reason) };
+
 /** The shape of a bare `{Column}`. */
 export const NATURAL_SHAPE = 'natural';
 
 const LITERAL = /^(?:(\{(?:\\.|[^\\{}])+\})|"(.*)")(?:@([A-Za-z]+(?:-[A-Za-z\d]+)*)|\^\^(\S+))?$/su;
+const CHECKED_IRI = /^iri\((\{(?:\\.|[^\\{}])+\})(?:,\s*(.+))?\)$/su;
+const SCHEME = /^[a-z][a-z\d+.-]*:/i;
+// eslint-disable-next-line no-control-regex -- no IRI holds these
+const NOT_IN_IRI = /[\x00-\x20<>"{}|^`\\]/;
 const PREFIXED = /^([\p{L}][\p{L}\p{N}_.-]*)?:(.*)$/su;
 
-export function parseTemplate(text: string, prefixes: Prefixes): Template {
+export function parseTemplate(text: string, prefixes: Prefixes, context: TemplateContext = NO_VIEW): Template {
+  const template = parse(text, prefixes, context);
+  return { ...template, columns: template.columns.map(context.column) };
+}
+
+/** Whether no term can come from both. False where that is not plain. */
+export function areDisjoint(a: Template, b: Template): boolean {
+  const [fixed, other] = a.columns.length ? [b, a] : [a, b];
+  if (!fixed.columns.length) return other.candidates(fixed.render([]))?.length === 0;
+  const [x, y] = [a.outline, b.outline];
+  if (!x || !y || x.kind !== y.kind) return x?.kind !== y?.kind;
+  if (!x.start.startsWith(y.start) && !y.start.startsWith(x.start)) return true;
+  if (!x.end.endsWith(y.end) && !y.end.endsWith(x.end)) return true;
+  return x.skeleton !== undefined && y.skeleton !== undefined && x.skeleton !== y.skeleton;
+}
+
+function parse(text: string, prefixes: Prefixes, context: TemplateContext): Template {
+  if (text.startsWith('_:')) return blankTemplate(parsePattern(text.slice(2)));
+  const [, source, base] = CHECKED_IRI.exec(text) ?? [];
+  if (source) return checkedIriTemplate(parsePattern(source), base && parseFixedIri(base, prefixes), context);
   const [, column, quoted, language, type] = LITERAL.exec(text) ?? [];
   if (column === undefined && quoted === undefined) {
     const numeral = canonicalNumeral(text);
@@ -47,7 +101,7 @@ export function parseTemplate(text: string, prefixes: Prefixes): Template {
   }
   const pattern = parsePattern(column ?? quoted!);
   if (column && !language && !type) return naturalTemplate(pattern.columns[0]!);
-  const datatype = type ? parseDatatype(type, prefixes) : XSD_STRING;
+  const datatype = type ? parseFixedIri(type, prefixes) : XSD_STRING;
   if (!pattern.columns.length)
     return constant(language ? languageTerm(pattern.pieces[0]!, language) : typedTerm(pattern.pieces[0]!, datatype));
   const cast = language ? languageCast(language) : datatypeCast(datatype);
@@ -79,16 +133,16 @@ export function product<T>(lists: readonly (readonly T[])[]): T[][] {
 function parseIri(text: string, prefixes: Prefixes): TextPattern {
   if (text.startsWith('<') && text.endsWith('>')) return parsePattern(text.slice(1, -1));
   const [, prefix = '', local] = PREFIXED.exec(text) ?? [];
-  if (local === undefined) throw badInput('expected {Column}, <iri>, prefix:name, "text", a name or a number');
+  if (local === undefined) throw badInput('expected {Column}, <iri>, prefix:name, _:label, "text", a name or a number');
   if (!Object.hasOwn(prefixes, prefix))
     throw badInput(`the prefix "${prefix}" is not declared.${didYouMean(prefix, Object.keys(prefixes))}`);
   const { pieces, columns } = parsePattern(local);
   return { pieces: pieces.with(0, prefixes[prefix]! + pieces[0]!), columns };
 }
 
-function parseDatatype(text: string, prefixes: Prefixes): string {
+function parseFixedIri(text: string, prefixes: Prefixes): string {
   const { pieces, columns } = parseIri(text, prefixes);
-  if (columns.length) throw badInput('a datatype cannot come from a column');
+  if (columns.length) throw badInput('a datatype or a base cannot come from a column');
   return pieces[0]!;
 }
 
@@ -120,15 +174,73 @@ function valuesFilling(splits: readonly string[][]): SourceValue[][] {
 function iriTemplate(pattern: TextPattern): Template {
   const { pieces, columns } = pattern;
   if (!columns.length) return constant(nameTerm(pieces[0]!));
-  assertUnambiguous(pattern);
   // `<{Column}>` reads a column that holds whole IRIs, so nothing is encoded.
-  const whole = pieces.join('') === '';
+  const isPlain = pieces.join('') === '' && columns.length === 1;
+  const lossless = isUnambiguous(pattern);
+  if (!lossless) throw badInput('it is ambiguous: its columns need a separator that no encoded value holds');
+  const splits = (iri: string): string[][] | undefined =>
+    isPlain ? [[iri]] : lossless ? splitIri(pattern, iri) : splitText(pattern, iri)?.flatMap(decodeParts);
   return {
     columns,
     shape: JSON.stringify(pieces),
-    lossless: true,
-    render: (values) => nameTerm(fill(pattern, values, whole ? undefined : encodeForIri)),
-    candidates: (term) => (isName(term) ? valuesFilling(whole ? [[iriOf(term)]] : splitIri(pattern, iriOf(term))) : []),
+    lossless,
+    outline: {
+      kind: 'name',
+      start: pieces[0]!,
+      end: pieces.at(-1)!,
+      ...(!isPlain && { skeleton: skeletonOf(pattern) }),
+    },
+    render: (values) => nameTerm(fill(pattern, values, isPlain ? undefined : encodeForIri)),
+    candidates(term: Term): SourceValue[][] | undefined {
+      const found = isName(term) ? splits(iriOf(term)) : [];
+      return found && valuesFilling(found);
+    },
+  };
+}
+
+/** R2RML's IRI from a column: a value without a scheme is put after the base, and one that gives no IRI is an error. */
+function checkedIriTemplate(pattern: TextPattern, base: string | undefined, { refusal }: TemplateContext): Template {
+  const plain = iriTemplate(pattern);
+  return {
+    ...plain,
+    ...(base && { shape: JSON.stringify(['iri', { base }]), lossless: false }),
+    render(values: readonly SourceValue[]): Term {
+      const text = spellingOfValue(values[0]!);
+      const iri = SCHEME.test(text) ? text : (base ?? '') + text;
+      if (SCHEME.test(iri) && !NOT_IN_IRI.test(iri)) return nameTerm(iri);
+      const fault = NOT_IN_IRI.test(iri)
+        ? `holds ${JSON.stringify(NOT_IN_IRI.exec(iri)![0])}`
+        : 'is relative, with no base';
+      throw refusal(`a value of the column "${pattern.columns[0]}" is no IRI: it ${fault}`);
+    },
+    candidates(term: Term): SourceValue[][] {
+      const iri = isName(term) ? iriOf(term) : '';
+      if (!SCHEME.test(iri) || NOT_IN_IRI.test(iri)) return [];
+      const rest = base && iri.startsWith(base) ? iri.slice(base.length) : undefined;
+      return valuesFilling(rest === undefined || SCHEME.test(rest) ? [[iri]] : [[iri], [rest]]);
+    },
+  };
+}
+
+/** An unknown whose id spells the text, so that equal texts give the same one and it leads back to its row. */
+function blankTemplate(pattern: TextPattern): Template {
+  const { pieces, columns } = pattern;
+  const prefix = unknownTerm('v_');
+  const termOf = (text: string): Term => prefix + text.replace(/\W/g, (char) => `-${char.charCodeAt(0).toString(16)}-`);
+  if (!columns.length) return constant(termOf(pieces[0]!));
+  return {
+    columns,
+    shape: JSON.stringify(['_:', { pieces }]),
+    lossless: columns.length === 1,
+    outline: { kind: 'unknown', start: pieces[0]!, end: pieces.at(-1)! },
+    render: (values) => termOf(fill(pattern, values)),
+    candidates(term: Term): SourceValue[][] | undefined {
+      const text = term
+        .slice(prefix.length)
+        .replace(/-([\da-f]{1,4})-/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+      const found = isUnknown(term) && termOf(text) === term ? splitText(pattern, text) : [];
+      return found && valuesFilling(found);
+    },
   };
 }
 

@@ -13,8 +13,8 @@ export interface View {
   readonly requires: readonly string[];
 }
 
-export function badView(store: string, { name }: ViewDefinition, reason: string): BeringError {
-  return badInput(`View ${name} of store "${store}": ${reason}`);
+export function badView(store: string, { name, place }: ViewDefinition, reason: string): BeringError {
+  return badInput(`View ${name} of store "${store}": ${reason}`, place);
 }
 
 /** Checks a view against the columns that its query returns. Throws BAD_INPUT that names the view. */
@@ -25,10 +25,17 @@ export function defineView(
   prefixes: Prefixes,
 ): View {
   const { name, terms, requires = [] } = definition;
+  const context = {
+    column: (written: string): string =>
+      definition.anyCase && !returned.includes(written)
+        ? (returned.find((column) => column.toLowerCase() === written.toLowerCase()) ?? written)
+        : written,
+    refusal: (reason: string): Error => badView(store, definition, reason),
+  };
   const templates =
     terms?.map((text) => {
       try {
-        return parseTemplate(text, prefixes);
+        return parseTemplate(text, prefixes, context);
       } catch (error) {
         throw badView(store, definition, `in the term ${text}, ${messageOf(error)}`);
       }

@@ -4,6 +4,7 @@ import { lockFileOf, writeLock } from './lock.js';
 import type { Mapping } from './mapping.js';
 import { NamePool, Names } from './names.js';
 import { FILES, surveySources, type FileKey, type Listener } from './project.js';
+import { withMappings } from './rdf/mapped.js';
 import { Selection, type Patterns } from './selection.js';
 import { parseSources } from './source.js';
 import { Staging, freeName, isTaken } from './staging.js';
@@ -14,6 +15,8 @@ import { writeConfig } from './write-config.js';
 export interface InitOptions extends Partial<Patterns>, Pick<Listener, 'progress'> {
   /** Certificates for the servers among the sources to be checked against. */
   readonly caFile?: string | undefined;
+  /** R2RML files for the SQL source. */
+  readonly mapping?: readonly string[] | undefined;
 }
 
 export interface InitResult {
@@ -28,12 +31,12 @@ export async function init(
   given: readonly string[],
   configPath: string,
   note: Listener['note'],
-  { include = [], exclude = [], caFile, progress }: InitOptions = {},
+  { include = [], exclude = [], caFile, mapping, progress }: InitOptions = {},
 ): Promise<InitResult> {
   const folder = dirname(resolve(configPath));
   const configFile = basename(resolve(configPath));
   const stores = new NamePool();
-  const sources = await parseSources(given, stores, caFile);
+  const sources = withMappings(await parseSources(given, stores, caFile), mapping);
   const staging = new Staging(folder);
   try {
     refuseToOverwrite(folder, configFile);

@@ -8,6 +8,7 @@ import type { Mapping, Survey } from './mapping.js';
 import type { Names } from './names.js';
 import { fillStore } from './rdf/fill.js';
 import { mapResources } from './rdf/index.js';
+import { mapByMappings } from './rdf/mapped.js';
 import { mapTables } from './relational/index.js';
 import type { Selection } from './selection.js';
 import type { Source } from './source.js';
@@ -90,6 +91,7 @@ export async function surveySources(
 
 async function mapSource(given: Source, survey: Survey): Promise<Mapping> {
   const source = { ...given, viewLanguage: (await loadConnector(given.kind)).viewLanguage };
+  if (source.mappings?.length) return mapByMappings(source, survey);
   const database = (await loadIntrospection(source.kind))!;
   if (database.model === 'triples') {
     const map = mapResources.bind(undefined, source, database, survey);

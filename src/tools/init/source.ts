@@ -1,7 +1,7 @@
 import { open, stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import type { StoreKind } from '../../app/connectors.js';
-import { formatOf } from '../../formats/index.js';
+import { formatOf, isRdf, type Format } from '../../formats/index.js';
 import { badInput, messageOf } from '../../logic/index.js';
 import type { NamePool } from './names.js';
 import { serverSource } from './server-source.js';
@@ -23,6 +23,8 @@ export interface Source {
   readonly secrets: Readonly<Record<string, string>>;
   /** The RDF files that fill an Oxigraph store. */
   readonly files?: readonly string[];
+  /** The R2RML files that say what it holds, in place of its catalog. */
+  readonly mappings?: readonly string[] | undefined;
 }
 
 const SQLITE_HEADER = 'SQLite format 3\0';
@@ -71,12 +73,12 @@ async function isSqlite(path: string): Promise<boolean> {
 }
 
 function requireRdf(path: string): string {
-  let format: string;
+  let format: Format;
   try {
     format = formatOf(path);
   } catch {
     throw badInput(`${path} is not a SQLite database, and its ending is none of RDF's. ${SOURCES}`);
   }
-  if (!['dlgp', 'csv', 'tsv', 'xlsx'].includes(format)) return path;
+  if (isRdf(format)) return path;
   throw badInput(`${path} is ${format.toUpperCase()}, which "bering load" reads. ${SOURCES}`);
 }

@@ -1,4 +1,4 @@
-import { relative } from 'node:path';
+import { relative, resolve } from 'node:path';
 import { Document, Scalar, YAMLMap, type Node, type ToStringOptions } from 'yaml';
 import { shown } from '../../store/introspection/index.js';
 import type { GeneratedTable, GeneratedView, Mapping } from './mapping.js';
@@ -58,6 +58,12 @@ export function addStore(stores: YAMLMap, mapping: Mapping, folder: string): voi
     );
   }
   add(store, 'readOnly', true);
+  if (source.mappings?.length)
+    add(
+      store,
+      'mappings',
+      flow(source.mappings.map((file) => literally(pathFrom(folder, resolve(source.baseDir, file))))),
+    );
   for (const pair of definitionsOf(mapping).items) store.items.push(pair);
   const label = /^[ -~]*$/.test(source.label) ? source.label : shown(source.label);
   add(stores, source.name, store, source.files ? `A copy of ${label}.` : `${label}, read in place.`);

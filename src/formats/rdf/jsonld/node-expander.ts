@@ -5,6 +5,7 @@ import type { ReadOptions } from '../../options.js';
 import { startOf } from '../../text/lines.js';
 import { Triples } from '../triples.js';
 import type { Json } from './json-cursor.js';
+import { addressKey, readLocalContexts } from './local-contexts.js';
 import { StreamingForm, unmarked } from './streaming-form.js';
 
 export interface JsonNode {
@@ -25,6 +26,7 @@ export class NodeExpander {
   private readonly triples: Triples;
   private readonly form = new StreamingForm();
   private readonly unmappedKeys = new Set<string>();
+  private contexts: Map<string, object> | undefined;
   private parser: JsonLdParser | undefined;
   private written = 0;
   private place: Place;
@@ -39,6 +41,7 @@ export class NodeExpander {
   /** Takes one node of the outer list. */
   async expand({ value, place }: JsonNode, context: Json | undefined): Promise<void> {
     this.place = place;
+    await this.readContexts();
     const opening = (): string =>
       `{"@context":${this.form.writeContext(context ?? 'null')},"@id":"${OUTER_GRAPH}","@graph":[`;
     await this.send((this.parser ? ',' : opening()) + this.form.write(value));
@@ -50,6 +53,7 @@ export class NodeExpander {
     await this.closeGraph();
     if (document) {
       this.place = document.place;
+      await this.readContexts();
       await this.send(this.form.write(document.value));
     }
     if (!this.hasTriples && this.unmappedKeys.size > 0)
@@ -61,6 +65,22 @@ export class NodeExpander {
 
   take(): Statement[] {
     return this.triples.take();
+  }
+
+  /** They are read before any node is written, as they may hold aliases of `@type`. */
+  private async readContexts(): Promise<void> {
+    this.contexts ??= new Map(
+      [...(await readLocalContexts(this.options))].map(([key, context]) => [
+        key,
+        JSON.parse(`{"@context":${this.form.writeContext(context)}}`) as object,
+      ]),
+    );
+  }
+
+  private async localContext(url: string): Promise<never> {
+    const document = this.contexts?.get(addressKey(url));
+    if (!document) throw new Error('refused');
+    return document as never;
   }
 
   private async closeGraph(): Promise<void> {
@@ -76,7 +96,9 @@ export class NodeExpander {
     const failure = this.failure ?? error;
     if (!failure) return;
     const url = REMOTE_CONTEXT.exec(messageOf(failure))?.[1];
-    const refusal = url && new Error(`The remote context ${url} is never fetched. Write it into the file.`);
+    const refusal =
+      url &&
+      new Error(`The remote context ${url} is never fetched. Save a copy, and name it under "contexts" in the config.`);
     throw this.triples.located(refusal ?? failure);
   }
 
@@ -84,7 +106,7 @@ export class NodeExpander {
     const parser = new JsonLdParser({
       dataFactory: this.triples.factory,
       baseIRI: this.triples.base,
-      documentLoader: { load: (): Promise<never> => Promise.reject(new Error('refused')) },
+      documentLoader: { load: (url): Promise<never> => this.localContext(url) },
       streamingProfile: true,
       streamingProfileAllowOutOfOrderPlainType: true,
       strictValues: true,

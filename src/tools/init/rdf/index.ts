@@ -18,16 +18,17 @@ const USUAL_PREFIXES: ReadonlyMap<string, string> = new Map([
 /** A type for each class that has members, with a field for each property that they have. */
 export async function mapResources(
   source: Source,
-  { sampleSize }: TripleIntrospection,
+  { sampleSize }: Pick<TripleIntrospection, 'sampleSize'>,
   survey: Survey,
   store: Store,
+  profile: typeof profileOf = profileOf,
 ): Promise<Mapping> {
   const { names, note } = survey;
   const localName = (term: Term): string => /[^/#:]*.?$/s.exec(iriOf(term))![0];
   const held = sortedBy(store.holdings(), ({ name }) => name);
   const predicates = held.filter(({ name, arity }) => arity !== 1 || survey.includes(localName(name)));
   const progress = (done: number): void => survey.progress('reading predicates', done, predicates.length);
-  const { sizes, usages, sampled } = await profileOf(store, predicates, sampleSize, progress);
+  const { sizes, usages, sampled } = await profile(store, predicates, sampleSize, progress);
   if (!held.some(({ arity }) => arity === 1))
     note('No resource has an rdf:type, so there are no GraphQL types. Ask with DLGP or SPARQL.');
   if (sampled.size)

@@ -90,7 +90,7 @@ export async function profileOf(
   return { sizes, usages, sampled };
 }
 
-function newUsage(classes: readonly Term[]): Usage {
+export function newUsage(classes: readonly Term[]): Usage {
   return {
     kinds: new Set(),
     classes,
@@ -110,7 +110,7 @@ function noteText(usage: Usage, subject: Term, value: Term): void {
   usage.texts.set(text, subject);
 }
 
-function kindOfTerm(term: Term): ValueKind {
+export function kindOfTerm(term: Term): ValueKind {
   if (!isLiteral(term)) return 'name';
   if (isText(term)) return 'text';
   if (term === TRUE || term === FALSE) return 'boolean';

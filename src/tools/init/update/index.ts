@@ -11,6 +11,7 @@ import { lockFileOf, readLock, writeLock, type Lock } from '../lock.js';
 import type { Mapping } from '../mapping.js';
 import { NamePool, Names } from '../names.js';
 import { FILES, surveySources, type FileKey, type Listener, type Project } from '../project.js';
+import { withMappings } from '../rdf/mapped.js';
 import { Selection } from '../selection.js';
 import { parseSources, type Source } from '../source.js';
 import { Staging, isTaken } from '../staging.js';
@@ -35,7 +36,7 @@ export async function update(
   given: readonly string[],
   configPath: string,
   note: Listener['note'],
-  { include, exclude, caFile, progress }: InitOptions = {},
+  { include, exclude, caFile, mapping, progress }: InitOptions = {},
 ): Promise<UpdateResult> {
   const config = await readConfig(configPath);
   const { baseDir: folder } = config;
@@ -43,7 +44,8 @@ export async function update(
   const lock = await readLock(join(folder, lockFileOf(configFile)));
   const read = (file: string): Promise<string> => readWholeText(resolve(folder, file), file);
   const ownSchema = config.schema === undefined ? '' : await read(config.schema);
-  const added = await parseSources(given, new NamePool(config.stores.map(({ options }) => options.name)), caFile);
+  const taken = new NamePool(config.stores.map(({ options }) => options.name));
+  const added = withMappings(await parseSources(given, taken, caFile), mapping);
   const sources = [...(await sourcesOf(config, lock)), ...added];
   if (!sources.length) throw badInput(`${configFile} has no store that init has read. Name a source to add.`);
 
@@ -96,11 +98,11 @@ export async function update(
 /** Without a lock, those are the stores that look like init's: read-only, and with views if their kind has any. */
 async function sourcesOf({ stores, baseDir }: Config, lock: Lock | undefined): Promise<Source[]> {
   const sources: Source[] = [];
-  for (const { kind, settings, options, connector } of stores) {
+  for (const { kind, settings, options, connector, mapped } of stores) {
     const { name, readOnly, views } = options;
     const isInits = lock ? Object.hasOwn(lock.stores, name) : readOnly && (views.length > 0 || !connector.viewLanguage);
     if (isInits && (await loadIntrospection(kind)))
-      sources.push({ name, kind, label: `Store "${name}"`, baseDir, settings, secrets: {} });
+      sources.push({ name, kind, label: `Store "${name}"`, baseDir, settings, secrets: {}, mappings: mapped?.files });
   }
   return sources;
 }
