@@ -1,15 +1,16 @@
-import { predicateKey, type Atom, type Predicate } from '../logic/index.js';
+import { atomsOf, predicateKey, type Algebra, type Predicate, type Variable } from '../logic/index.js';
 import {
-  JoinWithdrawn,
+  OfferWithdrawn,
+  runningThrough,
   type AtomBatch,
   type Bid,
   type Deadline,
+  type Declined,
   type EnumerateRequest,
-  type FirstMembers,
-  type FirstMembersRequest,
-  type JoinRequest,
   type Matches,
+  type Offer,
   type Reader,
+  type Rows,
 } from '../store/index.js';
 import type { History } from './history.js';
 import { overrideChecks, presentMatches, withoutAtoms, type Overrides } from './overlay.js';
@@ -53,6 +54,7 @@ export class Snapshot implements Sources {
 class PastReader implements Reader {
   readonly name: string;
   readonly virtual: boolean;
+  readonly offer: Reader['offer'];
   private undone: Map<string, Overrides | undefined> | undefined;
   private undoneRevision: number = -1;
 
@@ -63,6 +65,7 @@ class PastReader implements Reader {
   ) {
     this.name = store.name;
     this.virtual = store.virtual ?? false;
+    this.offer = store.offer && ((algebra, given): Offer | Declined => this.offerOf(algebra, given));
   }
 
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
@@ -91,22 +94,16 @@ class PastReader implements Reader {
     return overrideChecks(found, atoms, this.overrides(predicateKey(atoms.predicate)));
   }
 
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
-    const matches = this.store.join?.(request, deadline);
-    return matches && this.shielded(request.atoms.map(predicateKey), matches);
+  private offerOf(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    const offer = this.store.offer!(algebra, given);
+    if ('declined' in offer) return offer;
+    return runningThrough(offer, (rows) => this.shielded(atomsOf(algebra).map(predicateKey), rows));
   }
 
-  joinNotes(atoms: readonly Atom[]): readonly string[] {
-    return this.store.joinNotes?.(atoms) ?? [];
-  }
-
-  /** No change touches a view, so there is nothing to undo. */
-  async firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
-    return this.store.firstMembers?.(request, deadline);
-  }
-
-  private async *shielded(predicates: readonly string[], matches: AsyncIterable<Matches>): AsyncIterable<Matches> {
-    if (predicates.some((predicate) => this.overrides(predicate))) throw new JoinWithdrawn();
+  private async *shielded(predicates: readonly string[], rows: AsyncIterable<Rows>): AsyncIterable<Rows> {
+    if (predicates.some((predicate) => this.overrides(predicate)))
+      throw new OfferWithdrawn('a newer change must stay unseen');
+    const matches = rows as AsyncIterable<Matches>;
     for await (const batch of this.history.openRead({ store: this.name, predicates, bearsAdditions: false }, matches)) {
       await this.history.confirm(this.version);
       yield batch;

@@ -4,26 +4,28 @@ import {
   messageOf,
   predicateKey,
   storeUnavailable,
-  type Atom,
+  type Algebra,
   type BeringError,
   type Predicate,
   type Term,
+  type Variable,
 } from '../logic/index.js';
-import type {
-  AtomBatch,
-  Bid,
-  Deadline,
-  EnumerateRequest,
-  Fence,
-  FirstMembers,
-  FirstMembersRequest,
-  CatalogEntry,
-  JoinRequest,
-  Matches,
-  Reader,
-  Store,
-  Write,
-  WriteCounts,
+import {
+  runningThrough,
+  type AtomBatch,
+  type Bid,
+  type CatalogEntry,
+  type Deadline,
+  type Declined,
+  type EnumerateRequest,
+  type Fence,
+  type Matches,
+  type Offer,
+  type Reader,
+  type Rows,
+  type Store,
+  type Write,
+  type WriteCounts,
 } from '../store/index.js';
 
 export interface StoreCall {
@@ -44,6 +46,8 @@ export interface StoreHandleOptions {
 const PROBE_GRACE_MS = 2000;
 /** A plan must still be made while a store is down; running it then fails with the store's name. */
 const ABSENT_BID: Bid = { rows: 1, callCost: 0, keyCost: 0, rowCost: 0 };
+
+const NO_OFFER: Declined = { declined: 'it takes no subtrees now', isRoutine: true };
 
 /** A store as the federation sees it: whether it is up, what it is known to hold, and what its calls cost. */
 export class StoreHandle implements Reader {
@@ -146,23 +150,10 @@ export class StoreHandle implements Reader {
     return this.stream('enumerate', this.store.enumerate(request, deadline));
   }
 
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
-    const matches = this.failure ? undefined : this.store.join?.(request, deadline);
-    return matches && this.stream('join', matches);
-  }
-
-  joinNotes(atoms: readonly Atom[]): readonly string[] {
-    return this.store.joinNotes?.(atoms) ?? [];
-  }
-
-  async firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
-    if (!this.store.firstMembers || this.catalog?.get(predicateKey(request.members))?.source !== 'view')
-      return undefined;
-    return this.call(
-      'enumerate',
-      () => this.store.firstMembers!(request, deadline),
-      (found) => found?.members.length ?? 0,
-    );
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    const offer = this.failure ? undefined : this.store.offer?.(algebra, given);
+    if (!offer || 'declined' in offer) return offer ?? NO_OFFER;
+    return runningThrough(offer, (rows) => this.stream('join', rows));
   }
 
   check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
@@ -210,7 +201,10 @@ export class StoreHandle implements Reader {
     }
   }
 
-  private async *stream(operation: StoreCall['operation'], batches: AsyncIterable<Matches>): AsyncIterable<Matches> {
+  private async *stream<T extends Rows>(
+    operation: StoreCall['operation'],
+    batches: AsyncIterable<T>,
+  ): AsyncIterable<T> {
     let start = performance.now();
     let empty = true;
     try {

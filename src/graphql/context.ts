@@ -1,5 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import type { QueryApi, KnowledgeBase, ReadTransaction, WriteTransaction } from '../knowledge/index.js';
+import type { KnowledgeBase, QueryApi, ReadTransaction, WriteTransaction } from '../knowledge/index.js';
 import { limitExceeded } from '../logic/index.js';
 import type { Report } from '../query/index.js';
 import { Deadline } from '../store/index.js';

@@ -11,8 +11,8 @@ import { columnOf, filled, sortPausing, type Batch, type Method, type Report } f
 import type { Strategy } from '../reasoning/index.js';
 import { readPage, type Page, type PageInfo, type PageRequest, type Result, type Row } from './paging/index.js';
 import { inFixedOrder } from './paging/ordered.js';
-import type { Params, ParsedQuery } from './statement-cache.js';
 import { newOutcome, type Outcome, type ReadTransaction } from './read-transaction.js';
+import type { Params, ParsedQuery } from './statement-cache.js';
 
 export interface AskOptions extends PageRequest {
   readonly params?: Params | null | undefined;
@@ -134,6 +134,9 @@ function resultOf(parsed: ParsedQuery, options: AskOptions, transaction: ReadTra
   const ordered = inFixedOrder(parsed.algebra);
   return {
     subject: `${reasoning === 'NONE'} ${parsed.key}`,
+    get stamp(): string {
+      return transaction.stampOf(parsed.atoms);
+    },
     read: (wanted?: number): AsyncIterable<Row[]> => rowsOf(parsed.algebra, wanted),
     slice:
       ordered &&

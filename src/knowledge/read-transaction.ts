@@ -1,6 +1,24 @@
 import { sourcesAfter, type Change, type Federation, type Snapshot } from '../federation/index.js';
-import { atomsOf, type Algebra, type Atom, type Limits, type Predicate } from '../logic/index.js';
-import { Report, evaluate, type Batch, type MemoryBudget, type Method, type Run } from '../query/index.js';
+import {
+  atomsOf,
+  type Algebra,
+  type Atom,
+  type Limits,
+  type Lookup,
+  type LookupField,
+  type Predicate,
+} from '../logic/index.js';
+import {
+  Report,
+  START,
+  evaluate,
+  lookupOperator,
+  type Batch,
+  type MemoryBudget,
+  type Method,
+  type Operator,
+  type Run,
+} from '../query/index.js';
 import type { Reasoning, Strategy } from '../reasoning/index.js';
 import type { Deadline } from '../store/index.js';
 import type { RoleContext } from './role-context.js';
@@ -52,7 +70,12 @@ export class ReadTransaction implements Outcome {
     roleContext.retain();
     this.snapshot = federation.snapshot();
     const sources = roleContext.restrict(after ? sourcesAfter(this.snapshot, after) : this.snapshot);
-    this.run = { sources, method: 'AUTO', deadline, memory, report: this.report, plans: roleContext.plans };
+    const { plans, indexes, pages } = roleContext;
+    const run: Run = { sources, method: roleContext.method, deadline, memory, report: this.report, plans, limits };
+    const stampOf = (algebra: Algebra): string => this.stampOf(atomsOf(algebra));
+    this.run = after
+      ? run
+      : { ...run, indexes: indexes.at(this.snapshot.version, this.snapshot), pages: { cache: pages, stampOf } };
   }
 
   get version(): number {
@@ -63,23 +86,59 @@ export class ReadTransaction implements Outcome {
     return (this.inference ??= this.roleContext.reasoner.at(this.after ? undefined : this.version, this.run));
   }
 
-  /** The rows that follow from the atoms and the rules. Much is cached by the algebra object, so reuse it and vary the keys. */
+  /** The rows that follow from the atoms and the rules. Queries that differ only in their constants share what is cached. */
   async *rows(algebra: Algebra, options: RowOptions = {}): AsyncIterable<Batch> {
-    const { keys, wanted, reasoning = 'AUTO', method = 'AUTO', outcome = this } = options;
+    const { keys, wanted, reasoning = 'AUTO', outcome = this } = options;
+    const { roleContext } = this;
     this.deadline.check();
-    const run: Run = { ...this.run, method, report: outcome.report };
-    const improved = this.roleContext
+    const method = options.method && options.method !== 'AUTO' ? options.method : this.run.method;
+    const run: Run = { ...this.run, method, report: outcome.report, warnings: outcome.warnings };
+    const { query, values } = roleContext.prepared.prepare(algebra);
+    query.needsRules ??= roleContext.isDerived(query.atoms);
+    this.evaluated.add(query.template);
+    if (query.needsRules && algebra.kind === 'lookup') return yield* this.fieldByField(algebra, options, run);
+    const improved = roleContext
       .optimiserFor(reasoning)
-      .improve(this.roleContext.simplify(algebra), keys?.variables ?? [], run);
-    this.evaluated.add(algebra).add(improved.algebra);
+      .improve(query.template, keys?.variables ?? [], run, (text) => query.text(text, values));
+    this.evaluated.add(improved.algebra);
+    for (const pass of query.passes) run.report.step(`pass: ${pass}`);
     for (const warning of improved.warnings) outcome.warnings.add(warning);
-    const prepared = await this.reasoning.prepare(improved.algebra, reasoning, run, keys?.variables);
+    const instance = query.instance(improved.algebra, values);
+    const prepared = await this.reasoning.prepare(instance, reasoning, run, keys?.variables);
     try {
       yield* evaluate(prepared.algebra, prepared.run, keys, wanted);
     } finally {
       for (const warning of prepared.warnings) outcome.warnings.add(warning);
       outcome.complete &&= prepared.complete;
     }
+  }
+
+  /** Under rules each field is a query of its own, so that it gets the strategy that suits its known subjects. */
+  private fieldByField(lookup: Lookup, options: RowOptions, run: Run): AsyncIterable<Batch> {
+    const operator =
+      (algebra: Algebra, method = options.method): Operator =>
+      (keys, wanted) =>
+        this.rows(algebra, { ...options, keys, wanted, method });
+    const isStated = ({ source }: LookupField): boolean => {
+      const { query } = this.roleContext.prepared.prepare(source);
+      return !(query.needsRules ??= this.roleContext.isDerived(query.atoms));
+    };
+    const [stated, derived] = [lookup.fields.filter(isStated), lookup.fields.filter((field) => !isStated(field))];
+    // The backtrack keeps the derived fields from being offered to a store, or joined.
+    const rows = lookupOperator({ ...lookup, fields: derived }, operator(lookup.input), operator, {
+      ...run,
+      method: 'BACKTRACK',
+    });
+    const all = stated.length
+      ? lookupOperator({ ...lookup, input: { ...lookup, fields: derived }, fields: stated }, rows, operator, run)
+      : rows;
+    return all(options.keys ?? START, options.wanted);
+  }
+
+  /** A text that stays the same for as long as no change bears on what follows of the atoms' predicates. */
+  stampOf(atoms: readonly Atom[]): string {
+    const { indexes, reasoner } = this.roleContext;
+    return String(indexes.stampOf(reasoner.dependsOn([...atoms]), this.version));
   }
 
   /** For a result that may come from a cache, without `rows`. */

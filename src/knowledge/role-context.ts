@@ -1,16 +1,20 @@
-import { LRUCache } from 'lru-cache';
 import { restrictSources, type Federation, type Sources } from '../federation/index.js';
-import { EMPTY_THEORY, predicateKey, predicateOf, type Algebra, type Predicate, type Theory } from '../logic/index.js';
-import { PlanCache, simplify, type MemoryBudget } from '../query/index.js';
-import { Optimiser, Reasoner, type Strategy } from '../reasoning/index.js';
+import { EMPTY_THEORY, predicateKey, predicateOf, type Atom, type Predicate, type Theory } from '../logic/index.js';
+import {
+  OrderedIndexes,
+  PageCache,
+  PlanCache,
+  PreparedQueries,
+  type MemoryBudget,
+  type Method,
+} from '../query/index.js';
+import { Optimiser, Reasoner, relevantRules, type Strategy } from '../reasoning/index.js';
 import type { KnowledgeOptions, Visibility } from './options.js';
-import type { Window } from './paging/index.js';
 import { visibleTheory } from './visible-theory.js';
 
 const OPTIMISER_BUDGET_MS = 25;
-const WINDOW_BYTES = 48 * 1024 * 1024;
-/** Also the longest that a later page can lag behind a change made directly in a view's database. */
-const WINDOW_MS = 10_000;
+/** They hold stated atoms, so all roles and rule sets share them. */
+const INDEXES: WeakMap<Federation, OrderedIndexes> = new WeakMap();
 
 /** The knowledge base as one role sees it under one set of rules, with all that is cached for that. */
 export class RoleContext {
@@ -19,15 +23,15 @@ export class RoleContext {
   readonly plans: PlanCache = new PlanCache();
   /** The predicates that rules conclude, by key. */
   readonly derived: ReadonlyMap<string, Predicate>;
-  readonly windows: LRUCache<string, Window> = new LRUCache({
-    maxSize: WINDOW_BYTES,
-    sizeCalculation: (window: Window): number => window.bytes + 1,
-    ttl: WINDOW_MS,
-    ttlAutopurge: true,
-  });
+  readonly pages: PageCache = new PageCache();
+  /** What a query runs by unless it names a method. */
+  readonly method: Method;
+  readonly indexes: OrderedIndexes;
+  readonly prepared: PreparedQueries = new PreparedQueries(
+    (constant) => this.withRules.isGeneric(constant) && this.withoutRules.isGeneric(constant),
+  );
   private readonly withRules: Optimiser;
   private readonly withoutRules: Optimiser;
-  private readonly simplified: WeakMap<Algebra, Algebra> = new WeakMap();
   /** The knowledge base, and each transaction. */
   private users: number = 1;
 
@@ -39,6 +43,9 @@ export class RoleContext {
     memory: MemoryBudget,
   ) {
     this.theory = visible ? visibleTheory(theory, visible) : theory;
+    if (!INDEXES.has(federation)) INDEXES.set(federation, new OrderedIndexes(federation, limits));
+    this.indexes = INDEXES.get(federation)!;
+    this.method = 'AUTO';
     const declared = visible ? visibleTheory(dependencies, visible) : dependencies;
     const shows = visible && ((predicate: Predicate): boolean => visible(predicate.name));
     this.withRules = new Optimiser(this.theory, declared, OPTIMISER_BUDGET_MS);
@@ -54,10 +61,12 @@ export class RoleContext {
     return visible ? restrictSources(sources, (predicate) => visible(predicate.name)) : sources;
   }
 
-  simplify(algebra: Algebra): Algebra {
-    let simple = this.simplified.get(algebra);
-    if (!simple) this.simplified.set(algebra, (simple = simplify(algebra)));
-    return simple;
+  /** Whether rules bear on any of the atoms. */
+  isDerived(atoms: readonly Atom[]): boolean {
+    const { rules, top } = this.theory;
+    return (
+      atoms.some(({ predicate }) => predicate === top) || (rules.length > 0 && relevantRules(rules, atoms).length > 0)
+    );
   }
 
   optimiserFor(strategy: Strategy): Optimiser {
@@ -72,7 +81,7 @@ export class RoleContext {
   /** The last user frees what was derived. */
   async release(): Promise<void> {
     if (--this.users) return;
-    this.windows.clear();
+    this.pages.clear();
     await this.reasoner.close();
   }
 }

@@ -56,7 +56,18 @@ export function enumerateStated(patterns: readonly AtomPattern[], transaction: R
       for await (const found of matching([pattern], transaction, wanted)) yield found.map(({ row }) => row);
     }
     const subject = `${pattern.predicate} ${keyOf(pattern)}`;
-    const { rows, pageInfo } = await readPage({ subject, read }, pattern, transaction, transaction);
+    const { rows, pageInfo } = await readPage(
+      {
+        subject,
+        read,
+        stamp: transaction.stampOf(
+          [pattern as Atom].map(({ predicate, terms }) => ({ predicate, terms: terms.map((term) => term ?? 'X') })),
+        ),
+      },
+      pattern,
+      transaction,
+      transaction,
+    );
     const atoms = rows.map(([store, ...terms]) => ({
       predicate: pattern.predicate,
       terms: terms as Term[],

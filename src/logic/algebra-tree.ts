@@ -1,7 +1,17 @@
 import type { Algebra, Match } from './algebra.js';
-import { allAtoms } from './body.js';
 import type { Atom } from './atom.js';
+import { allAtoms, bodyOf } from './body.js';
 import type { Variable } from './term.js';
+
+/** A leaf that reads nothing: its rows are the keys that it is run with. */
+export function givenKeys(variable: Variable): Match {
+  return { kind: 'match', variables: [variable], body: bodyOf([]) };
+}
+
+export function isGivenKeys(node: Algebra): boolean {
+  if (node.kind !== 'match' || node.variables.length !== 1) return false;
+  return node.body.atoms.length + node.body.negated.length + node.body.conditions.length === 0;
+}
 
 export function childrenOf(node: Algebra): readonly Algebra[] {
   switch (node.kind) {
@@ -17,6 +27,8 @@ export function childrenOf(node: Algebra): readonly Algebra[] {
       return [node.input, node.test];
     case 'path':
       return [node.input, node.step];
+    case 'lookup':
+      return [node.input, ...node.fields.map((field) => field.source)];
     default:
       return [node.input];
   }
@@ -36,6 +48,12 @@ export function mapChildren(node: Algebra, change: (child: Algebra) => Algebra):
       return { ...node, input: change(node.input), test: change(node.test) };
     case 'path':
       return { ...node, input: change(node.input), step: change(node.step) };
+    case 'lookup':
+      return {
+        ...node,
+        input: change(node.input),
+        fields: node.fields.map((field) => ({ ...field, source: change(field.source) })),
+      };
     default:
       return { ...node, input: change(node.input) };
   }
@@ -66,6 +84,8 @@ export function visibleVariables(node: Algebra): readonly Variable[] {
       return [...new Set([...visibleVariables(node.input), node.variable])];
     case 'path':
       return [...new Set([...visibleVariables(node.input), node.from, node.to])];
+    case 'lookup':
+      return [...visibleVariables(node.input), ...node.fields.map((field) => field.variable)];
     case 'group':
       return [...node.keys, ...node.aggregates.map((aggregate) => aggregate.variable)];
     default:

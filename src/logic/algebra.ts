@@ -11,6 +11,7 @@ export type Algebra =
   | Values
   | Join
   | Optional
+  | Lookup
   | Exists
   | Path
   | Union
@@ -47,6 +48,24 @@ export interface Optional {
   readonly input: Algebra;
   readonly optional: Algebra;
   readonly condition?: Expression | undefined;
+}
+
+/** Each row of `input`, with at most one value of its subject for each field. It never adds or drops a row. */
+export interface Lookup {
+  readonly kind: 'lookup';
+  readonly input: Algebra;
+  readonly subject: Variable;
+  readonly fields: readonly LookupField[];
+}
+
+/** Of several values the least is taken, with a warning that names the label. */
+export interface LookupField {
+  readonly variable: Variable;
+  /** Pairs of the subject and the variable. */
+  readonly source: Algebra;
+  readonly label: string;
+  /** Whether a text's language is dropped first. */
+  readonly dropsLanguage?: boolean | undefined;
 }
 
 /** Each row of `input`, with `variable` set to whether a row of `test` agrees with it and meets the condition. A filter on it gives negation. */
@@ -121,11 +140,15 @@ export interface Group {
   readonly input: Algebra;
   readonly keys: readonly Variable[];
   readonly aggregates: readonly Aggregate[];
+  /** A group may come as several rows, each for a part of it, since a later group merges them. */
+  readonly isPartial?: boolean | undefined;
 }
 
 export interface OrderKey {
   readonly expression: Expression;
   readonly descending: boolean;
+  /** Sorts as ids do: see `idSortKey`. */
+  readonly asId?: boolean | undefined;
 }
 
 /** A sort by the total order of terms, unbound first. Ties are broken by the whole row, so the order is always the same. */
@@ -133,6 +156,14 @@ export interface Order {
   readonly kind: 'order';
   readonly input: Algebra;
   readonly keys: readonly OrderKey[];
+  /** A keyset filter: only the rows that sort after these values of the keys. */
+  readonly after?: readonly (Term | null)[] | undefined;
+  /** Whether the rows that have just those values are kept too. */
+  readonly keepsEqual?: boolean | undefined;
+  /** Only rows that agree on this variable need be in order among themselves. */
+  readonly per?: Variable | undefined;
+  /** Rows that tie on all keys may come in any order. */
+  readonly anyTies?: boolean | undefined;
 }
 
 export interface Slice {
@@ -140,6 +171,8 @@ export interface Slice {
   readonly input: Algebra;
   readonly offset: number;
   readonly limit?: number | undefined;
+  /** Takes a slice for each value of this variable. */
+  readonly per?: Variable | undefined;
 }
 
 /** A whole query. With no columns it asks yes or no: one empty row is yes. */

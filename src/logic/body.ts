@@ -1,5 +1,5 @@
 import { variablesOf, type Atom } from './atom.js';
-import { expressionVariables, type Expression } from './expression.js';
+import { call, expressionVariables, type Expression } from './expression.js';
 import { isVariable, type Variable } from './term.js';
 
 /** The conjunction that stands after `:-`. */
@@ -49,4 +49,15 @@ export function boundVariables(body: Body, given: Iterable<Variable> = []): Set<
     }
   }
   return bound;
+}
+
+/** The expression for a term without its language. */
+export function withoutLanguage(subject: Expression): Expression {
+  return call('coalesce', call('if', call('lang', subject), call('str', subject), subject), subject);
+}
+
+/** The subject of what `withoutLanguage` made; undefined for any other expression. */
+export function withLanguage(expression: Expression): Expression | undefined {
+  const subject = typeof expression === 'object' && expression.operator === 'coalesce' ? expression.args[1] : undefined;
+  return subject && JSON.stringify(withoutLanguage(subject)) === JSON.stringify(expression) ? subject : undefined;
 }

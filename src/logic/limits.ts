@@ -30,6 +30,12 @@ export const DEFAULT_LIMITS = {
   maxNesting: 128,
   /** Text that XML entities may expand to, beyond what is proportionate to the file. */
   maxEntityBytes: 1024 * 1024,
+  /** Keys that one store's part of a query may send into another store's statement. */
+  maxSentKeys: 20_000,
+  /** A relation with fewer rows is read whole to be sorted. A larger one is read in order, or gets an ordered index. */
+  minOrderedRows: 1000,
+  /** All the ordered indexes on managed predicates. */
+  maxIndexMb: 256,
   /** Atoms that a chase may derive when it is not sure to end. */
   maxDerivedAtoms: 1_000_000,
   /** Queries that a rewriting may explore. */

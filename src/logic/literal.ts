@@ -69,6 +69,16 @@ export function isText(term: Term): boolean {
   return term.charCodeAt(term.length - 1) === 0x22;
 }
 
+/** Whether the term is text with a language. */
+export function isTagged(term: Term): boolean {
+  return term.charCodeAt(0) === 0x22 && !isText(term) && !term.endsWith('>');
+}
+
+/** Text without its language, and any other term as it is. */
+export function untagged(term: Term): Term {
+  return isTagged(term) ? term.slice(0, term.lastIndexOf('"') + 1) : term;
+}
+
 /** The lexical form of any literal. */
 export function lexicalOf(literal: Term): string {
   if (literal.charCodeAt(0) !== 0x22) return literal;

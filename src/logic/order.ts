@@ -28,6 +28,21 @@ export function sortKey(term: Term): SortKey {
   return { term, family: language ? Family.text : Family.other, text: lexical, value: 0 };
 }
 
+const INTEGER_SEGMENT = /\/(?:0|(-?)([1-9]\d{0,39}))(?=\/|$)/g;
+
+/** Like `sortKey`, but a segment of an IRI that is a whole number sorts by its value, so that `…/9` comes before `…/10`. */
+export function idSortKey(term: Term): SortKey {
+  const key = sortKey(term);
+  if (key.family !== Family.name || !key.text.includes('/')) return key;
+  return { term, family: key.family, text: key.text.replace(INTEGER_SEGMENT, inNumericOrder), value: 0 };
+}
+
+/** The sign, then the length, then the digits; for a negative number, the last two in reverse order. */
+function inNumericOrder(_: string, sign: string = '', digits: string = ''): string {
+  if (!sign) return `/0${String.fromCharCode(0x30 + digits.length)}${digits}`;
+  return `/-${String.fromCharCode(0x60 - digits.length)}${digits.replace(/\d/g, (digit) => String(9 - Number(digit)))}`;
+}
+
 /** Orders text by code point. JavaScript's own `<` goes by UTF-16 unit, which puts 😀 before ～. */
 export function compareText(a: string, b: string): number {
   const length = Math.min(a.length, b.length);

@@ -88,6 +88,11 @@ export class KeyIndex {
     }
   }
 
+  /** The place in `heads` of a key that some row has. */
+  idOf(key: string): number {
+    return this.ids.get(key)!;
+  }
+
   /** A row with this key, or -1. */
   find(key: string): number {
     const id = this.ids.get(key);

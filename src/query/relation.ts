@@ -65,11 +65,11 @@ export async function checkAll(
 }
 
 /** Counts a round trip for each batch, and one for a call that finds nothing. */
-export async function* countingCalls(
+export async function* countingCalls<T>(
   reader: Reader,
-  batches: AsyncIterable<Matches>,
+  batches: AsyncIterable<T>,
   line: Pick<ReportStep, 'calls'>,
-): AsyncIterable<Matches> {
+): AsyncIterable<T> {
   const trip = reader.virtual ? 0 : 1;
   let first = true;
   line.calls += trip;

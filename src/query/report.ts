@@ -1,15 +1,46 @@
 import { counted } from '../logic/index.js';
+import type { StatementListener } from '../store/index.js';
+
+/** A step shows this many of its statements, which mostly differ only in the number of their values. */
+const SHOWN_STATEMENTS = 3;
 
 /** One step of what ran, with its measured cost. */
-export interface ReportStep {
-  operation: string;
-  readonly atoms: readonly string[];
-  stores: readonly string[];
-  estimatedRows: number | undefined;
+export class ReportStep {
   /** Round trips to stores. */
-  calls: number;
-  rows: number;
-  milliseconds: number;
+  calls: number = 0;
+  rows: number = 0;
+  milliseconds: number = 0;
+  readonly #statements: (() => string)[] = [];
+  #noted: { readonly notes?: readonly string[] | undefined } | undefined;
+
+  constructor(
+    public operation: string,
+    readonly atoms: readonly string[],
+    public stores: readonly string[],
+    public estimatedRows: number | undefined,
+  ) {}
+
+  /** The native statements that it sent, with marks in place of their values. */
+  get statement(): string | null {
+    return [...new Set(this.#statements.map((text) => text()))].join(';\n') || null;
+  }
+
+  /** What its store had to say, such as an index that would help. */
+  get notes(): readonly string[] {
+    return this.#noted?.notes ?? [];
+  }
+
+  get onStatement(): StatementListener {
+    return (text) => void (this.#statements.length < SHOWN_STATEMENTS && this.#statements.push(text));
+  }
+
+  takeNotesOf(source: { readonly notes?: readonly string[] | undefined }): void {
+    this.#noted = source;
+  }
+
+  toJSON(): object {
+    return { ...this, statement: this.statement, notes: this.notes };
+  }
 }
 
 /** The measured plan. Steps that do the same work on the same atoms share one line. */
@@ -29,13 +60,16 @@ export class Report {
   ): ReportStep {
     const key = `${operation}\n${atoms.join('\n')}`;
     let step = this.byKey.get(key);
-    if (!step)
-      this.byKey.set(key, (step = { operation, atoms, stores, estimatedRows, calls: 0, rows: 0, milliseconds: 0 }));
+    if (!step) this.byKey.set(key, (step = new ReportStep(operation, atoms, stores, estimatedRows)));
     return step;
   }
 
   get text(): string {
-    return this.steps.map((step, i) => `${i + 1}. ${stepText(step)}`).join('\n');
+    return this.steps
+      .map((step, i) =>
+        [`${i + 1}. ${stepText(step)}`, ...(step.statement?.split('\n') ?? []), ...step.notes].join('\n     '),
+      )
+      .join('\n');
   }
 }
 

@@ -1,6 +1,7 @@
 export type { ChangeMark } from './change-mark.js';
 export type * from './connector.js';
 export * from './deadline.js';
+export * from './join-offer.js';
 export type * from './ledger.js';
 export * from './process-lock.js';
 export * from './record-log.js';

@@ -1,4 +1,4 @@
-import type { Atom, Predicate, Rule, Term, Variable } from '../logic/index.js';
+import type { Algebra, Predicate, Rule, Term, Variable } from '../logic/index.js';
 import type { ChangeMark } from './change-mark.js';
 import type { Deadline } from './deadline.js';
 import type { AtomBatch, Tuples } from './tuples.js';
@@ -24,39 +24,15 @@ export interface EnumerateRequest {
   readonly filters?: readonly PositionFilter[] | undefined;
   /** A hint that the caller may stop after about this many rows, so the first batch should be no larger. */
   readonly wanted?: number | undefined;
+  readonly onStatement?: StatementListener | undefined;
 }
 
-export interface JoinRequest {
-  /** Connected atoms, with constants and variables. */
-  readonly atoms: readonly Atom[];
-  readonly bound: readonly Variable[];
-  /** Any number of distinct rows, with a column for each bound variable. */
-  readonly keys: Tuples;
-  /** The other variables that the caller needs. Rows may repeat only if some are left out. */
-  readonly outputs: readonly Variable[];
-  readonly wanted?: number | undefined;
-}
+/** Hears of each native statement. Its text, with marks in place of its values, is made only if a plan is shown. */
+export type StatementListener = (text: () => string) => void;
 
 /** Rows that a call found: a column for each free position (or output), and for each row the index of the key that it fits. */
 export interface Matches extends Tuples {
   readonly keyRows: readonly number[];
-}
-
-export interface FirstMembersRequest {
-  /** A unary predicate. */
-  readonly members: Predicate;
-  /** A binary predicate whose values give the order, with no value least and ties by ascending member. By default the members do. */
-  readonly by: Predicate | undefined;
-  readonly descending: boolean;
-  readonly count: number;
-  /** Whether to count all the members too. */
-  readonly counted: boolean;
-}
-
-export interface FirstMembers {
-  /** In any order. */
-  readonly members: readonly Term[];
-  readonly total: number | undefined;
 }
 
 /** What a store expects of a call. Costs are in microseconds. */
@@ -70,8 +46,45 @@ export interface Bid {
   readonly joinMarkup?: number;
 }
 
-/** Thrown before its first batch by a native join that was offered and then cannot keep the meaning. */
-export class JoinWithdrawn extends Error {}
+/** Like `Matches`, with null where a variable is unbound. */
+export interface Rows {
+  readonly size: number;
+  readonly columns: readonly (readonly (Term | null)[])[];
+  readonly keyRows: readonly number[];
+}
+
+export interface OfferRequest {
+  /** Any number of distinct rows, with a column for each given variable. */
+  readonly keys: Tuples;
+  readonly wanted?: number | undefined;
+  readonly onStatement?: StatementListener | undefined;
+}
+
+/** A store's way to answer a subtree. */
+export interface Offer {
+  /**
+   * False if it may give too much, so that no limit or aggregate can rest on it. A match may then repeat rows, and fail
+   * conditions on its visible variables. A lookup on given keys may give any number of rows for a key, which together
+   * hold all its values. No other node is inexact. An exact lookup promises that no subject has two values.
+   */
+  readonly isExact: boolean;
+  /** From a database that plans for itself. Without it, the planner weighs the offer against its own joins. */
+  readonly estimate?: { readonly rows: number; readonly cost: number } | undefined;
+  /** Lines for the plan, such as an index that would help. */
+  readonly notes?: readonly string[] | undefined;
+  /** A column for each visible variable that is not given. It may throw OfferWithdrawn before its first batch. */
+  run(request: OfferRequest, deadline: Deadline): AsyncIterable<Rows>;
+}
+
+export interface Declined {
+  /** Why, for the plan. */
+  readonly declined: string;
+  /** True if the store never takes such a tree. */
+  readonly isRoutine?: boolean;
+}
+
+/** The data turned out to be such that an offer cannot keep the meaning. Its message says why, for the plan. */
+export class OfferWithdrawn extends Error {}
 
 /** The reading half of a store: all that the planner and the joins ever see. */
 export interface Reader {
@@ -87,12 +100,11 @@ export interface Reader {
   enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches>;
   /** For each row, whether that atom is there. */
   check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]>;
-  /** Optional: answers a join in one native query. Undefined when it cannot with the same meaning. Nothing runs until a batch is asked for. */
-  join?(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined;
-  /** Optional: what a native join of these atoms saves, as lines for the plan. */
-  joinNotes?(atoms: readonly Atom[]): readonly string[];
-  /** Optional, for views: the members that come first in the order of terms. Undefined when it cannot sort just so. */
-  firstMembers?(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined>;
+  /**
+   * Optional: whether it can answer a whole subtree over its own predicates, with the `given` variables bound by keys.
+   * Nothing runs until a batch is asked for.
+   */
+  offer?(algebra: Algebra, given: readonly Variable[]): Offer | Declined;
 }
 
 export interface CatalogEntry extends Predicate {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import fc from 'fast-check';
+import { withoutPushDown } from '../support/offers.js';
 import type { Project } from './init-project.js';
 
 const ROWS = 4200;
@@ -29,15 +30,15 @@ export function sortsInTheDatabase(project: () => Project) {
       const query = `{ eventList(orderBy: [${order}] ${more}) { totalCount nodes { id } pageInfo { endCursor } } }`;
       const { data, errors, extensions } = await project().gateway.request(query, {}, { plan: true });
       assert.equal(errors, undefined, JSON.stringify(errors));
-      return { ...data.eventList, pushed: /sort and limit/.test(extensions.plan.text) };
+      return { ...data.eventList, pushed: !/the gateway does/.test(extensions.plan.text) };
     };
     const fields = ['id', 'eventId', 'amount', 'word', 'at', 'odd'];
     for (const order of ['', ...fields.flatMap((field) => [`{ ${field}: ASC }`, `{ ${field}: DESC }`])]) {
-      const whole = await list(order);
+      const whole = await withoutPushDown(project().gateway.kb, () => list(order));
       const first = await list(order, 'first: 90');
       const second = await list(order, `first: 90, after: "${first.pageInfo.endCursor}"`);
       const sorts = !order.includes('odd');
-      assert.deepEqual([whole.pushed, first.pushed, second.pushed], [false, sorts, sorts], order);
+      assert.deepEqual([first.pushed, second.pushed], [sorts, sorts], order);
       assert.deepEqual([whole.nodes.length, first.totalCount, second.totalCount], [ROWS, ROWS, ROWS], order);
       assert.deepEqual([...first.nodes, ...second.nodes], whole.nodes.slice(0, 180), order);
     }
@@ -53,6 +54,6 @@ export function sortsInTheDatabase(project: () => Project) {
 
     const { data, extensions } = await project().gateway.request('{ eventList { totalCount } }', {}, { plan: true });
     assert.equal(data.eventList.totalCount, ROWS);
-    assert.match(extensions.plan.text, /^1\. count event/);
+    assert.match(extensions.plan.text, /^1\. native group/);
   });
 }

@@ -1,16 +1,3 @@
-/**
- * The one suite that every connector passes, on its real database:
- *
- *     describe('sqlite', () => {
- *       const baseDir = scratch();
- *       conformance(() => connector.create({ path: 'kb.db' }, storeOptions({ baseDir })));
- *     });
- *
- * `open` makes a new, unconnected, writable Store on the same data each time. The suite has one open at a time, and
- * needs no cleaning between tests, as each uses predicates of its own; none of them may have atoms at the start.
- * Pass `batchSizes` to try key counts around the sizes at which the connector splits its calls.
- * The functions that it exports beside `conformance` serve a connector's own tests.
- */
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import fc from 'fast-check';
@@ -32,6 +19,7 @@ import {
   Deadline,
   MAX_BATCH,
   NO_KEYS,
+  OfferWithdrawn,
   batchAtoms,
   rowAt,
   tuplesOf,
@@ -42,6 +30,7 @@ import {
   type Store,
   type StoreOptions,
 } from '../../src/store/index.js';
+import { nativeJoin } from '../support/offers.js';
 import { AWKWARD_PREDICATES, AWKWARD_TERMS } from './awkward-terms.js';
 
 type Row = readonly Term[];
@@ -407,7 +396,7 @@ export function conformance(
       ['k', 'no literal subjects'],
     ] as const) {
       it(`gives the reference answers for each join that it offers, with ${what}`, async (context) => {
-        if (!store.join) return context.skip('it offers no joins');
+        if (!store.offer) return context.skip('it offers no joins');
         const atom = (predicate: string, ...terms: Term[]) => ({ predicate, terms });
         const facts = [
           ...fc.sample(atomOver(j, term, [1, 2, 2, 2, 3, 3]), { seed: 3, numRuns: 50 }),
@@ -439,14 +428,22 @@ export function conformance(
           const keys = distinct(
             [...terms, 'neverStored'].flatMap((a) => terms.map((b) => [a, b].slice(0, bound.length))),
           );
-          const batches = store.join({ atoms, bound, keys: tuplesOf(keys, bound.length), outputs }, new Deadline());
+          const batches = nativeJoin(
+            store,
+            { atoms, bound, keys: tuplesOf(keys, bound.length), outputs },
+            new Deadline(),
+          );
           if (!batches) continue;
           const expected = keys.flatMap((key) =>
             homomorphisms(atoms, facts, new Map(bound.map((v, column) => [v, key[column]!]))).map((found) =>
               [...bound, ...outputs].map((v) => found.get(v)!),
             ),
           );
-          const rows = await collect(batches, keys);
+          const rows = await collect(batches, keys).catch((error) => {
+            // A store may find that it cannot send these keys. The planner then joins the atoms itself.
+            if (!(error instanceof OfferWithdrawn)) throw error;
+          });
+          if (!rows) continue;
           assertRows(
             outputs === free ? rows : distinct(rows),
             sorted(distinct(expected)),

@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { Engine } from '../../src/connectors/oxigraph/engine.js';
 import { connector } from '../../src/connectors/oxigraph/index.js';
 import { Deadline, NO_KEYS, tuplesOf } from '../../src/store/index.js';
+import { nativeJoin } from '../support/offers.js';
 import { scratch } from '../support/scratch.js';
 import { batchOf, collect, conformance, lookUp, sorted, storeOptions } from './conformance.js';
 
@@ -145,14 +146,14 @@ describe('embedded oxigraph', () => {
       { predicate: 'p', terms: ['X', 'Y'] },
       { predicate: 'p', terms: ['Y', 'Z'] },
     ];
-    assert.deepEqual(await collect(store.join!({ ...request, atoms: chain }, new Deadline())!, [['n1']]), [
+    assert.deepEqual(await collect(nativeJoin(store, { ...request, atoms: chain }, new Deadline())!, [['n1']]), [
       ['n1', 'n3'],
     ]);
     const throughHub = [
       { predicate: 'wide', terms: ['X', 'H', 'B'] },
       { predicate: 'wide', terms: ['Z', 'G', 'B'] },
     ];
-    assert.equal(store.join!({ ...request, atoms: throughHub }, new Deadline()), undefined);
+    assert.equal(nativeJoin(store, { ...request, atoms: throughHub }, new Deadline()), undefined);
     await store.close();
   });
 });

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { variablesOf } from '../../src/logic/index.js';
 import { Deadline, tuplesOf, type Store } from '../../src/store/index.js';
+import { nativeJoin } from '../support/offers.js';
 import { batchOf, collect, sorted } from './conformance.js';
 import { answers } from './sql-reference.js';
 import { range } from './sql-views.js';
@@ -38,7 +39,11 @@ export async function assertLargeJoins(store: Store) {
     ] as const) {
       const keys = known ? ['hub', ...range(300).map((i) => `n${i}`)].map((term) => [term]) : [[]];
       const [bound, outputs] = [variables.slice(0, known), variables.slice(known)];
-      const batches = store.join!({ atoms, bound, keys: tuplesOf(keys, known), outputs, wanted }, new Deadline())!;
+      const batches = nativeJoin(
+        store,
+        { atoms, bound, keys: tuplesOf(keys, known), outputs, wanted },
+        new Deadline(),
+      )!;
       assert.deepEqual(await collect(batches, keys), all, `${body} given ${bound}`);
     }
   }

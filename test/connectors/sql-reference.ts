@@ -1,9 +1,18 @@
-/** Views and their joins against a plain reference, on any SQL database. */
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { atomText, compareTerms, isNumber, isText, isVariable, lexicalOf, variablesOf } from '../../src/logic/index.js';
-import type { Atom, Term } from '../../src/logic/index.js';
+import {
+  atomText,
+  compareTerms,
+  isNumber,
+  isText,
+  isVariable,
+  lexicalOf,
+  variablesOf,
+  type Atom,
+  type Term,
+} from '../../src/logic/index.js';
 import { Deadline, tuplesOf, type PositionFilter, type Store, type ViewDefinition } from '../../src/store/index.js';
+import { joinNotes, nativeJoin } from '../support/offers.js';
 import { batchOf, collect, lookUp, sorted } from './conformance.js';
 
 export interface Bed {
@@ -152,12 +161,12 @@ export async function assertViewsMatchReference(bed: Bed, seed: number) {
     const hits = all.filter((_, row) => row % 2 === 0).map((row) => row.slice(0, bound.length));
     const keys = distinct([...hits, ...TERMS.slice(0, 12).map((term) => bound.map(() => term))]);
     const request = { atoms, bound, keys: tuplesOf(keys, bound.length), outputs, wanted: i % 2 ? 2 : undefined };
-    const batches = store.join!(request, new Deadline());
+    const batches = nativeJoin(store, request, new Deadline());
     if (!batches) continue;
     const expected = all.filter((row) => keys.some((key) => key.every((term, at) => term === row[at])));
     assert.deepEqual(await collect(batches, keys), sorted(expected), `${atoms.map(atomText)} given ${bound}`);
     seen.joined++;
-    seen.merged += store.joinNotes!(atoms).length;
+    seen.merged += joinNotes(store, atoms).length;
     seen.answered += Math.sign(expected.length);
   }
   assert.ok(seen.joined > 30 && seen.merged && seen.answered > 10, JSON.stringify(seen));

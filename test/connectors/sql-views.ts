@@ -1,8 +1,8 @@
-/** What views must do on every SQL database. */
 import assert from 'node:assert/strict';
 import { before, describe, it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Deadline, MAX_BATCH, NO_KEYS } from '../../src/store/index.js';
+import { joinNotes, nativeJoin } from '../support/offers.js';
 import { batchOf, collect, lookUp, sorted } from './conformance.js';
 import { assertViewsMatchReference, type Bed } from './sql-reference.js';
 
@@ -119,8 +119,8 @@ export function viewSuite(bed: Bed, running: () => Promise<number>) {
       ]);
       const join = async (left: string, right: string) => {
         const atoms = [left, right].map((predicate, i) => ({ predicate, terms: ['L', `V${i}`] }));
-        const batches = store.join!({ atoms, bound: [], keys: NO_KEYS, outputs: ['V0', 'V1'] }, new Deadline())!;
-        return { rows: await collect(batches), notes: store.joinNotes!(atoms) };
+        const batches = nativeJoin(store, { atoms, bound: [], keys: NO_KEYS, outputs: ['V0', 'V1'] }, new Deadline())!;
+        return { rows: await collect(batches), notes: joinNotes(store, atoms) };
       };
       const merged = await join('amount', 'code');
       assert.deepEqual(merged.rows, [['5', '"007"']]);

@@ -6,6 +6,7 @@ import { afterEach, describe, it } from 'node:test';
 import Sqlite from 'better-sqlite3';
 import { connector } from '../../src/connectors/sqlite/index.js';
 import { Deadline, NO_KEYS, type Store, type StoreOptions, type ViewDefinition } from '../../src/store/index.js';
+import { nativeJoin } from '../support/offers.js';
 import { scratch } from '../support/scratch.js';
 import { batchOf, collect, lookUp, storeOptions } from './conformance.js';
 import { assertTypes } from './sql-servers.js';
@@ -65,7 +66,7 @@ describe('sqlite', () => {
     const store = await bed.open([view('loose', 'SELECT id, v FROM loose', '<urn:{id}>', '{v}')]);
     assert.deepEqual((await lookUp(store, binary('loose'))).map(String), ['<urn:1>,"a"', '<urn:2>,"b"']);
     const atoms = ['A', 'B'].map((variable) => ({ predicate: 'loose', terms: ['X', variable] }));
-    assert.equal(store.join!({ atoms, bound: [], keys: NO_KEYS, outputs: ['A'] }, new Deadline()), undefined);
+    assert.equal(nativeJoin(store, { atoms, bound: [], keys: NO_KEYS, outputs: ['A'] }, new Deadline()), undefined);
   });
 
   it('does not trust the declared types of a compound query', async () => {
@@ -113,7 +114,7 @@ describe('sqlite', () => {
     atoms.push({ predicate: 'never', terms: ['P', 'P'] }, { predicate: 'never', terms: ['C', 'P'] });
     const deadline = new Deadline();
     setTimeout(() => deadline.cancel(), 100);
-    const batches = store.join!({ atoms, bound: [], keys: NO_KEYS, outputs: ['A'] }, deadline)!;
+    const batches = nativeJoin(store, { atoms, bound: [], keys: NO_KEYS, outputs: ['A'] }, deadline)!;
     await assert.rejects(collect(batches), { code: 'CANCELLED' });
   });
 

@@ -8,6 +8,7 @@ import { parseReply } from '../../src/connectors/trino/protocol.js';
 import { XSD, isText, lexicalOf, textTerm, typedTerm, type Atom, type Term } from '../../src/logic/index.js';
 import { Deadline, MAX_BATCH, NO_KEYS, tuplesOf, type Store, type ViewDefinition } from '../../src/store/index.js';
 import { startTrino } from '../../stores/trino/server.js';
+import { nativeJoin } from '../support/offers.js';
 import { realServer } from '../support/servers.js';
 import { AWKWARD_TERMS } from './awkward-terms.js';
 import { batchOf, collect, lookUp, sorted, storeOptions } from './conformance.js';
@@ -254,13 +255,13 @@ describe('trino', { skip }, () => {
       const bound = variables.slice(0, i % 2);
       const keys = bound.length ? [...nodes, 'stranger'].map((node) => [node]) : [[]];
       const request = { atoms, bound, keys: tuplesOf(keys, bound.length), outputs: variables.slice(bound.length) };
-      assert.deepEqual(await collect(store.join!(request, new Deadline())!, keys), sorted(answers));
+      assert.deepEqual(await collect(nativeJoin(store, request, new Deadline())!, keys), sorted(answers));
     }
   });
 
   it('runs a join as one query', async () => {
     const atoms = [atom('lives', 'C', 'N'), atom('nation', 'N', '"PERU"')];
-    const rows = await collect(store.join!({ atoms, bound: [], keys: NO_KEYS, outputs: ['C'] }, new Deadline())!);
+    const rows = await collect(nativeJoin(store, { atoms, bound: [], keys: NO_KEYS, outputs: ['C'] }, new Deadline())!);
     const sent = await sql(
       `SELECT query FROM system.runtime.queries WHERE query LIKE '%tiny.%' AND query NOT LIKE '%LIMIT 0%'`,
     );

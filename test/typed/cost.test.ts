@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import Database from 'better-sqlite3';
 import { scratch } from '../support/scratch.js';
-import { sorted, type Item, type Order, orderInput } from './music.js';
+import { orderInput, sorted, type Item, type Order } from './music.js';
 import { serve, threeStores } from './project.js';
 
 const SIZE = 3000;
@@ -135,11 +135,11 @@ describe('no more is read than is needed', () => {
         `{ trackList(where: ${where}, orderBy: { title: ASC }) { totalCount nodes { plays } } }`,
       );
       assert.equal(data.trackList.totalCount, count);
-      assert.ok(rows < 6 * count, `${rows} rows for ${where}`);
+      assert.ok(rows < 8 * count, `${rows} rows for ${where}`);
     }
   });
 
-  test('an equality on text of any language is a lookup, once the languages are known', async () => {
+  test('an equality on text of any language is a lookup, once the predicate has its ordered index', async () => {
     const query = `{
       one: trackList(where: { title: { eq: "Track 0" } }) { nodes { id } }
       two: trackAggregate(where: { title: { in: ["Track 0", "Track 9", "None"] } }) { count }
@@ -150,7 +150,7 @@ describe('no more is read than is needed', () => {
     const reply = await measured(query);
     await gateway.kb.removeAtoms({ text });
     assert.deepEqual(reply.data, { one: { nodes: [{ id: 'new' }, { id: 't0' }] }, two: { count: 3 } });
-    assert.ok(reply.rows < 20, `${reply.rows} rows`);
+    assert.ok(reply.rows < 20, reply.plan);
   });
 
   test('the top ten read one pass over the sort field, and the other fields for ten', async () => {

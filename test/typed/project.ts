@@ -41,7 +41,9 @@ export async function serve(files: Record<string, string> | string, facts = '') 
       const count = ({ rows }: { rows: number }) => void (cost.calls++, (cost.rows += rows));
       gateway.kb.federation.events.on('call', count);
       try {
-        return { data: await data(query, variables), ...cost };
+        const reply = await gateway.request(query, variables, { admin: true, plan: true });
+        assert.deepEqual(reply.errors, undefined);
+        return { data: reply.data as any, plan: reply.extensions.plan.text as string, ...cost };
       } finally {
         gateway.kb.federation.events.off('call', count);
       }

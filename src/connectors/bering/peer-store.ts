@@ -6,19 +6,24 @@ import {
   messageOf,
   predicateKey,
   variablesOf,
+  type Algebra,
   type Predicate,
   type Term,
+  type Variable,
 } from '../../logic/index.js';
 import {
   Deadline,
   MAX_BATCH,
+  offerJoin,
   type AtomBatch,
   type Bid,
+  type CatalogEntry,
+  type Declined,
   type EnumerateRequest,
   type Fence,
-  type CatalogEntry,
   type JoinRequest,
   type Matches,
+  type Offer,
   type Store,
   type Tuples,
   type Write,
@@ -128,7 +133,14 @@ export class PeerStore implements Store {
     return atoms.columns.length ? found : found.fill(found[0]!);
   }
 
-  join({ atoms, bound, keys, outputs, wanted }: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    return offerJoin(algebra, given, (request, deadline) => this.join(request, deadline));
+  }
+
+  private join(
+    { atoms, bound, keys, outputs, wanted }: JoinRequest,
+    deadline: Deadline,
+  ): AsyncIterable<Matches> | undefined {
     // In a query these two range over other predicates too, which a store's join must not.
     const ranges = atoms.some(({ predicate }) => predicate === TRIPLE || predicate === RDF_TYPE);
     const isLarge = atoms.length > MAX_JOINED_ATOMS || atoms.some(({ terms }) => terms.length > MAX_JOINED_ARITY);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Connection as Client, FieldPacket, ResultSetHeader } from 'mysql2';
 import { MAX_BATCH } from '../../store/index.js';
 import type { SourceRow } from '../../store/view/index.js';
-import type { ResultColumn, Connection, Role, Table } from '../sql/index.js';
+import type { Connection, ResultColumn, Role, Table } from '../sql/index.js';
 import { literal, viewDialect } from './dialect.js';
 import { socketOf, type Dialler } from './dialler.js';
 import { columnType, kindOf, parserOf } from './types.js';
@@ -13,6 +13,8 @@ const CANCEL_MS = 2000;
 const CURSOR_SECONDS = 3600;
 
 type Row = unknown[];
+
+const NOT_NULL_FLAG = 1;
 
 export class MysqlConnection implements Connection {
   alive: boolean = true;
@@ -125,18 +127,21 @@ export class MysqlConnection implements Connection {
     const [[found]] = await this.query(`SELECT table_rows FROM information_schema.tables WHERE table_type = 'BASE TABLE'
       AND table_schema = ${literal(schema)} AND table_name = ${literal(orgTable)}`);
     if (!found) return undefined;
-    const indexes = new Map<unknown, { unique: boolean; on: (string | undefined)[] }>();
-    for (const [, repeats, name, , column] of (await this.query(`SHOW INDEX FROM ${written}`))[0]) {
+    const indexes = new Map<unknown, { unique: boolean; on: string[] }>();
+    const distinct = new Map<string, number>();
+    for (const [, repeats, name, place, column, , cardinality] of (await this.query(`SHOW INDEX FROM ${written}`))[0]) {
+      const id = (column as string | null)?.toLowerCase() ?? '';
       if (!indexes.has(name)) indexes.set(name, { unique: !Number(repeats), on: [] });
-      indexes.get(name)!.on.push((column as string | null)?.toLowerCase());
+      indexes.get(name)!.on.push(id);
+      if (Number(place) === 1 && Number(cardinality)) distinct.set(id, Number(cardinality));
     }
     return {
       id: JSON.stringify([schema, orgTable]),
       columns: fields.map(({ name }) => name.toLowerCase()),
-      keys: [...indexes.values()].flatMap(({ unique, on }) =>
-        unique && !on.includes(undefined) ? [on as string[]] : [],
-      ),
-      indexed: [...indexes.values()].flatMap(({ on }) => on[0] ?? []),
+      keys: [...indexes.values()].flatMap(({ unique, on }) => (unique && !on.includes('') ? [on] : [])),
+      indexes: [...indexes.values()].map(({ on }) => on),
+      required: fields.flatMap(({ name, flags }) => (Number(flags) & NOT_NULL_FLAG ? name.toLowerCase() : [])),
+      distinct,
       rows: Number(found[0]),
     };
   }

@@ -1,7 +1,7 @@
 import { rowAt } from '../../store/index.js';
 import type { SourceValue } from '../../store/view/index.js';
 import { amongList, isNumeric, sqlText, tableElements, type Dialect, type ViewDialect } from '../sql/index.js';
-import { inCollation } from './types.js';
+import { FIGURE, inCollation } from './types.js';
 
 const TEXT = 'LONGTEXT CHARACTER SET utf8mb4 COLLATE utf8mb4_bin';
 
@@ -65,6 +65,8 @@ export const viewDialect: ViewDialect = {
   },
   quote: (name) => `\`${name.replaceAll('`', '``')}\``,
   fold: (name) => name.toLowerCase(),
+  countType: FIGURE,
+  sumType: () => FIGURE,
 
   among(operands, rows, bind) {
     const values = rows.map((row) => row.map((value, i) => inCollation(operands[i]!.type, value, bind)));

@@ -7,10 +7,10 @@ import {
   readNumber,
   readTemporal,
   type Bind,
-  type ColumnOrder,
   type ColumnType,
   type Kind,
 } from '../sql/index.js';
+import { domainOf, utf8Bytes } from './domains.js';
 
 const { Types } = mysql;
 const BINARY_CHARSET = 63;
@@ -74,10 +74,7 @@ export function columnType(field: FieldPacket & MariadbField, collation: string)
     family,
     spellingFamily: family,
     unsearchable,
-    order: family ? orderOf(kind) : undefined,
-    // The sum drops the padding of ZEROFILL.
-    spellingOrder:
-      family && kind === 'integer' ? { by: (c, down) => sorted(`CAST(${c} + 0 AS BINARY)`, down) } : undefined,
+    domain: family ? domainOf(kind, field.columnLength ?? Infinity) : undefined,
     accepts: (value) =>
       isOfKind(kind, value) || (typeof value === 'string' && /date|time|instant/.test(kind) && ODD_TIME.test(value)),
     filter(column, filter, bind): string | undefined {
@@ -86,29 +83,6 @@ export function columnType(field: FieldPacket & MariadbField, collation: string)
       return isExact || kind === 'float' ? numberFilter(kind, column, filter) : undefined;
     },
   };
-}
-
-function orderOf(kind: Kind): ColumnOrder | undefined {
-  if (kind === 'integer' || kind === 'decimal' || kind === 'float') return { by: sorted };
-  if (kind === 'date' || kind === 'timestamp' || kind === 'instant')
-    return {
-      by: sorted,
-      strays: (c) => `YEAR(${c}) = 0 OR DAY(${c}) NOT BETWEEN 1 AND COALESCE(DAY(LAST_DAY(${c})), 0)`,
-    };
-  if (kind !== 'text') return undefined;
-  return {
-    by: (column, descending) => sorted(utf8Bytes(column), descending),
-    // A sort looks only at the start of a long value.
-    strays: (column) => `LENGTH(${utf8Bytes(column)}) + 8 > @@max_sort_length`,
-  };
-}
-
-function sorted(expression: string, descending: boolean): string {
-  return descending ? `${expression} DESC` : expression;
-}
-
-function utf8Bytes(column: string): string {
-  return `CAST(CONVERT(${column} USING utf8mb4) AS BINARY)`;
 }
 
 /** It is an error to compare a column with text that its character set lacks, unless that text is converted first. */
@@ -126,3 +100,6 @@ function textFilter(column: string, filter: ColumnFilter, bind: Bind): string | 
     ? `${bytes} ${filter.operator} ${bind(Buffer.from(filter.value))}`
     : `${bytes} LIKE ${bind(Buffer.from(pattern))} ESCAPE '!'`;
 }
+
+/** The type of counts and sums. */
+export const FIGURE: ColumnType = columnType({ columnType: Types.NEWDECIMAL, flags: 0 } as FieldPacket, '');

@@ -1,22 +1,25 @@
-import { badInput, predicateOf, type Predicate } from '../../logic/index.js';
-import type {
-  AtomBatch,
-  Bid,
-  Deadline,
-  EnumerateRequest,
-  Fence,
-  CatalogEntry,
-  JoinRequest,
-  Matches,
-  Store,
-  StoreOptions,
-  Write,
-  WriteCounts,
+import { badInput, predicateOf, type Algebra, type Predicate, type Variable } from '../../logic/index.js';
+import {
+  offerJoin,
+  type AtomBatch,
+  type Bid,
+  type CatalogEntry,
+  type Deadline,
+  type Declined,
+  type EnumerateRequest,
+  type Fence,
+  type JoinRequest,
+  type Matches,
+  type Offer,
+  type Store,
+  type StoreOptions,
+  type Write,
+  type WriteCounts,
 } from '../../store/index.js';
 import type { Connection } from './connection.js';
 import { ManagedGraph } from './managed/index.js';
-import { CypherViews } from './views/index.js';
 import { missingRights } from './rights.js';
+import { CypherViews } from './views/index.js';
 
 /** Neo4j needs seconds to plan a longer join. */
 const MAX_JOINED_ATOMS = 16;
@@ -60,7 +63,11 @@ export class Neo4jStore implements Store {
     return this.partFor(atoms.predicate).check(atoms, deadline);
   }
 
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    return offerJoin(algebra, given, (request, deadline) => this.join(request, deadline));
+  }
+
+  private join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
     // A view holds values and the managed graph holds terms, and Cypher cannot turn one into the other.
     const [part, other] = new Set(request.atoms.map((atom) => this.partFor(predicateOf(atom))));
     return other || request.atoms.length > MAX_JOINED_ATOMS ? undefined : part?.join(request, deadline);

@@ -6,18 +6,23 @@ import {
   limitExceeded,
   messageOf,
   storeUnavailable,
+  type Algebra,
   type Predicate,
+  type Variable,
 } from '../../logic/index.js';
 import {
   Deadline,
   StoreFull,
   lockForProcess,
+  offerJoin,
   type AtomBatch,
   type Bid,
-  type EnumerateRequest,
   type CatalogEntry,
+  type Declined,
+  type EnumerateRequest,
   type JoinRequest,
   type Matches,
+  type Offer,
   type Store,
   type StoreOptions,
   type Write,
@@ -86,7 +91,11 @@ export class OxigraphStore implements Store {
     return presence(readPresent(dataset, atoms), atoms.size, deadline);
   }
 
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    return offerJoin(algebra, given, (request, deadline) => this.join(request, deadline));
+  }
+
+  private join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
     const calls = this.durable && readJoin(this.durable.dataset, request);
     return calls && this.paced(() => calls, deadline);
   }

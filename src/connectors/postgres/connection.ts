@@ -1,9 +1,10 @@
 import type pg from 'pg';
 import { MAX_BATCH } from '../../store/index.js';
 import type { SourceRow } from '../../store/view/index.js';
-import { quoteName, type ResultColumn, type Connection, type Role, type Table } from '../sql/index.js';
-import { literal } from './dialect.js';
+import type { Connection, ResultColumn, Role, Table } from '../sql/index.js';
+import { readTable, readTextOrders } from './catalog.js';
 import { CANCEL_MS, hangUp, isBackend, type Dialler } from './dialler.js';
+import type { TextOrder } from './domains.js';
 import { columnType, hasCollation, parserOf } from './types.js';
 
 /** How values are printed, whatever the server's defaults. */
@@ -30,6 +31,7 @@ export class PostgresConnection implements Connection {
   private guard: string = '';
   /** Behind a pooler such as PgBouncer each transaction may get another backend, so nothing can be left in the session. */
   private isPooled: boolean = true;
+  private textOrders: ((collation: string) => TextOrder) | undefined;
 
   private constructor(
     private readonly dialler: Dialler,
@@ -103,38 +105,15 @@ export class PostgresConnection implements Connection {
           `SELECT ${asked.join(', ')} FROM (SELECT 1) one LEFT JOIN (${empty}) v(${names.join()}) ON true`,
         )
       : [];
-    return fields.map(({ name, dataTypeID }, i) => ({
-      name,
-      type: columnType(dataTypeID, String(collations?.[i] ?? '')),
-    }));
+    const orderOf = (this.textOrders ??= await readTextOrders((asking) => this.rows(asking)));
+    return fields.map(({ name, dataTypeID }, i) => {
+      const collation = String(collations?.[i] ?? '');
+      return { name, type: columnType(dataTypeID, collation, orderOf(collation)) };
+    });
   }
 
-  async table(parts: readonly string[]): Promise<Table | undefined> {
-    // The keys of a table do not hold across the tables that inherit from it.
-    const [[id, rows, isInherited] = []] = await this.rows(`
-      SELECT oid, greatest(reltuples, 0)::int8, relhassubclass AND relkind = 'r' FROM pg_class
-      WHERE oid = to_regclass(${literal(parts.map(quoteName).join('.'))}) AND relkind IN ('r', 'p', 'm')`);
-    if (id === undefined) return undefined;
-    const table = Number(id);
-    const columns = await this.rows(
-      `SELECT attnum, attname FROM pg_attribute WHERE attrelid = ${table} AND attnum > 0`,
-    );
-    const names = new Map(columns.map(([number, name]) => [String(number), name as string]));
-    const found = await this.rows(`
-      SELECT indisunique, indkey, indnkeyatts FROM pg_index WHERE indrelid = ${table} AND indisvalid AND indpred IS NULL`);
-    const indexes = found.map(([unique, numbers, count]) => ({
-      unique,
-      on: (numbers as string).split(' ', count as number).map((number) => names.get(number)),
-    }));
-    return {
-      id: String(id),
-      columns: [...names.values()],
-      keys: indexes.flatMap(({ unique, on }) =>
-        unique && !isInherited && !on.includes(undefined) ? [on as string[]] : [],
-      ),
-      indexed: indexes.flatMap(({ on }) => on[0] ?? []),
-      rows: Number(rows),
-    };
+  table(parts: readonly string[]): Promise<Table | undefined> {
+    return readTable((sql) => this.rows(sql), parts);
   }
 
   async begin(): Promise<void> {

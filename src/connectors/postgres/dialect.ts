@@ -11,7 +11,7 @@ import {
   type Dialect,
   type ViewDialect,
 } from '../sql/index.js';
-import { PRINTED } from './types.js';
+import { PRINTED, columnType } from './types.js';
 
 function quoted(text: string): string {
   return `E'${text.replace(/['\\]/g, '$&$&')}'`;
@@ -30,12 +30,12 @@ export function literal(given: unknown): string {
   return isNumeric(value) && /\d/.test(text) ? `(${text})` : quoted(text);
 }
 
-function array(values: readonly SourceValue[], type: string): string {
+function array(values: readonly SourceValue[], type: string, bind: (text: string) => string = quoted): string {
   const element = (value: SourceValue): string =>
     typeof value === 'number' || typeof value === 'bigint'
       ? String(value)
       : `"${inputText(value).replace(/["\\]/g, '\\$&')}"`;
-  return `${quoted(`{${values.map(element).join()}}`)}::${type}[]`;
+  return `${bind(`{${values.map(element).join()}}`)}::${type}[]`;
 }
 
 export const dialect: Dialect = {
@@ -65,6 +65,8 @@ export const dialect: Dialect = {
   deleteMatching: deleteIn,
 };
 
+const BIGINT = columnType(20, '');
+
 export const viewDialect: ViewDialect = {
   lexicon: {
     ...STANDARD_LEXICON,
@@ -75,15 +77,34 @@ export const viewDialect: ViewDialect = {
     ),
   },
   castsParameters: true,
-  quote: quoteName,
-  fold: (name, isQuoted) => (isQuoted ? name : name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())),
-
-  among(operands, rows) {
-    const columns = operands.map(({ sql, type }) => (type.name === PRINTED ? `format('%s', ${sql})` : sql));
+  sortsNullsLast: true,
+  countType: BIGINT,
+  // Only a sum of integers is sure to be a number.
+  sumType: ({ name }) => (name === 'int8' ? { ...BIGINT, name: 'numeric' } : undefined),
+  keyTable(operands, rows, bind) {
     const arrays = operands.map(({ type }, i) =>
       array(
         rows.map((row) => row[i]!),
-        type.name === PRINTED ? 'text' : type.name,
+        type.name,
+        bind,
+      ),
+    );
+    return `unnest(${arrays.join(', ')}) k(${operands.map((_, i) => `k${i}`).join(', ')})`;
+  },
+  quote: quoteName,
+  fold: (name, isQuoted) => (isQuoted ? name : name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())),
+
+  among(operands, rows, bind) {
+    const columns = operands.map(({ sql, type }) => (type.name === PRINTED ? `format('%s', ${sql})` : sql));
+    const types = operands.map(({ type }) => (type.name === PRINTED ? 'text' : type.name));
+    // Only under a plain `=` does the planner see that an index is in order on its next column.
+    if (rows.length === 1)
+      return columns.map((column, i) => `${column} = ${bind(inputText(rows[0]![i]!))}::${types[i]}`).join(' AND ');
+    const arrays = types.map((type, i) =>
+      array(
+        rows.map((row) => row[i]!),
+        type,
+        bind,
       ),
     );
     if (columns.length === 1) return `${columns[0]} = ANY (${arrays[0]})`;

@@ -6,10 +6,10 @@ import {
   readNumber,
   readTemporal,
   type Bind,
-  type ColumnOrder,
   type ColumnType,
   type Kind,
 } from '../sql/index.js';
+import { domainOf, type TextOrder } from './domains.js';
 
 /** The name for all other types, such as enums, arrays and JSON. Their values are the text that they print as. */
 export const PRINTED = 'printed';
@@ -65,35 +65,20 @@ export function hasCollation(id: number): boolean {
 }
 
 /** Texts of two collations cannot be compared, so the collation is part of the family. */
-export function columnType(id: number, collation: string): ColumnType {
+export function columnType(id: number, collation: string, order: TextOrder = 'locale'): ColumnType {
   const [name, kind] = TYPES[id] ?? [PRINTED, 'text'];
   const family = name === PRINTED ? undefined : kind === 'integer' || kind === 'decimal' ? 'number' : name + collation;
   return {
     name,
     family,
     spellingFamily: family,
-    order: orderOf(name, kind),
-    spellingOrder:
-      kind === 'integer' || name === 'uuid' ? { by: (c, down) => sorted(`${c}::text COLLATE "C"`, down) } : undefined,
+    domain: domainOf(name, order),
     accepts: (value) => accepts(name, kind, value),
     filter(column, filter, bind): string | undefined {
       if (name === 'text') return textFilter(column, filter, bind);
       return family === 'number' || name === 'float8' ? numberFilter(kind, column, filter) : undefined;
     },
   };
-}
-
-function orderOf(name: string, kind: Kind): ColumnOrder | undefined {
-  if (name === 'text') return { by: (column, descending) => sorted(`convert_to(${column}, 'UTF8')`, descending) };
-  if (kind === 'integer' || kind === 'boolean' || name === 'uuid') return { by: sorted };
-  if (kind === 'decimal' || kind === 'float')
-    return { by: sorted, strays: (column) => `${column}::text IN ('NaN', 'Infinity', '-Infinity')` };
-  if (!['date', 'timestamp', 'instant'].includes(kind)) return undefined;
-  return { by: sorted, strays: (column) => `${column} < '0001-01-02' OR ${column} > '9999-12-30'` };
-}
-
-function sorted(expression: string, descending: boolean): string {
-  return `${expression} ${descending ? 'DESC NULLS LAST' : 'NULLS FIRST'}`;
 }
 
 function accepts(name: string, kind: Kind, value: SourceValue): boolean {

@@ -1,17 +1,20 @@
-import { badInput, type Predicate } from '../../logic/index.js';
-import type {
-  AtomBatch,
-  Bid,
-  Deadline,
-  EnumerateRequest,
-  Fence,
-  CatalogEntry,
-  JoinRequest,
-  Matches,
-  Store,
-  StoreOptions,
-  Write,
-  WriteCounts,
+import { badInput, type Algebra, type Predicate, type Variable } from '../../logic/index.js';
+import {
+  offerJoin,
+  type AtomBatch,
+  type Bid,
+  type CatalogEntry,
+  type Deadline,
+  type Declined,
+  type EnumerateRequest,
+  type Fence,
+  type JoinRequest,
+  type Matches,
+  type Offer,
+  type Store,
+  type StoreOptions,
+  type Write,
+  type WriteCounts,
 } from '../../store/index.js';
 import { Catalog } from './catalog.js';
 import { locate, updateFor } from './changes.js';
@@ -69,7 +72,11 @@ export class SparqlStore implements Store {
     return (await locate(this.graph, atoms, deadline)).map((triples) => triples.length > 0);
   }
 
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    return offerJoin(algebra, given, (request, deadline) => this.join(request, deadline));
+  }
+
+  private join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
     const parsed = joinQuestion(this.graph, this.catalog, request);
     return parsed && matchesOf(this.graph.solve(parsed, deadline), request.outputs.length, deadline, request.wanted);
   }

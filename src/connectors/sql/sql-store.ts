@@ -1,15 +1,23 @@
-import { badInput, predicateKey, type Atom, type Predicate, type Rule } from '../../logic/index.js';
+import {
+  atomsOf,
+  badInput,
+  predicateKey,
+  type Algebra,
+  type Atom,
+  type Predicate,
+  type Rule,
+  type Variable,
+} from '../../logic/index.js';
 import type {
   AtomBatch,
   Bid,
+  CatalogEntry,
   Deadline,
+  Declined,
   EnumerateRequest,
   Fence,
-  FirstMembers,
-  FirstMembersRequest,
-  CatalogEntry,
-  JoinRequest,
   Matches,
+  Offer,
   Store,
   StoreOptions,
   Write,
@@ -82,18 +90,12 @@ export class SqlStore implements Store {
     return this.holderOf(atoms.predicate)?.check(atoms, deadline) ?? Array<boolean>(atoms.size).fill(false);
   }
 
-  /** Managed tables hold ids where views hold values, so one statement joins only the one or the other. */
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
-    const [holder, ...others] = new Set(request.atoms.map((atom) => this.holderOf(atom)));
-    return others.length ? undefined : holder?.join(request, deadline);
-  }
-
-  joinNotes(atoms: readonly Atom[]): readonly string[] {
-    return atoms.every((atom) => this.views.has(atom)) ? this.views.joinNotes(atoms) : [];
-  }
-
-  firstMembers(request: FirstMembersRequest, deadline: Deadline): Promise<FirstMembers | undefined> {
-    return this.views.firstMembers(request, deadline);
+  /** Managed tables hold ids where views hold values, so one statement reads only the one or the other. */
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    const [holder, ...others] = new Set(atomsOf(algebra).map((atom) => this.holderOf(atom)));
+    return holder && !others.length
+      ? holder.offer(algebra, given)
+      : { declined: 'it cannot join views with managed atoms' };
   }
 
   guarantees(rule: Rule): boolean {

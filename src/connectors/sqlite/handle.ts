@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import Sqlite from 'better-sqlite3';
 import iconv from 'iconv-lite';
 import type { Sql } from '../sql/index.js';
+import { defineExactSum } from './exact-sum.js';
 
 const MAX_STATEMENTS = 2000;
 /** How long a watched statement may hold the thread. */
@@ -44,6 +45,7 @@ export class Handle {
       if (performance.now() > this.giveUpAt) throw GIVEN_UP;
       return 1;
     });
+    defineExactSum(this.database);
     // SQLite's own reading of a numeral can miss the nearest float.
     this.database.function('bering_float', { deterministic: true }, (numeral: unknown): number => Number(numeral));
     this.database.function('bering_text', { deterministic: true }, (bytes: unknown, encoding: unknown): unknown => {

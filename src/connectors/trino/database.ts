@@ -5,8 +5,8 @@ import {
   STANDARD_LEXICON,
   quoteName,
   type Bind,
-  type ResultColumn,
   type Operand,
+  type ResultColumn,
   type ViewDatabase,
 } from '../sql/index.js';
 import type { TrinoClient } from './client.js';
@@ -24,7 +24,17 @@ const bind: Bind = (value) => literal(value as SourceValue | null);
 export function viewDatabase(client: TrinoClient): ViewDatabase {
   return {
     callCost: CALL_COST,
-    dialect: { lexicon: STANDARD_LEXICON, quote: quoteName, fold: (name) => name.toLowerCase(), among },
+    dialect: {
+      lexicon: STANDARD_LEXICON,
+      quote: quoteName,
+      fold: (name) => name.toLowerCase(),
+      among,
+      isAmongExact,
+      countType: trinoType('bigint'),
+      sumType: () => trinoType('decimal(38, 0)'),
+      sortsNullsLast: true,
+      putsOffsetFirst: true,
+    },
     // Trino's catalog knows neither keys nor indexes.
     table: () => Promise.resolve(undefined),
 
@@ -35,8 +45,8 @@ export function viewDatabase(client: TrinoClient): ViewDatabase {
       return described;
     },
 
-    async *rows({ sql }, deadline): AsyncIterable<SourceRow[]> {
-      for await (const { columns, rows } of client.query(sql(bind), deadline)) {
+    async *rows(query, deadline): AsyncIterable<SourceRow[]> {
+      for await (const { columns, rows } of client.query(query.sql(bind), deadline)) {
         const types = columns.map(({ type }) => trinoType(type));
         for (let start = 0; start < rows.length; start += MAX_BATCH) {
           const batch = rows.slice(start, start + MAX_BATCH);
@@ -58,6 +68,13 @@ function among(columns: readonly Operand[], rows: readonly (readonly SourceValue
     return inList(`substr(md5(to_utf8(${sql})), 1, ${DIGEST_BYTES})`, digests.map(literal), maxLength) ?? [];
   });
   return conditions.join(' AND ') || 'true';
+}
+
+/** A cast to any other type may round, and a list that is too long is left out. */
+function isAmongExact(columns: readonly Operand[], rows: readonly (readonly SourceValue[])[]): boolean {
+  const length = rows.reduce((sum, row) => sum + 2 * row.join().length + 50, 0);
+  const isPlain = columns.every(({ type }) => /^(?:integer|text|boolean|date)$/.test(type.family ?? ''));
+  return isPlain && (columns.length === 1 || rows.length === 1) && length * columns.length < MAX_LIST_LENGTH;
 }
 
 /** Undefined if an item cannot be written, or the list is too long. The rows are then sifted once they are here. */

@@ -1,6 +1,7 @@
 import { XSD, canonicalNumeral, isNumber, literalOf, typedTerm } from '../../logic/index.js';
 import { isTyped, spellingOfValue, type ColumnFilter, type SourceValue } from '../../store/view/index.js';
 import type { ColumnType } from '../sql/index.js';
+import { DOMAINS } from './domains.js';
 import { literal, textLiteral } from './literals.js';
 
 /** One of Trino's types: how its values arrive, and how they are looked for. */
@@ -16,7 +17,8 @@ type Behaviour = Pick<TrinoType, 'read' | 'accepts'> & Partial<TrinoType>;
 const ZONED = /^(\S+) (\S+) (?:UTC|([+-]\d\d:\d\d))$/;
 
 export function trinoType(name: string): TrinoType {
-  return { name, family: undefined, spellingFamily: undefined, write: literal, ...behaviourOf(name) };
+  const domain = DOMAINS[name.replace(/\(\d+(?:, ?\d+)?\)/, '')];
+  return { name, family: undefined, spellingFamily: undefined, domain, write: literal, ...behaviourOf(name) };
 }
 
 function behaviourOf(name: string): Behaviour {

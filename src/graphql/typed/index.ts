@@ -2,17 +2,16 @@ import type { ApiModule, RoleView } from '../module.js';
 import type { Describing } from '../type-info.js';
 import { Compiler } from './compile/compiler.js';
 import type { TypedObject } from './execute/level.js';
+import { queryResolvers, typeResolvers } from './execute/resolvers.js';
+import { subgraphResolvers, subgraphTypeDefs } from './execute/subgraph.js';
 import { mutationResolvers } from './mutate/mutations.js';
 import { describeTypes } from './schema/describe.js';
 import { generateNames } from './schema/names.js';
 import { narrowSdl } from './schema/narrow.js';
 import { readModel, type SchemaOptions, type SchemaSource } from './schema/read-model.js';
-import { queryResolvers, typeResolvers } from './execute/resolvers.js';
 import { SCALAR_TYPES } from './schema/scalar-types.js';
-import { subgraphResolvers, subgraphTypeDefs } from './execute/subgraph.js';
 import { summableTypes, typeDefsOf } from './schema/type-defs.js';
 import { joinsOf, predicatesOf, type Join, type PredicateUse } from './schema/usage.js';
-import { Windows } from './execute/windows.js';
 
 export { isReservedTypeName } from './schema/names.js';
 
@@ -27,8 +26,7 @@ export function typedModule(source: SchemaSource, options: SchemaOptions): Typed
   const names = generateNames(model);
   const compiler = new Compiler(names, options.limits);
   const summable = summableTypes(model);
-  const windows = new Windows();
-  const queries = merged(model.types.map((type) => queryResolvers(type, compiler, windows)));
+  const queries = merged(model.types.map((type) => queryResolvers(type, compiler)));
   return {
     typeDefs: typeDefsOf(model, names) + subgraphTypeDefs(model),
     resolvers: {

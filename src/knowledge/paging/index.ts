@@ -2,10 +2,9 @@ import { badInput, limitExceeded } from '../../logic/index.js';
 import type { Outcome, ReadTransaction } from '../read-transaction.js';
 import { BEGINNING, hashOf, readCursor, writeCursor, type Cursor } from './cursor.js';
 import { bytesOfRow, type Result, type Row } from './result.js';
-import { readWindow, rowsAfter, rowsBesides, type RankedRow } from './window.js';
+import { readWindow, rowsAfter, rowsBesides, type RankedRow, type Window } from './window.js';
 
 export type { Result, Row } from './result.js';
-export type { Window } from './window.js';
 
 export interface PageRequest {
   readonly first?: number | null | undefined;
@@ -101,10 +100,10 @@ async function rowsByRank(
   transaction: ReadTransaction,
   outcome: Outcome,
 ): Promise<RankedRow[]> {
-  const { windows } = transaction.roleContext;
-  const key = `${transaction.version} ${hashOf(cursor.early.join())} ${result.subject}`;
+  const windows = transaction.run.pages?.cache;
+  const key = `rows ${result.stamp ?? transaction.version} ${hashOf(cursor.early.join())} ${result.subject}`;
   const isStart = !cursor.repeats && !cursor.early.length;
-  const kept = isStart ? undefined : windows.get(key);
+  const kept = isStart ? undefined : windows?.get<Window>(key);
   const rows = kept && rowsAfter(kept, cursor, count);
   if (rows) {
     outcome.report.step('rows kept from the page before');
@@ -112,7 +111,7 @@ async function rowsByRank(
   }
   const window = await readWindow(result, cursor, isStart ? count : Math.max(count, WINDOW_ROWS), transaction);
   // A page from the cache would lack the warnings.
-  if (!isStart && outcome.complete && !outcome.warnings.size) windows.set(key, window);
+  if (!isStart && outcome.complete && !outcome.warnings.size) windows?.set(key, window);
   transaction.memory.charge(window.bytes);
   return window.rows.slice(0, count);
 }

@@ -6,6 +6,8 @@ export type Row = readonly (Term | null)[];
 export interface Result {
   /** Names it, for cursors and caches. */
   readonly subject: string;
+  /** The same for as long as no change bears on it. By default any change does. */
+  readonly stamp?: string;
   /** `wanted` hints that the caller may stop after that many. */
   read(wanted?: number): AsyncIterable<Row[]>;
   /** For a result with an order of its own, or a limit: the rows in that range, the same at each call. */

@@ -1,13 +1,15 @@
 import {
+  isText,
   isVariable,
   predicateOf,
+  withLanguage,
   type Atom,
   type Expression,
   type Predicate,
   type Term,
   type Variable,
 } from '../../logic/index.js';
-import { gather, type Bid, type Matches, type Reader, type Tuples } from '../../store/index.js';
+import { MAX_BATCH, gather, type Bid, type Matches, type Reader, type Tuples } from '../../store/index.js';
 import { filled } from '../batch.js';
 import { boundPositions, filterFor } from '../planner/index.js';
 import { bidOf, checkAll, enumerateAll, readersOf } from '../relation.js';
@@ -19,6 +21,8 @@ export interface Keys {
   readonly keyCount: number;
   keyColumn(variable: Variable): readonly Term[];
 }
+
+const INDEXED = ' (a range of its ordered index)';
 
 export const UNKEYED: Keys = { keyCount: 1, keyColumn: () => [] };
 
@@ -69,7 +73,13 @@ export class AtomReader {
     const free = atom.terms.filter((_, position) => !bound.includes(position));
     const repeats = free.some((variable, i) => free.indexOf(variable) < i);
     const filters = this.conditions.flatMap((condition) => filterFor(condition, atom, free));
-    for await (const batch of enumerateAll(readers, { predicate, bound, keys: tuples, filters, wanted }, run, line)) {
+    const request = { predicate, bound, keys: tuples, filters, wanted, onStatement: line.onStatement };
+    const ranged =
+      bound.length || !filters.length
+        ? undefined
+        : await run.indexes?.range(request, run, this.listedTexts(filters[0]!.position));
+    if (ranged && !line.operation.includes(INDEXED)) line.operation += INDEXED;
+    for await (const batch of ranged ? inBatches(ranged) : enumerateAll(readers, request, run, line)) {
       const matches = repeats ? agreeing(batch, free) : batch;
       yield {
         size: matches.size,
@@ -77,6 +87,28 @@ export class AtomReader {
         columns: found.map((variable) => matches.columns[free.indexOf(variable)]!),
       };
     }
+  }
+
+  /** The texts that a condition lists for a position, in whichever language. */
+  private listedTexts(position: number): readonly Term[] | undefined {
+    for (const condition of this.conditions) {
+      const [subject, ...texts] = typeof condition === 'object' && condition.operator === 'in' ? condition.args : [];
+      const isListed = subject !== undefined && withLanguage(subject) === this.atom.terms[position];
+      if (isListed && texts.every((text) => typeof text === 'string' && isText(text)))
+        return [...new Set(texts as Term[])];
+    }
+    return undefined;
+  }
+}
+
+function* inBatches({ size, columns, keyRows }: Matches): Iterable<Matches> {
+  for (let start = 0; start < size; start += MAX_BATCH) {
+    const some = keyRows.slice(start, start + MAX_BATCH);
+    yield {
+      size: some.length,
+      keyRows: some,
+      columns: columns.map((column) => column.slice(start, start + MAX_BATCH)),
+    };
   }
 }
 

@@ -75,7 +75,10 @@ export class AtomStep implements Step {
     const expected = this.rowsIn * this.plan.rowsPerKey;
     const ratio = (this.rowsOut + 10) / (expected + 10);
     if (ratio < SURPRISE && ratio > 1 / SURPRISE) return undefined;
-    return [observationKey(this.plan.atom, this.reader.positions(this.keyVariables)), this.rowsOut / this.rowsIn];
+    return [
+      observationKey(this.plan.template ?? this.plan.atom, this.reader.positions(this.keyVariables)),
+      this.rowsOut / this.rowsIn,
+    ];
   }
 
   private scanIsDue(keys: number): boolean {

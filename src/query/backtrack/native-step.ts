@@ -1,41 +1,65 @@
-import { atomText, predicateOf, variablesOf } from '../../logic/index.js';
-import { JoinWithdrawn, type Deadline } from '../../store/index.js';
-import type { Batch } from '../batch.js';
+import { expressionVariables, variablesOf, type Match, type Variable } from '../../logic/index.js';
+import type { Deadline } from '../../store/index.js';
+import { project, type Batch } from '../batch.js';
 import type { NativePlan } from '../planner/index.js';
-import { countingCalls } from '../relation.js';
+import { byOffer } from '../pushdown/offered.js';
+import { soleOwner } from '../pushdown/owners.js';
 import { backtrack, type Step } from './backtrack.js';
 import { Probe } from './probe.js';
 import type { StepContext } from './step-context.js';
 
 /** Extends partial answers by several atoms in one query of their store, or atom by atom if the store declines. */
 export function nativeStep(
-  { atoms, estimatedRows }: NativePlan,
+  { atoms, conditions }: NativePlan,
   { run, incoming, needed }: StepContext,
   fallback: () => readonly Step[],
 ): Step {
-  const owner = run.sources.owners(predicateOf(atoms[0]!))[0]!;
   const variables = variablesOf(atoms);
   const bound = variables.filter((variable) => incoming.includes(variable));
   const outputs = variables.filter((variable) => !incoming.includes(variable) && needed.has(variable));
   const carried = incoming.filter((variable) => needed.has(variable));
-  const line = run.report.step('native join', atoms.map(atomText), [owner.name], estimatedRows);
-  for (const note of owner.joinNotes?.(atoms) ?? []) run.report.step(note);
+  const showing = (shown: readonly Variable[]): Match => ({
+    kind: 'match',
+    variables: [...new Set([...bound, ...shown])],
+    body: { atoms, negated: [], conditions },
+  });
+  // A condition that the store cannot apply exactly is tested here, for which its variables must come along.
+  const matches = [
+    showing(outputs),
+    ...(conditions.length ? [showing([...outputs, ...conditions.flatMap(expressionVariables)])] : []),
+  ];
   let steps: readonly Step[] | undefined;
   return {
-    line,
     start: (): void => steps?.forEach((step) => step.start?.()),
     async *extend(partial: Batch, wanted: number | undefined, pace: Deadline): AsyncIterable<Batch> {
-      const probe = new Probe(partial, bound);
-      const keys = { size: probe.keyCount, columns: bound.map((variable) => probe.keyColumn(variable)) };
-      const sameOwner = atoms.every((atom) => run.sources.owners(predicateOf(atom)).every((other) => other === owner));
-      const matches = sameOwner ? owner.join?.({ atoms, bound, keys, outputs, wanted }, pace) : undefined;
-      try {
-        if (matches) return yield* probe.extend(countingCalls(owner, matches, line), outputs, carried);
-      } catch (error) {
-        if (!(error instanceof JoinWithdrawn)) throw error;
+      const owner = soleOwner(matches[0]!, run);
+      let isWithdrawn = true;
+      for (const match of owner ? matches : []) {
+        const offer = owner!.offer!(match, bound);
+        if ('declined' in offer) continue;
+        const probe = new Probe(partial, bound);
+        const keys = {
+          size: probe.keyCount,
+          variables: bound,
+          columns: bound.map((variable) => probe.keyColumn(variable)),
+        };
+        isWithdrawn = false;
+        const rows = byOffer(
+          { owner: owner!, offer },
+          match,
+          keys,
+          wanted,
+          { ...run, deadline: pace },
+          () => ((isWithdrawn = true), nothing()),
+        );
+        yield* probe.extend(probe.matchesIn(rows, outputs), outputs, carried);
+        break;
       }
-      line.operation = 'native join, declined:';
-      yield* backtrack((steps ??= fallback()), partial, wanted, pace);
+      if (!isWithdrawn) return;
+      for await (const batch of backtrack((steps ??= fallback()), partial, wanted, pace))
+        yield project(batch, [...outputs, ...carried]);
     },
   };
 }
+
+async function* nothing(): AsyncIterable<Batch> {}

@@ -1,5 +1,5 @@
 import type { Term, Variable } from '../../logic/index.js';
-import { gather, type Matches } from '../../store/index.js';
+import { gather, rowKey, type Rows } from '../../store/index.js';
 import { KeyIndex, columnOf, keepRows, project, type Batch } from '../batch.js';
 import { pairUp, sideBySide } from './pairs.js';
 
@@ -9,7 +9,7 @@ export class Probe {
 
   constructor(
     private readonly partial: Batch,
-    keyVariables: readonly Variable[],
+    private readonly keyVariables: readonly Variable[],
   ) {
     this.index = new KeyIndex(project(partial, keyVariables).columns, partial.size);
   }
@@ -25,7 +25,7 @@ export class Probe {
 
   /** The carried columns of the partial answers, each extended by the matches for its key. `found` names the matches' columns. */
   async *extend(
-    matches: AsyncIterable<Matches>,
+    matches: AsyncIterable<Rows>,
     found: readonly Variable[],
     carried: readonly Variable[],
   ): AsyncIterable<Batch> {
@@ -47,6 +47,15 @@ export class Probe {
     }
   }
 
+  /** Rows that show their keys, as matches. */
+  async *matchesIn(batches: AsyncIterable<Batch>, found: readonly Variable[]): AsyncIterable<Rows> {
+    for await (const batch of batches) {
+      const { columns } = project(batch, this.keyVariables);
+      const keyRows = Array.from({ length: batch.size }, (_, row) => this.index.idOf(rowKey(columns, row)));
+      yield { size: batch.size, keyRows, columns: project(batch, found).columns };
+    }
+  }
+
   /** The carried columns of the partial answers whose key passes. */
   where(passes: (key: number) => boolean, carried: readonly Variable[]): Batch {
     const { heads, next } = this.index;
@@ -57,7 +66,7 @@ export class Probe {
   }
 
   /** When nothing of a match is needed, one for each key is enough. */
-  private async matched(matches: AsyncIterable<Matches>, carried: readonly Variable[]): Promise<Batch> {
+  private async matched(matches: AsyncIterable<Rows>, carried: readonly Variable[]): Promise<Batch> {
     const keys = new Set<number>();
     for await (const { keyRows } of matches) {
       for (const key of keyRows) keys.add(key);

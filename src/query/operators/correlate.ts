@@ -3,8 +3,8 @@ import { gather, rowKey } from '../../store/index.js';
 import { pairUp } from '../backtrack/index.js';
 import { KeyIndex, columnOf, project, takeRows, type Batch } from '../batch.js';
 import { tester } from '../expressions/index.js';
+import { equatedPairs, valueKeys } from '../passes/split-on-equality.js';
 import type { Operator, Run } from '../run.js';
-import { equatedPairs, valueKeys } from './equality-join.js';
 
 /** An operator with the variables that it can be keyed by. */
 export interface Operand {

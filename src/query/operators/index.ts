@@ -2,17 +2,19 @@ import { certainVariables, visibleVariables, type Algebra } from '../../logic/in
 import { batchOf, project, withColumn, type Batch } from '../batch.js';
 import { rowsWhere, valuesOf } from '../expressions/index.js';
 import { interleave } from '../interleave.js';
+import { pushedDown, pushesDown } from '../pushdown/index.js';
 import type { Operator, Run } from '../run.js';
 import type { Operand } from './correlate.js';
 import { distinctRows } from './distinct.js';
 import { groupOperator } from './group.js';
 import { existsOperator, joinOperator, optionalOperator } from './joins.js';
+import { lookupOperator, type FieldCompiler } from './lookup.js';
 import { matchOperator } from './match.js';
 import { orderOperator } from './order.js';
 import { pathOperand } from './path.js';
-import { rowsWithKeys, sliceOperator } from './slice.js';
+import { partitionedSlice, rowsWithKeys, sliceOperator } from './slice.js';
 
-export { sortPausing } from './sort.js';
+export { lookupOperator };
 
 /** What the nodes above tell a node. */
 interface Demand {
@@ -29,6 +31,18 @@ const ANY_DEMAND: Demand = { top: Infinity, once: false };
  * It may keep what it has read between calls, so it is for sources that do not change meanwhile.
  */
 export function compile(node: Algebra, run: Run, demand: Demand = ANY_DEMAND): Operator {
+  if (!pushesDown(run) || node.kind === 'values') return inGateway(node, run, demand);
+  let local: Operator | undefined;
+  const fallback = (): Operator => (local ??= inGateway(node, run, demand));
+  // A store would sort every row, where only the first are wanted.
+  if (demand.top < Infinity && node.kind !== 'slice' && node.kind !== 'match' && node.kind !== 'group')
+    return fallback();
+  return pushedDown(node, run, fallback, (other) =>
+    compile(other, run, other.kind === node.kind ? demand : { ...demand, top: Infinity }),
+  );
+}
+
+function inGateway(node: Algebra, run: Run, demand: Demand): Operator {
   const variables = visibleVariables(node);
   const operand = (child: Algebra): Operand => ({ operator: compile(child, run), certain: certainVariables(child) });
   const input = (child: Algebra, top: number = Infinity): Operator => compile(child, run, { top, once: demand.once });
@@ -43,6 +57,11 @@ export function compile(node: Algebra, run: Run, demand: Demand = ANY_DEMAND): O
       return joinOperator(node.inputs.map(operand), variables, run);
     case 'optional':
       return optionalOperator(node, input(node.input), operand(node.optional), variables, run);
+    case 'lookup': {
+      const field: FieldCompiler = (source, method = run.method) =>
+        compile(source, method === run.method ? run : { ...run, method });
+      return lookupOperator(node, input(node.input, demand.top), field, run);
+    }
     case 'exists':
       return existsOperator(node, input(node.input), operand(node.test), run);
     case 'path':
@@ -66,10 +85,11 @@ export function compile(node: Algebra, run: Run, demand: Demand = ANY_DEMAND): O
     case 'group':
       return groupOperator(node, input(node.input), run);
     case 'order':
-      return orderOperator(node, input(node.input), variables, demand.top, run);
+      return orderOperator(node, input(node.input), demand.top, run, (other) => input(other));
     case 'slice': {
       const top = node.offset + Math.min(node.limit ?? Infinity, demand.top);
-      return sliceOperator(node, compile(node.input, run, { top, once: true }), demand.once, run);
+      const rows = compile(node.input, run, { top, once: true });
+      return node.per === undefined ? sliceOperator(node, rows, demand.once, run) : partitionedSlice(node, rows);
     }
   }
 }

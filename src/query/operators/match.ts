@@ -2,6 +2,7 @@ import {
   bodyOf,
   boundVariables,
   expressionVariables,
+  hasCode,
   isInvented,
   predicateOf,
   variablesOf,
@@ -23,7 +24,8 @@ import {
 } from '../backtrack/index.js';
 import { keepRows, project, type Batch } from '../batch.js';
 import { searchStep } from '../csp/index.js';
-import type { Plan, PlanStep } from '../planner/index.js';
+import { bindStep, type Plan, type PlanStep } from '../planner/index.js';
+import { shapeOfBody } from '../prepared/shape.js';
 import { readersOf } from '../relation.js';
 import type { Operator, Run } from '../run.js';
 import { distinctRows } from './distinct.js';
@@ -31,16 +33,17 @@ import { distinctRows } from './distinct.js';
 /** Plans the body for the variables that the keys bind, and runs the plan's steps by the one backtrack. */
 export function matchOperator(match: Match, run: Run): Operator {
   const { body, variables } = match;
-  const hasLocals = boundVariables(body).size > variables.length;
+  const hasLocals = [...boundVariables(body)].some((variable) => !variables.includes(variable));
   // A step outlives one batch of keys, because it may hold a table that it has read.
   const built = new Map<Plan, Step[]>();
+  const shape = shapeOfBody(body);
   return async function* (keys: Batch, hint?: number): AsyncIterable<Batch> {
     if (!keys.size || body.atoms.some((atom) => !readersOf(predicateOf(atom), run.sources).length)) return;
     const onlyAsks = variables.length === keys.variables.length;
     const wanted = onlyAsks && keys.size === 1 && hasLocals ? 1 : hint;
     const partial = wanted !== undefined;
     const choice = run.plans.choose(
-      { body, given: keys.variables, keys: keys.size, method: run.method, partial },
+      { shape, given: keys.variables, keys: keys.size, method: run.method, partial },
       run.sources,
     );
     const context = {
@@ -52,7 +55,14 @@ export function matchOperator(match: Match, run: Run): Operator {
     };
     let plan = choice.best;
     const search = (pace: Deadline): AsyncIterable<Batch> => {
-      if (!built.has(plan)) built.set(plan, buildSteps(plan.steps, context));
+      if (!built.has(plan))
+        built.set(
+          plan,
+          buildSteps(
+            plan.steps.map((step) => bindStep(step, shape.values)),
+            context,
+          ),
+        );
       for (const step of built.get(plan)!) step.start?.();
       return backtrack(built.get(plan)!, keys, wanted, pace);
     };
@@ -146,5 +156,18 @@ function variablesUsed(plan: PlanStep): Variable[] {
       return [plan.variable, ...plan.options.flatMap(expressionVariables)];
     default:
       return variablesOf(plan.atoms);
+  }
+}
+
+/** What the planner expects of a match that is given no keys. */
+export function estimateRows({ body }: Match, run: Run): number {
+  try {
+    return run.plans.choose(
+      { shape: shapeOfBody(body), given: [], keys: 1, method: run.method, partial: false },
+      run.sources,
+    ).best.rows;
+  } catch (error) {
+    if (hasCode(error, 'BAD_INPUT')) return Infinity;
+    throw error;
   }
 }

@@ -1,8 +1,25 @@
-import type { Slice } from '../../logic/index.js';
+import type { Slice, Term } from '../../logic/index.js';
 import { rowKey } from '../../store/index.js';
-import { START, keepRows, project, sliceRows, type Batch } from '../batch.js';
+import { START, columnOf, keepRows, project, sliceRows, type Batch } from '../batch.js';
 import { bytesOf } from '../memory.js';
 import type { Operator, Run } from '../run.js';
+
+/** Keys on the variable may reach below it, as they pick whole partitions. */
+export function partitionedSlice({ offset, limit = Infinity, per }: Slice, input: Operator): Operator {
+  return async function* (keys: Batch): AsyncIterable<Batch> {
+    const passes = keys.variables.every((variable) => variable === per);
+    const counts = new Map<Term | null, number>();
+    for await (const batch of input(passes ? keys : START)) {
+      const partitions = columnOf(batch, per!);
+      const taken = keepRows(batch, (row) => {
+        const seen = counts.get(partitions[row]!) ?? 0;
+        counts.set(partitions[row]!, seen + 1);
+        return seen >= offset && seen < offset + limit;
+      });
+      yield passes ? taken : rowsWithKeys(taken, keys);
+    }
+  };
+}
 
 /** Keys must not reach below a slice, where they would change which rows it takes. It runs once, and keys pick from its rows. */
 export function sliceOperator(

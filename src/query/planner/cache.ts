@@ -1,6 +1,8 @@
+import { LRUCache } from 'lru-cache';
 import type { Sources } from '../../federation/index.js';
-import { hasCode, predicateOf, type Atom, type Body, type Variable } from '../../logic/index.js';
-import type { Reader } from '../../store/index.js';
+import { hasCode, predicateOf, type Atom, type Body, type Match, type Term, type Variable } from '../../logic/index.js';
+import type { Offer, Reader } from '../../store/index.js';
+import { bind, type Shape } from '../prepared/shape.js';
 import { readersOf } from '../relation.js';
 import type { Method } from '../run.js';
 import type { Progress } from './estimate.js';
@@ -8,7 +10,7 @@ import { plansFor } from './methods.js';
 import type { CostModel, Plan } from './plan.js';
 
 export interface PlanRequest {
-  readonly body: Body;
+  readonly shape: Shape<Body>;
   readonly given: readonly Variable[];
   readonly keys: number;
   readonly method: Method;
@@ -30,6 +32,7 @@ const LEAST_ALLOWANCE_MS = 10;
 const OVERRUN_PENALTY = 8;
 const MAX_REPLANS = 3;
 const MAX_VARIANTS = 64;
+const CACHED_CHARACTERS = 8_000_000;
 
 /** The plans for one request, and what running them has taught. */
 export class PlanChoice {
@@ -85,21 +88,39 @@ export class PlanChoice {
   }
 
   private plan(sources: Sources): Plan[] {
-    const { method, body, given, keys, partial } = this.request;
-    const plans = plansFor(method, body, startOf(given, keys), marketOf(sources, this.observed));
-    return partial && method === 'AUTO' ? plans.filter((plan) => plan.method !== 'NATIVE') : plans;
+    const { method, shape, given, keys, partial } = this.request;
+    const plans = plansFor(
+      method,
+      shape.template,
+      startOf(given, keys),
+      costModelOf(sources, this.observed, shape.values),
+    );
+    return partial && method === 'AUTO' ? plans.filter((plan, i) => !i || plan.method !== 'NATIVE') : plans;
   }
 }
 
-/** Keeps plans for as long as their query object lives. A plan is made anew when a relation doubles, halves, changes hands or changes its price. */
+/**
+ * Keeps the plans of each body by its shape, so that all values of its constants share them. A plan is made anew when
+ * a relation doubles, halves, changes hands or changes its price.
+ */
 export class PlanCache {
-  private readonly byBody: WeakMap<Body, Map<string, PlanChoice>> = new WeakMap();
+  /** The labels of the fields that were seen to have no value for some object, or several. */
+  readonly irregular: Set<string> = new Set();
+  private readonly byShape: LRUCache<string, Map<string, PlanChoice>> = new LRUCache({
+    maxSize: CACHED_CHARACTERS,
+    sizeCalculation: (_: Map<string, PlanChoice>, key: string): number => key.length + 1000,
+  });
+
+  /** How many shapes have plans. */
+  get size(): number {
+    return this.byShape.size;
+  }
 
   choose(request: PlanRequest, sources: Sources): PlanChoice {
-    const { body, given, keys, method, partial } = request;
-    const key = `${method} ${given.join()} ${Math.clz32(keys) >> 1} ${partial} ${body.atoms.map((atom) => standing(atom, sources)).join()}`;
-    let variants = this.byBody.get(body);
-    if (!variants || variants.size > MAX_VARIANTS) this.byBody.set(body, (variants = new Map()));
+    const { shape, given, keys, method, partial } = request;
+    const key = `${method} ${given.join()} ${Math.clz32(keys) >> 1} ${partial} ${shape.template.atoms.map((atom) => standing(atom, sources)).join()}`;
+    let variants = this.byShape.get(shape.key);
+    if (!variants || variants.size > MAX_VARIANTS) this.byShape.set(shape.key, (variants = new Map()));
     let choice = variants.get(key);
     if (!choice) variants.set(key, (choice = new PlanChoice(request, sources)));
     return choice;
@@ -109,7 +130,7 @@ export class PlanCache {
 /** The estimated microseconds for a body; Infinity if no order meets its views' access patterns. */
 export function estimateCost(body: Body, given: readonly Variable[], sources: Sources): number {
   try {
-    return plansFor('BACKTRACK', body, startOf(given, 1), marketOf(sources, new Map()))[0]!.cost;
+    return plansFor('BACKTRACK', body, startOf(given, 1), costModelOf(sources, new Map(), []))[0]!.cost;
   } catch (error) {
     if (hasCode(error, 'BAD_INPUT')) return Infinity;
     throw error;
@@ -125,15 +146,24 @@ function standing(atom: Atom, sources: Sources): string {
   let text = '';
   for (const owner of sources.owners(predicate)) {
     const bid = owner.bid(predicate, []);
-    text += `${owner.name}:${Math.clz32(bid?.rows ?? -1)}:${Math.clz32((bid?.rowCost ?? 0) * 8) >> 1} `;
+    text += `${owner.name}:${+!!owner.offer}:${Math.clz32(bid?.rows ?? -1)}:${Math.clz32((bid?.rowCost ?? 0) * 8) >> 1} `;
   }
   return text;
 }
 
-function marketOf(sources: Sources, observed: ReadonlyMap<string, number>): CostModel {
+function costModelOf(sources: Sources, observed: ReadonlyMap<string, number>, values: readonly Term[]): CostModel {
+  const offers = new Map<Match, Map<string, Offer | undefined>>();
   const known = new Map<Atom, readonly Reader[]>();
   return {
     observed,
+    offer(owner: Reader, match: Match, given: readonly Variable[]): Offer | undefined {
+      const byGiven = offers.get(match) ?? offers.set(match, new Map()).get(match)!;
+      if (!byGiven.has(given.join())) {
+        const offer = owner.offer!(bind(match, values), given);
+        byGiven.set(given.join(), 'declined' in offer ? undefined : offer);
+      }
+      return byGiven.get(given.join());
+    },
     readers(atom: Atom): readonly Reader[] {
       if (!known.has(atom)) known.set(atom, readersOf(predicateOf(atom), sources));
       return known.get(atom)!;

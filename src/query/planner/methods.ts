@@ -9,7 +9,7 @@ import {
 } from '../../logic/index.js';
 import type { Method } from '../run.js';
 import { bidFor, probeCost, scanCost, wholeBid, type Progress } from './estimate.js';
-import { orderUnits } from './order.js';
+import { orderUnits, type Unit } from './order.js';
 import type { AtomPlan, CostModel, Plan } from './plan.js';
 import { placeTests } from './tests.js';
 import { atomUnits, nativeUnits } from './units.js';
@@ -21,15 +21,19 @@ const CANDIDATE_COST = 0.03;
 /** The plans that the method allows. A method that does not apply to the body leaves the backtrack. */
 export function plansFor(method: Method, body: Body, start: Progress, costModel: CostModel): Plan[] {
   const single = atomUnits(body.atoms, costModel);
-  const { steps, progress } = orderUnits(single, body, start, costModel);
-  const backtrack: Plan = { method: 'BACKTRACK', steps, cost: progress.cost };
-  if (method === 'BACKTRACK' || (method === 'AUTO' && single.length < 2)) return [backtrack];
-  if (method === 'CSP') return [searchPlan(body, start, costModel) ?? backtrack];
-  const units = nativeUnits(body.atoms, costModel, method === 'AUTO' ? body.conditions : []);
-  const joined = units.length < single.length ? orderUnits(units, body, start, costModel) : undefined;
-  const native: Plan | undefined = joined && { method: 'NATIVE', steps: joined.steps, cost: joined.progress.cost };
-  if (method === 'NATIVE') return [native ?? backtrack];
-  return [backtrack, native, isCyclic(body.atoms, start.bound) ? searchPlan(body, start, costModel) : undefined].filter(
+  const planOf = (units: readonly Unit[]): Plan => {
+    const { steps, progress } = orderUnits(units, body, start, costModel);
+    const isNative = steps.some(({ kind }) => kind === 'native');
+    return { method: isNative ? 'NATIVE' : 'BACKTRACK', steps, cost: progress.cost, rows: progress.rows };
+  };
+  if (method === 'BACKTRACK') return [planOf(single)];
+  if (method === 'CSP') return [searchPlan(body, start, costModel) ?? planOf(single)];
+  const { planned, joined } = nativeUnits(body, start.bound, costModel, method === 'AUTO');
+  if (method === 'NATIVE') return [planOf(joined)];
+  // A database that plans for itself always gets its share. Any other store's join must prove itself against ours.
+  const search =
+    single.length > 1 && isCyclic(body.atoms, start.bound) ? searchPlan(body, start, costModel) : undefined;
+  return [planOf(planned), joined.length < planned.length ? planOf(joined) : undefined, search].filter(
     (plan) => plan !== undefined,
   );
 }
@@ -53,7 +57,12 @@ function searchPlan(body: Body, start: Progress, costModel: CostModel): Plan | u
   }
   const closing = placeTests(opening.left, { bound, rows, cost, guessed: true }, eventually);
   const search = { kind: 'search', atoms: reads.map((step) => step.atom), estimatedRows: rows } as const;
-  return { method: 'CSP', steps: [...opening.steps, search, ...closing.steps], cost: closing.after.cost };
+  return {
+    method: 'CSP',
+    steps: [...opening.steps, search, ...closing.steps],
+    cost: closing.after.cost,
+    rows: closing.after.rows,
+  };
 }
 
 /** Undefined when some view needs a value that only a computed equality gives. */

@@ -8,6 +8,7 @@ import {
   spellingOf,
   type Atom,
   type Body,
+  type Expression,
   type Variable,
 } from '../../logic/index.js';
 import { bidOf } from '../relation.js';
@@ -18,6 +19,8 @@ import { placeTests, type Tests } from './tests.js';
 /** Atoms that a plan takes in one step. */
 export interface Unit {
   readonly atoms: readonly Atom[];
+  /** The conditions that its step applies itself. */
+  readonly conditions?: readonly Expression[];
   /** Undefined if it cannot come next. */
   estimate(before: Progress): { step: PlanStep; after: Progress } | undefined;
 }
@@ -45,7 +48,9 @@ export function orderUnits(units: readonly Unit[], body: Body, start: Progress, 
     const placed = placeTests(tests, progress, eventually);
     return { steps: [...steps, ...placed.steps], taken, progress: placed.after, tests: placed.left };
   };
-  let beam = [advance([], 0n, start, body)];
+  const applied = units.flatMap((unit) => unit.conditions ?? []);
+  const conditions = body.conditions.filter((condition) => !applied.includes(condition));
+  let beam = [advance([], 0n, start, { ...body, conditions })];
   for (let left = units.length - 1; left >= 0; left--) {
     const outlook = ({ cost, rows }: Progress): number => cost + (left ? rows * OUTLOOK_COST : 0);
     const best = new Map<bigint, Draft>();

@@ -1,11 +1,13 @@
-import type { Atom, Expression, Variable } from '../../logic/index.js';
-import type { Reader } from '../../store/index.js';
+import type { Atom, Expression, Match, Variable } from '../../logic/index.js';
+import type { Offer, Reader } from '../../store/index.js';
 import type { Method } from '../run.js';
 
 /** Enumerates or checks one atom. */
 export interface AtomPlan {
   readonly kind: 'atom';
   readonly atom: Atom;
+  /** The atom with its parameters, by which the plan remembers what it found. */
+  readonly template?: Atom;
   readonly rowsPerKey: number;
   readonly estimatedRows: number;
   /** `likely` when reading the relation once looks cheaper than probing it, and `sure` when that rests on no guess. */
@@ -16,8 +18,9 @@ export interface AtomPlan {
 export interface NativePlan {
   readonly kind: 'native';
   readonly atoms: readonly Atom[];
+  readonly conditions: readonly Expression[];
   readonly estimatedRows: number;
-  readonly fallback: readonly AtomPlan[];
+  readonly fallback: readonly PlanStep[];
 }
 
 /** All atoms at once, by propagation and search. They are read in the order given. */
@@ -40,11 +43,14 @@ export interface Plan {
   readonly steps: readonly PlanStep[];
   /** Microseconds. */
   readonly cost: number;
+  readonly rows: number;
 }
 
 /** What the planner works from. */
 export interface CostModel {
   readers(atom: Atom): readonly Reader[];
+  /** What a store says to a match with parameters, given the values that they first had. */
+  offer(owner: Reader, match: Match, given: readonly Variable[]): Offer | undefined;
   /** The rows for each key that an earlier run found, by `observationKey`. They overrule the bids. */
   readonly observed: ReadonlyMap<string, number>;
 }

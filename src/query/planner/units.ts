@@ -1,6 +1,17 @@
-import { atomText, bodyOf, variablesOf, type Atom, type Expression } from '../../logic/index.js';
-import { Deadline, NO_KEYS, type Reader } from '../../store/index.js';
-import { bidFor, estimateAtom, type Progress } from './estimate.js';
+import {
+  atomText,
+  bodyOf,
+  expressionVariables,
+  predicateOf,
+  variablesOf,
+  type Atom,
+  type Body,
+  type Expression,
+  type Match,
+  type Variable,
+} from '../../logic/index.js';
+import { MAX_BATCH, type Bid, type Reader } from '../../store/index.js';
+import { bidFor, boundPositions, estimateAtom, wholeBid, type Progress } from './estimate.js';
 import { filterFor } from './filters.js';
 import { orderUnits, type Unit } from './order.js';
 import type { AtomPlan, CostModel, PlanStep } from './plan.js';
@@ -21,43 +32,98 @@ export function atomUnits(atoms: readonly Atom[], costModel: CostModel): Unit[] 
 }
 
 /**
- * Like `atomUnits`, but connected atoms of one store form one unit where that store can join them. A native join
- * takes no filter along, so a large atom that one of the `conditions` narrows stays on its own.
+ * Like `atomUnits`, but connected atoms of one store form one unit where that store offers to join them. `planned` has
+ * such units only for databases that plan for themselves, which also take the conditions on those atoms.
+ * Another store's join takes no filter along, so with `sparesFilters` a large atom that one narrows stays on its own.
  */
-export function nativeUnits(atoms: readonly Atom[], costModel: CostModel, conditions: readonly Expression[]): Unit[] {
+export function nativeUnits(
+  body: Body,
+  given: ReadonlySet<Variable>,
+  costModel: CostModel,
+  sparesFilters: boolean,
+): { planned: Unit[]; joined: Unit[] } {
+  const [planned, joined] = [[] as Unit[], [] as Unit[]];
+  const atoms = atomUnits(body.atoms, costModel).flatMap((unit) => unit.atoms);
+  for (const { owner, atoms: group } of connectedGroups(atoms, costModel, () => true)) {
+    const unit = owner && plannedUnit(owner, group, body.conditions, given, costModel);
+    planned.push(...(unit ? [unit] : atomUnits(group, costModel)));
+    if (unit) joined.push(unit);
+    else joined.push(...joinUnits(group, sparesFilters ? body.conditions : [], costModel));
+  }
+  return { planned, joined };
+}
+
+function joinUnits(atoms: readonly Atom[], conditions: readonly Expression[], costModel: CostModel): Unit[] {
+  const mayJoin = (atom: Atom, { rows }: Bid): boolean =>
+    rows <= WORTH_FILTERING || !conditions.some((condition) => filterFor(condition, atom, variablesOf([atom])).length);
+  return connectedGroups(atoms, costModel, mayJoin).flatMap(({ owner, atoms: group }) =>
+    owner && group.length > 1 && costModel.offer(owner, matchOf(group, []), [])
+      ? [joinUnit(group, costModel)]
+      : atomUnits(group, costModel),
+  );
+}
+
+function connectedGroups(
+  atoms: readonly Atom[],
+  costModel: CostModel,
+  mayJoin: (atom: Atom, whole: Bid) => boolean,
+): { owner: Reader | undefined; atoms: Atom[] }[] {
   let groups: { owner: Reader | undefined; atoms: Atom[] }[] = [];
-  for (const atom of atomUnits(atoms, costModel).flatMap((unit) => unit.atoms)) {
+  for (const atom of atoms) {
     const readers = costModel.readers(atom);
     const variables = variablesOf([atom]);
-    const whole = readers.length === 1 && readers[0]!.join ? bidFor(atom, new Set(), costModel) : undefined;
-    const isNarrowed = conditions.some((condition) => filterFor(condition, atom, variables).length);
-    const owner = whole && !(isNarrowed && whole.rows > WORTH_FILTERING) ? readers[0] : undefined;
-    const touches = (other: Atom): boolean =>
-      other.terms.some((term) => variables.includes(term)) || readsSameRow(owner!, atom, other);
+    const whole =
+      readers.length === 1 && readers[0]!.offer ? readers[0]!.bid(predicateOf(atom), boundPositions(atom)) : undefined;
+    const owner = whole && mayJoin(atom, whole) ? readers[0] : undefined;
+    const touches = (other: Atom): boolean => other.terms.some((term) => variables.includes(term));
     const touching = groups.filter((group) => owner && group.owner === owner && group.atoms.some(touches));
     groups = [
       ...groups.filter((group) => !touching.includes(group)),
       { owner, atoms: [...touching.flatMap((group) => group.atoms), atom] },
     ];
   }
-  return groups.flatMap(({ owner, atoms }) =>
-    owner && offersJoin(owner, atoms) ? [nativeUnit(atoms, costModel)] : atomUnits(atoms, costModel),
-  );
+  return groups;
 }
 
-/** Atoms that share only a constant are a product, unless the store sees that the constant is the key of one row. */
-function readsSameRow(owner: Reader, atom: Atom, other: Atom): boolean {
-  return other.terms.some((term) => atom.terms.includes(term)) && Boolean(owner.joinNotes?.([other, atom]).length);
+function matchOf(atoms: readonly Atom[], conditions: readonly Expression[]): Match {
+  return { kind: 'match', variables: variablesOf(atoms), body: bodyOf(atoms, conditions) };
 }
 
-function offersJoin(owner: Reader, atoms: readonly Atom[]): boolean {
-  return (
-    atoms.length > 1 &&
-    owner.join?.({ atoms, bound: [], keys: NO_KEYS, outputs: variablesOf(atoms) }, new Deadline()) !== undefined
-  );
+/** Undefined unless the store gives its own estimate. A lone atom without conditions gains nothing by that. */
+function plannedUnit(
+  owner: Reader,
+  atoms: readonly Atom[],
+  all: readonly Expression[],
+  given: ReadonlySet<Variable>,
+  costModel: CostModel,
+): Unit | undefined {
+  const variables = variablesOf(atoms);
+  const conditions = all.filter((condition) => {
+    const used = expressionVariables(condition);
+    return used.some((variable) => !given.has(variable)) && used.every((variable) => variables.includes(variable));
+  });
+  const match = matchOf(atoms, conditions);
+  if (atoms.length + conditions.length < 2 || !costModel.offer(owner, match, [])?.estimate) return undefined;
+  const inner = atomUnits(atoms, costModel);
+  const { callCost, keyCost, rowCost } = wholeBid(atoms[0]!, costModel)!;
+  return {
+    atoms,
+    conditions,
+    estimate(before: Progress): { step: PlanStep; after: Progress } {
+      const fallback = orderUnits(inner, match.body, before, costModel);
+      const keyed = variables.filter((variable) => before.bound.has(variable));
+      const { rows: perKey, cost } = costModel.offer(owner, match, keyed)?.estimate ?? { rows: 1, cost: callCost };
+      const [keys, rows] = [keyed.length ? Math.max(1, before.rows) : 1, before.rows * perKey];
+      const spent = cost * Math.ceil(keys / MAX_BATCH) + keys * (keyCost + perKey * rowCost);
+      return {
+        step: { kind: 'native', atoms, conditions, estimatedRows: rows, fallback: fallback.steps },
+        after: { bound: fallback.progress.bound, rows, cost: before.cost + spent, guessed: true },
+      };
+    },
+  };
 }
 
-function nativeUnit(atoms: readonly Atom[], costModel: CostModel): Unit {
+function joinUnit(atoms: readonly Atom[], costModel: CostModel): Unit {
   const inner = atomUnits(atoms, costModel);
   return {
     atoms,
@@ -71,7 +137,13 @@ function nativeUnit(atoms: readonly Atom[], costModel: CostModel): Unit {
         before.rows * bid.keyCost +
         progress.rows * bid.rowCost * Math.max(1, (progress.bound.size - before.bound.size) / 2);
       return {
-        step: { kind: 'native', atoms: fallback.map((step) => step.atom), estimatedRows: progress.rows, fallback },
+        step: {
+          kind: 'native',
+          atoms: fallback.map((step) => step.atom),
+          conditions: [],
+          estimatedRows: progress.rows,
+          fallback,
+        },
         after: { ...progress, cost: before.cost + (bid.callCost + inside + crossing) * (bid.joinMarkup ?? 1) },
       };
     },

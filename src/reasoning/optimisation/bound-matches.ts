@@ -11,13 +11,13 @@ export function mapBoundMatches(
 ): Algebra {
   const given = outer.length > 0 ? certainVariables(node).filter((variable) => outer.includes(variable)) : outer;
   if (node.kind === 'match') return change(node, given);
-  // Rows flow sideways through these three. A slice takes its rows before it looks at any key.
-  const sideways = node.kind === 'join' || node.kind === 'optional' || node.kind === 'exists';
-  let known = node.kind === 'slice' ? [] : given;
+  // Rows flow sideways through these. A slice takes its rows before it looks at any key.
+  const sideways = node.kind === 'join' || node.kind === 'optional' || node.kind === 'exists' || node.kind === 'lookup';
+  let known = node.kind === 'slice' ? given.filter((variable) => variable === node.per) : given;
   let changed = false;
   const mapped = mapChildren(node, (child) => {
     const next = mapBoundMatches(child, known, change);
-    if (sideways) known = [...known, ...certainVariables(child)];
+    if (sideways) known = node.kind === 'lookup' ? [node.subject] : [...known, ...certainVariables(child)];
     changed ||= next !== child;
     return next;
   });

@@ -1,13 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import type { Sources } from '../../federation/index.js';
-import type { Algebra, Match, Predicate, Theory, Variable } from '../../logic/index.js';
+import type { Algebra, Match, Predicate, Term, Theory, Variable } from '../../logic/index.js';
 import type { Run } from '../../query/index.js';
 import { mapBoundMatches } from './bound-matches.js';
-import { Decisions, type Decision } from './decisions.js';
 import { QueryCostModel } from './cost-model.js';
+import { Decisions, type Decision } from './decisions.js';
+import { IntegrityConstraints } from './integrity-constraints.js';
 import { optimise, type Optimisation } from './optimise.js';
 import { Shape } from './shape.js';
-import { IntegrityConstraints } from './integrity-constraints.js';
 
 /** A search that runs out of time this often is taken as it is. */
 const MAX_ATTEMPTS = 3;
@@ -53,8 +53,18 @@ export class Optimiser {
     return (this.trustedOnce ??= new IntegrityConstraints(this.theory, this.dependencies));
   }
 
-  /** An equivalent query that reads less from `run.sources`. `given` are the variables that keys will bind. */
-  improve(algebra: Algebra, given: readonly Variable[], run: Run): Improvement {
+  /** Whether it decides the same for any other constant of which this is true. */
+  isGeneric(constant: Term): boolean {
+    return !this.integrity.hasBounds && !this.integrity.constants.has(constant);
+  }
+
+  /** An equivalent query that reads less from `run.sources`. `given` are the variables that keys will bind. `word` completes a message. */
+  improve(
+    algebra: Algebra,
+    given: readonly Variable[],
+    run: Run,
+    word: (text: string) => string = String,
+  ): Improvement {
     if (this.budgetMs <= 0 || this.integrity.isEmpty) return { algebra, warnings: [] };
     const { sources, report } = run;
     const givenKey = given.join();
@@ -62,8 +72,8 @@ export class Optimiser {
     const decision =
       this.byTree.get(algebra)?.get(givenKey)?.find(sources) ??
       this.keep(algebra, givenKey, this.improveTree(algebra, given, sources), sources);
-    for (const note of decision.notes) report.step(note);
-    return { algebra: decision.algebra, warnings: [...decision.warnings] };
+    for (const note of decision.notes) report.step(word(note));
+    return { algebra: decision.algebra, warnings: decision.warnings.map((warning) => word(warning)) };
   }
 
   private keep(algebra: Algebra, givenKey: string, decision: ForTree, sources: Sources): ForTree {

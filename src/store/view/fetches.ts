@@ -21,13 +21,13 @@ const KEYS_PER_PAUSE = 256;
 export async function* roundsOf(
   view: View,
   source: ViewSource,
-  { bound, keys, filters = [], wanted }: EnumerateRequest,
+  { bound, keys, filters = [], wanted, onStatement }: EnumerateRequest,
   deadline: Deadline,
 ): AsyncIterable<Round> {
   const known = boundColumns(view, bound)?.filter((column) => !view.requires.includes(column));
   if (!known) throw badInput(`The view ${predicateKey(view.predicate)} needs a value for ${view.requires.join(', ')}`);
   const { columns, keysPerFetch } = source.lookup?.(known) ?? { columns: known, keysPerFetch: MAX_BATCH };
-  const hints = { filters: filters.flatMap((filter) => columnFilter(view, filter)), wanted };
+  const hints = { filters: filters.flatMap((filter) => columnFilter(view, filter)), wanted, onStatement };
   const templates = bound.map((position) => view.templates[position]!);
   const lookupValues = inverter(templates, keys.columns, columns, source);
   const parameterValues = inverter(templates, keys.columns, view.requires, source);

@@ -3,6 +3,7 @@
  * supplies a `ViewSource`. Then `enumerateView` and `checkView` are its reads, and it bids only where `boundColumns`
  * is defined.
  */
+export * from './native/index.js';
 export { columnReference } from './pattern.js';
 export * from './read-view.js';
 export { isTyped, naturalTerm, spellingOfValue, valuesSpelled } from './source-value.js';

@@ -1,5 +1,5 @@
 import type { Deadline } from '../deadline.js';
-import type { PositionFilter } from '../store.js';
+import type { PositionFilter, StatementListener } from '../store.js';
 import type { SourceRow, SourceValue } from './source-value.js';
 
 /** A hint: only rows whose column holds a number (or text, if `value` is text) that passes the test are needed. */
@@ -20,6 +20,7 @@ export interface Fetch {
   readonly filters: readonly ColumnFilter[];
   /** A hint that the first batch need be no larger. */
   readonly wanted: number | undefined;
+  readonly onStatement?: StatementListener | undefined;
 }
 
 /** How a source serves a call in which some columns are known. */

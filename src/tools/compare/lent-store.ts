@@ -1,5 +1,5 @@
-import { badInput } from '../../logic/index.js';
-import type { CatalogEntry, Store } from '../../store/index.js';
+import { atomsOf, badInput } from '../../logic/index.js';
+import { runningThrough, type CatalogEntry, type Declined, type Offer, type Store } from '../../store/index.js';
 import type { Meter } from './meter.js';
 
 /** An open store as one trial sees it: metered, never written or closed, and holding only what the trial puts there. */
@@ -14,10 +14,10 @@ export function lend(store: Store, shows: (entry: CatalogEntry) => boolean, mete
     enumerate: (request, deadline) =>
       meter.stream('enumerate', [request.predicate.name], store.enumerate(request, deadline)),
     check: (atoms, deadline) => meter.call('check', [atoms.predicate.name], () => store.check(atoms, deadline)),
-    join(request, deadline): ReturnType<NonNullable<Store['join']>> {
-      const matches = store.join?.(request, deadline);
-      const names = request.atoms.map(({ predicate }) => predicate);
-      return matches && meter.stream('join', names, matches);
+    offer(algebra, given): Offer | Declined {
+      const offer = store.offer?.(algebra, given) ?? { declined: 'it takes no subtrees', isRoutine: true };
+      const names = atomsOf(algebra).map(({ predicate }) => predicate);
+      return 'declined' in offer ? offer : runningThrough(offer, (rows) => meter.stream('join', names, rows));
     },
     write: () => Promise.reject(badInput('A comparison changes no atoms')),
     close: async (): Promise<void> => undefined,

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { Deadline, NO_KEYS } from '../../../src/store/index.js';
+import { nativeJoin } from '../../support/offers.js';
 import { batchOf, collect, lookUp } from '../conformance.js';
 import type { TestedServer } from './tested-server.js';
 
@@ -109,7 +110,7 @@ export function managedTests({ cypher, open }: TestedServer) {
         { predicate: 'member', terms: ['X', 'G'] },
       ];
       const request = { atoms, bound: [], keys: NO_KEYS, outputs: ['X'], wanted: 5 };
-      assert.equal((await collect(store.join!(request, new Deadline())!)).length, 600);
+      assert.equal((await collect(nativeJoin(store, request, new Deadline())!)).length, 600);
     });
 
     it('refuses a format that it does not know, for reading and for writing', async () => {

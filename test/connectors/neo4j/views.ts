@@ -3,7 +3,8 @@ import { before, describe, it, mock } from 'node:test';
 import fc from 'fast-check';
 import { Connection } from '../../../src/connectors/neo4j/connection.js';
 import { XSD, atomText, typedTerm, variablesOf, type Atom } from '../../../src/logic/index.js';
-import { Deadline, JoinWithdrawn, tuplesOf, type Store, type ViewDefinition } from '../../../src/store/index.js';
+import { Deadline, OfferWithdrawn, tuplesOf, type Store, type ViewDefinition } from '../../../src/store/index.js';
+import { nativeJoin } from '../../support/offers.js';
 import { batchOf, collect, homomorphisms, lookUp, sorted } from '../conformance.js';
 import type { TestedServer } from './tested-server.js';
 
@@ -218,7 +219,11 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
         const variables = variablesOf(atoms);
         const [bound, outputs] = [variables.slice(0, i % 2), variables.slice(i % 2)];
         const keys = bound.length ? [[person(1)], [person(2)], ['"Ann"']] : [[]];
-        const matches = store.join!({ atoms, bound, keys: tuplesOf(keys, bound.length), outputs }, new Deadline());
+        const matches = nativeJoin(
+          store,
+          { atoms, bound, keys: tuplesOf(keys, bound.length), outputs },
+          new Deadline(),
+        );
         assert.ok(matches || i > 2);
         if (!matches) continue;
         offered++;
@@ -232,10 +237,10 @@ export function viewTests({ cypher, planOf, open }: TestedServer) {
 
     it('declines a join that no index serves, and withdraws one on values that Cypher would compare otherwise', async () => {
       const join = (...atoms: Atom[]) =>
-        store.join!({ atoms, bound: [], keys: tuplesOf([[]], 0), outputs: ['X'] }, new Deadline());
+        nativeJoin(store, { atoms, bound: [], keys: tuplesOf([[]], 0), outputs: ['X'] }, new Deadline());
       assert.equal(join({ predicate: 'name', terms: ['A', 'X'] }, { predicate: 'name', terms: ['B', 'X'] }), undefined);
       const onOddValues = join({ predicate: 'odd', terms: ['X'] }, { predicate: 'knowsId', terms: ['X', 'Y'] });
-      await assert.rejects(collect(onOddValues!), JoinWithdrawn);
+      await assert.rejects(collect(onOddValues!), OfferWithdrawn);
     });
 
     it('sees changes at once', async () => {

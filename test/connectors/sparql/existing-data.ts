@@ -4,6 +4,7 @@ import { connector } from '../../../src/connectors/sparql/index.js';
 import { XSD, isUnknown, predicateKey } from '../../../src/logic/index.js';
 import { Deadline, NO_KEYS, type Store, type StoreOptions } from '../../../src/store/index.js';
 import type { SparqlServer } from '../../../stores/sparql-server.js';
+import { nativeJoin } from '../../support/offers.js';
 import { batchOf, collect, lookUp, sorted, storeOptions } from '../conformance.js';
 import { capAt, proxyTo } from './proxy.js';
 
@@ -76,7 +77,7 @@ export function existingDataTests(server: SparqlServer) {
         { predicate: ex('size'), terms: ['Y', 'V'] },
       ];
       assert.equal(
-        store.join!({ atoms: onValues, bound: [], keys: NO_KEYS, outputs: ['X'] }, new Deadline()),
+        nativeJoin(store, { atoms: onValues, bound: [], keys: NO_KEYS, outputs: ['X'] }, new Deadline()),
         undefined,
       );
     });
@@ -119,7 +120,7 @@ export function existingDataTests(server: SparqlServer) {
         { predicate: ex('street'), terms: ['A', 'S'] },
       ];
       assert.deepEqual(
-        await collect(store.join!({ atoms, bound: [], keys: NO_KEYS, outputs: ['X', 'S'] }, new Deadline())!),
+        await collect(nativeJoin(store, { atoms, bound: [], keys: NO_KEYS, outputs: ['X', 'S'] }, new Deadline())!),
         [
           [ex('a'), '"High St"'],
           [ex('b'), '"Low St"'],

@@ -1,7 +1,7 @@
 import type { Record as Row } from 'neo4j-driver';
 import { isVariable, type Term } from '../../../logic/index.js';
 import {
-  JoinWithdrawn,
+  OfferWithdrawn,
   rowKey,
   tuplesOf,
   type Deadline,
@@ -43,9 +43,11 @@ async function* matchesOf(
   const statement = joinStatement(stages, request, MAX_ROWS + 1);
   // If the fault is a view's own, it comes again, and with the view's name, when the atoms are read one by one.
   const { records } = await connection.read(statement, deadline).catch((error: unknown) => {
-    throw error instanceof StatementRefused ? new JoinWithdrawn() : error;
+    throw error instanceof StatementRefused
+      ? new OfferWithdrawn('Cypher cannot list the equals of a joined value')
+      : error;
   });
-  if (records.length > MAX_ROWS) throw new JoinWithdrawn();
+  if (records.length > MAX_ROWS) throw new OfferWithdrawn('the join has too many rows to be read at once');
 
   const keyRowOf = new Map(Array.from({ length: keys.size }, (_, row) => [rowKey(keys.columns, row), row]));
   const seen = new Set<string>();

@@ -1,13 +1,23 @@
-import { badInput, predicateKey, predicateOf, type Predicate } from '../../../logic/index.js';
+import {
+  badInput,
+  predicateKey,
+  predicateOf,
+  type Algebra,
+  type Predicate,
+  type Variable,
+} from '../../../logic/index.js';
 import {
   Deadline,
+  offerJoin,
   type AtomBatch,
   type Bid,
+  type CatalogEntry,
+  type Declined,
   type EnumerateRequest,
   type Fence,
-  type CatalogEntry,
   type JoinRequest,
   type Matches,
+  type Offer,
   type Write,
   type WriteCounts,
 } from '../../../store/index.js';
@@ -75,10 +85,11 @@ export class ManagedTables {
     return relation ? checkRelation(this.reading(deadline), relation, atoms) : Array<boolean>(atoms.size).fill(false);
   }
 
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
-    const { atoms } = request;
-    const fits = atoms.length <= MAX_JOINED_ATOMS && atoms.every(({ terms }) => terms.length);
-    return fits ? this.runJoin(request, deadline) : undefined;
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    return offerJoin(algebra, given, (request, deadline) => {
+      const fits = request.atoms.length <= MAX_JOINED_ATOMS && request.atoms.every(({ terms }) => terms.length);
+      return fits ? this.runJoin(request, deadline) : undefined;
+    });
   }
 
   admit({ add }: Write): void {

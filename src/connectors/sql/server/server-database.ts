@@ -16,6 +16,9 @@ import { writeError } from '../write-fault.js';
 import type { Connection, Driver } from './driver.js';
 import { Pool } from './pool.js';
 
+/** A sort or a grouping up to this size is read in one piece, since a cursor keeps PostgreSQL from working in parallel. */
+const BLOCKING_ROWS = 131_072;
+
 type Work<T> = (connection: Connection) => Promise<T>;
 
 /** A database server, for views and managed tables alike. No call outlasts the store's time-out or its deadline. */
@@ -87,10 +90,14 @@ export class ServerDatabase implements Database, ViewDatabase {
 
   rows(query: RowQuery, deadline: Deadline): AsyncIterable<readonly SourceRow[]> {
     const sql = query.sql(this.driver.literal);
-    return inStages(query, {
-      first: (limit) => this.read(deadline, (connection) => connection.rows(`${sql} LIMIT ${limit}`), true),
-      all: () => this.stream(sql, deadline),
-    });
+    return inStages(
+      query,
+      {
+        first: (limit) => this.read(deadline, (connection) => connection.rows(`${sql} LIMIT ${limit}`), true),
+        all: () => this.stream(sql, deadline),
+      },
+      query.isBlocking ? BLOCKING_ROWS : undefined,
+    );
   }
 
   private async *stream(sql: string, deadline: Deadline): AsyncIterable<SourceRow[]> {

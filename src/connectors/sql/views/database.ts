@@ -1,31 +1,9 @@
 import type { Deadline } from '../../../store/index.js';
-import type { ColumnFilter, SourceRow, SourceValue } from '../../../store/view/index.js';
+import type { ColumnFilter, NativeType, SourceRow, SourceValue } from '../../../store/view/index.js';
 import type { Bind, Sql } from '../database.js';
 import type { Lexicon } from './tokens.js';
 
-/** How SQL sorts a column as terms are sorted. */
-export interface ColumnOrder {
-  /** An item of ORDER BY, with NULL least. */
-  by(column: string, descending: boolean): string;
-  /** A condition that finds the values which it would put in the wrong place, if there can be any. */
-  strays?(column: string): string;
-}
-
-/** What is known of the values in a column. */
-export interface ColumnType {
-  /** The database's name for the type, for the dialect's own use. */
-  readonly name: string;
-  /** Between columns of one family, `=` holds whenever the values are the same literal. Undefined if it may not. */
-  readonly family: string | undefined;
-  /** Likewise for values that are spelled alike in a template. In such a column, one spelling is one value. */
-  readonly spellingFamily: string | undefined;
-  /** True if the database cannot find a value again from what it printed. */
-  readonly unsearchable?: boolean;
-  /** For its values as literals, and for their spelling at the end of an IRI. Absent if SQL cannot sort them so. */
-  readonly order?: ColumnOrder | undefined;
-  readonly spellingOrder?: ColumnOrder | undefined;
-  /** Whether the column can hold the value. Only such values are looked up. */
-  accepts(value: SourceValue): boolean;
+export interface ColumnType extends NativeType {
   /** A condition that keeps at least the rows that pass the filter, if there is one. */
   filter?(column: string, filter: ColumnFilter, bind: Bind): string | undefined;
 }
@@ -48,8 +26,14 @@ export interface Table {
   readonly columns: readonly string[];
   /** The sets of columns in which no two rows agree. */
   readonly keys: readonly (readonly string[])[];
-  /** The columns that lead an index. */
-  readonly indexed: readonly string[];
+  /** The columns of each index, in order; an expression is the empty name. */
+  readonly indexes: readonly (readonly string[])[];
+  /** The columns that never hold NULL. */
+  readonly required: readonly string[];
+  /** How many different values the database's statistics give a column. */
+  readonly distinct: ReadonlyMap<string, number>;
+  /** A condition that picks about so many rows from all over a large table, at little cost. */
+  spread?(count: number): string | undefined;
   /** An estimate; 0 if there is none. */
   readonly rows: number;
   /** A condition that is always true, and lets the database's driver watch a read of the table. */
@@ -66,16 +50,30 @@ export interface ViewDialect {
   fold(name: string, quoted: boolean): string;
   /** A condition that holds at least where the columns equal one of the rows, and that an index can serve. */
   among(columns: readonly Operand[], rows: readonly (readonly SourceValue[])[], bind: Bind): string;
+  /** False where `among` may also hold of rows that are not equal. By default it never does. */
+  isAmongExact?(columns: readonly Operand[], rows: readonly (readonly SourceValue[])[]): boolean;
+  /** For a database with LATERAL: the rows as a table `k`, with columns `k0`, `k1`, …. */
+  keyTable?(columns: readonly Operand[], rows: readonly (readonly SourceValue[])[], bind: Bind): string;
+  readonly countType: NativeType;
+  /** Absent if the database cannot sort sums as terms are. */
+  sumType?(of: NativeType): NativeType | undefined;
+  /** True if ORDER BY must be told that NULL is least. */
+  readonly sortsNullsLast?: boolean;
+  readonly putsOffsetFirst?: boolean;
+  /** True if a column may be selected where only an expression of it is grouped by. */
+  readonly selectsUngrouped?: boolean;
 }
 
 export interface RowQuery {
   /** A SELECT without LIMIT. Its `bind` is given a SourceValue or null, or what the dialect passes. */
-  readonly sql: Sql;
-  /** Whether it reads only stored tables, each under its `watch`. */
+  sql(bind: Bind, isWatched?: boolean): string;
+  /** Whether it reads only stored tables, and so can put each under its `watch`. */
   readonly watched: boolean;
   readonly expectedRows: number;
   /** A hint that the first batch need be no larger. */
   readonly wanted: number | undefined;
+  /** True if its first rows cost as much as all, so that it should not be run twice. */
+  readonly isBlocking?: boolean;
 }
 
 /** All that views need of a database. It throws QueryRefused for a mistake in a query, and else a BeringError. */
@@ -89,7 +87,7 @@ export interface ViewDatabase {
   describe(query: Sql): Promise<ResultColumn[]>;
   /** The stored table with this name, given in folded parts and as written. Undefined for anything else. */
   table(parts: readonly string[], written: string): Promise<Table | undefined>;
-  /** Batches of at most MAX_BATCH rows. Must not write, and must stop the query at the deadline or when the reader leaves. */
+  /** Batches of at most MAX_BATCH rows, unless it is blocking. Must not write, and must stop the query at the deadline or when the reader leaves. */
   rows(query: RowQuery, deadline: Deadline): AsyncIterable<readonly SourceRow[]>;
 }
 

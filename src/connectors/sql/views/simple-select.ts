@@ -2,36 +2,40 @@ import type { ViewDialect } from './database.js';
 import type { QueryText } from './query-text.js';
 import { isKeyword, nameOf, type Token } from './tokens.js';
 
-/** `SELECT columns FROM table [WHERE condition]`: each row of the result is one row of the table. */
+/** `SELECT items FROM name [WHERE condition]`. */
 export interface SimpleSelect {
   readonly table: { readonly parts: readonly string[]; readonly written: string };
-  /** Undefined for `*`. */
-  readonly columns: readonly { readonly name: string; readonly written: string }[] | undefined;
+  /** Undefined for `*`. One that is computed has no name. */
+  readonly items: readonly { readonly name: string | undefined; readonly written: string }[] | undefined;
   readonly condition: string | undefined;
 }
 
 /** Words that start a subquery or a further clause. */
 const BEYOND_A_CONDITION =
   /^(?:select|values|table|group|having|window|order|limit|offset|fetch|for|lock|into|procedure|union|intersect|except|minus)$/i;
+const MODIFIER = /^(?:distinct(?:row)?|all|high_priority|straight_join|sql_\w+)$/i;
 
 /** Undefined for any other query. */
 export function simpleSelect({ text, tokens }: QueryText, dialect: ViewDialect): SimpleSelect | undefined {
-  const isName = (token: Token | undefined): token is Token => token?.kind === 'word' || token?.kind === 'quoted';
   const folded = (token: Token): string => dialect.fold(nameOf(token), token.kind === 'quoted');
-  const from = tokens.findIndex((token) => isKeyword(token, /^from$/i));
-  if (!isKeyword(tokens[0], /^select$/i) || from < 0) return undefined;
-  const where = tokens.findIndex((token) => isKeyword(token, /^where$/i));
-  const parts = split(tokens.slice(from + 1, where < 0 ? undefined : where), '.');
-  if (!parts.every((part) => part.length === 1 && isName(part[0]))) return undefined;
-
-  const items = split(tokens.slice(1, from), ',');
-  const isStar = from === 2 && tokens[1]!.text === '*';
-  const isRenamed = (item: Token[]): boolean => item.length === 3 && isKeyword(item[1], /^as$/i) && isName(item[2]);
-  if (!isStar && !items.every((item) => isName(item[0]) && (item.length === 1 || isRenamed(item)))) return undefined;
-
-  const condition = where < 0 ? [] : tokens.slice(where + 1);
+  const [head, tail, ...more] = split(tokens.slice(1), (token) => isKeyword(token, /^from$/i));
+  if (!isKeyword(tokens[0], /^select$/i) || isKeyword(tokens[1], MODIFIER) || !tail || more.length) return undefined;
+  const [source, condition = [], ...beyond] = split(tail, (token) => isKeyword(token, /^where$/i));
+  const parts = split(source!, (token) => token.text === '.');
+  if (beyond.length || !parts.every((part) => part.length === 1 && isName(part[0]))) return undefined;
+  const isStar = head!.length === 1 && head![0]!.text === '*';
+  const items = isStar ? [] : split(head!, (token) => token.text === ',');
+  const isRenamed = (item: Token[]): boolean =>
+    item.length > 2 && isKeyword(item.at(-2), /^as$/i) && isName(item.at(-1));
+  if (!items.every((item) => isRenamed(item) || (item.length === 1 && isName(item[0])))) return undefined;
+  const selected = items.map((item) => {
+    const expression = isRenamed(item) ? item.slice(0, -2) : item;
+    const [first, last] = [expression[0]!, expression.at(-1)!];
+    const name = expression.length === 1 && isName(first) ? folded(first) : undefined;
+    return { name, written: text.slice(first.start, last.start + last.text.length), alias: folded(item.at(-1)!) };
+  });
   // SQLite lets a condition use an alias, which a read of the table for several views would not have.
-  const aliases = items.filter((item) => item[2] && folded(item[2]) !== folded(item[0]!)).map((i) => folded(i[2]!));
+  const aliases = selected.flatMap(({ name, alias }) => (alias === name ? [] : alias));
   const isBeyond = (token: Token, i: number): boolean =>
     isKeyword(token, BEYOND_A_CONDITION) ||
     (isKeyword(token, /^in$/i) && condition[i + 1]?.text !== '(') ||
@@ -39,15 +43,22 @@ export function simpleSelect({ text, tokens }: QueryText, dialect: ViewDialect):
   if (condition.some(isBeyond)) return undefined;
   return {
     table: { parts: parts.map(([part]) => folded(part!)), written: parts.map(([part]) => part!.text).join('.') },
-    columns: isStar ? undefined : items.map(([column]) => ({ name: folded(column!), written: column!.text })),
+    items: isStar ? undefined : selected,
     condition: condition[0] && text.slice(condition[0].start),
   };
 }
 
-function split(tokens: readonly Token[], separator: string): Token[][] {
+function isName(token: Token | undefined): token is Token {
+  return token?.kind === 'word' || token?.kind === 'quoted';
+}
+
+/** At the separators that stand outside all brackets. */
+function split(tokens: readonly Token[], isSeparator: (token: Token) => boolean): Token[][] {
   const lists: Token[][] = [[]];
+  let depth = 0;
   for (const token of tokens) {
-    if (token.text === separator) lists.push([]);
+    depth += Number(token.text === '(' || token.text === '[') - Number(token.text === ')' || token.text === ']');
+    if (!depth && isSeparator(token)) lists.push([]);
     else lists.at(-1)!.push(token);
   }
   return lists;

@@ -1,72 +1,81 @@
 import type { StoreOptions, ViewDefinition } from '../../../store/index.js';
-import { NATURAL_SHAPE, defineView, type Template, type View } from '../../../store/view/index.js';
-import type { ColumnType, Table, ViewDatabase } from './database.js';
+import { defineView, type NativeColumn, type NativeView } from '../../../store/view/index.js';
+import type { ColumnType, ResultColumn, Table, ViewDatabase } from './database.js';
 import { readQuery, type QueryText } from './query-text.js';
-import { simpleSelect } from './simple-select.js';
+import { SqlRelation, type RelationText } from './relation.js';
+import { simpleSelect, type SimpleSelect } from './simple-select.js';
 
-/** A column that a view's query returns. */
-export interface ViewColumn {
-  /** What selects it from the view's table, or else from its query. */
-  readonly written: string;
-  /** Its name in the view's table, or else in the result. */
-  readonly id: string;
+export interface ViewColumn extends NativeColumn {
   readonly type: ColumnType;
 }
 
-/** Where a simple view reads. */
-export interface Origin {
-  readonly table: Table;
-  readonly written: string;
-  readonly condition: string | undefined;
-}
-
 /** A view, with what the database says of its query. */
-export interface SqlView {
-  readonly view: View;
+export interface SqlView extends NativeView<SqlRelation> {
   readonly query: QueryText;
   readonly columns: ReadonlyMap<string, ViewColumn>;
-  readonly origin: Origin | undefined;
 }
 
-export async function describeView(
-  database: ViewDatabase,
-  definition: ViewDefinition,
-  { name: store, prefixes }: StoreOptions,
-  findTable: ViewDatabase['table'],
-): Promise<SqlView> {
-  const { dialect } = database;
-  const query = readQuery(definition.query, definition.requires ?? [], dialect);
-  const returned = await database.describe(query.with(new Map()));
-  const names = returned.map(({ name }) => name);
-  const view = defineView(store, definition, names, prefixes);
+/** Describes the views of a database. Those that read the same rows get the same relation. */
+export class ViewCatalog {
+  readonly relations: Map<string, SqlRelation> = new Map();
+  private readonly tables: Map<string, Promise<Table | undefined>> = new Map();
 
-  const simple = view.requires.length ? undefined : simpleSelect(query, dialect);
-  const table = simple && (await findTable(simple.table.parts, simple.table.written));
-  const selected = simple?.columns ?? names.map((n) => ({ name: dialect.fold(n, true), written: dialect.quote(n) }));
-  // A bare word may also be a keyword, such as NULL or CURRENT_DATE.
-  const isStored = table && selected.every(({ name }) => table.columns.includes(name));
-  const columns = returned.map(({ name, type }, i): [string, ViewColumn] => [
-    name,
-    isStored
-      ? { id: selected[i]!.name, written: selected[i]!.written, type }
-      : { id: name, written: dialect.quote(name), type },
-  ]);
-  const origin = isStored ? { table, written: simple.table.written, condition: simple.condition } : undefined;
-  return { view, query, columns: new Map(columns), origin };
-}
+  constructor(
+    private readonly database: ViewDatabase,
+    private readonly options: StoreOptions,
+  ) {}
 
-/** The keys of the view's table in which no two rows are spelled alike, as far as the view's terms use them. */
-export function usableKeys({ view, columns, origin }: SqlView): string[][] {
-  const faithful = view.templates
-    .flatMap((template) => (template.lossless ? template.columns.map((name) => ({ name, template })) : []))
-    .filter(({ name, template }) => familyUnder(template, columns.get(name)!.type) !== undefined)
-    .map(({ name }) => name);
-  return (origin?.table.keys ?? [])
-    .map((key) => key.map((id) => faithful.find((name) => columns.get(name)!.id === id)))
-    .filter((key): key is string[] => !key.includes(undefined));
-}
+  async describe(definition: ViewDefinition): Promise<SqlView> {
+    const { dialect } = this.database;
+    const query = readQuery(definition.query, definition.requires ?? [], dialect);
+    const returned = await this.database.describe(query.with(new Map()));
+    const names = returned.map(({ name }) => name);
+    const view = defineView(this.options.name, definition, names, this.options.prefixes);
+    const simple = view.requires.length ? undefined : simpleSelect(query, dialect);
+    const { relation, columns, condition } = simple
+      ? await this.projection(simple, returned)
+      : {
+          relation: this.relation(query.text, `the query of ${definition.name}`, { kind: 'query', text: query.text }),
+          columns: returned.map(({ name, type }) => ({ id: name, written: dialect.quote(name), type })),
+          condition: undefined,
+        };
+    const byName = new Map(names.map((name, i) => [name, columns[i]!]));
+    for (const name of view.columns) relation.columns.set(byName.get(name)!.id, byName.get(name)!);
+    return { view, query, relation, condition, columns: byName };
+  }
 
-/** Columns that stand in like templates can be joined in SQL if this is the same for both. */
-export function familyUnder({ shape }: Template, type: ColumnType): string | undefined {
-  return shape === NATURAL_SHAPE ? type.family : type.spellingFamily;
+  private async projection(
+    { table: { parts, written }, items, condition }: SimpleSelect,
+    returned: readonly ResultColumn[],
+  ): Promise<{ relation: SqlRelation; columns: ViewColumn[]; condition: string | undefined }> {
+    const { dialect } = this.database;
+    if (!this.tables.has(written)) this.tables.set(written, this.database.table(parts, written));
+    const table = await this.tables.get(written);
+    const selected =
+      items ?? returned.map(({ name }) => ({ name: dialect.fold(name, true), written: dialect.quote(name) }));
+    const expressions = selected.flatMap((item) => (item.name === undefined ? item.written : []));
+    const columns = selected.map(({ name, written }, i) => ({
+      id: name ?? `bering_${expressions.indexOf(written)}`,
+      written,
+      type: returned[i]!.type,
+    }));
+    // A bare word may also be a keyword, such as NULL or CURRENT_DATE.
+    if (table && columns.every(({ id }) => table.columns.includes(id)))
+      return { relation: this.relation(table.id, written, { kind: 'table', table, written }), columns, condition };
+    // A computed item may number or add up rows, so it and the condition belong to the relation.
+    const from = `FROM ${written}${condition ? ` WHERE ${condition}` : ''}`;
+    const computed = columns.filter((_, i) => selected[i]!.name === undefined);
+    const relation = this.relation(JSON.stringify([from, expressions]), written, {
+      kind: 'projection',
+      from,
+      computed,
+    });
+    return { relation, columns, condition: undefined };
+  }
+
+  private relation(id: string, name: string, text: RelationText): SqlRelation {
+    const key = `${text.kind} ${id}`;
+    if (!this.relations.has(key)) this.relations.set(key, new SqlRelation(key, name, text));
+    return this.relations.get(key)!;
+  }
 }

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { messageOf } from '../../../logic/index.js';
 import { Deadline, type StoreOptions } from '../../../store/index.js';
 import type { SourceRow } from '../../../store/view/index.js';
@@ -19,12 +20,15 @@ import { readers } from './reader-pool.js';
 
 /** The most rows that are read on the main thread at once. */
 const MAX_BRIEF_ROWS = 10_000;
+const SKIPPED_ATTEMPTS = 30;
 
 /** Views on a SQLite file. What can be watched is tried on the main thread; all else runs in a reader process. */
 export class SqliteViews implements ViewDatabase {
   readonly dialect: ViewDialect = viewDialect;
   readonly callCost: number = 30;
   readonly queryCost: number = 400;
+  /** The statements that were given up on this thread, and how often each goes straight to a reader before it is tried again. */
+  private readonly slow: LRUCache<string, number> = new LRUCache({ max: 200 });
 
   constructor(
     private readonly file: SqliteFile,
@@ -40,16 +44,27 @@ export class SqliteViews implements ViewDatabase {
   }
 
   rows(query: RowQuery, deadline: Deadline): AsyncIterable<readonly SourceRow[]> {
-    const statement = compile(query.sql);
-    const all = (): AsyncIterable<readonly SourceRow[]> => this.inReader(statement, query.wanted, deadline);
+    const all = (): AsyncIterable<readonly SourceRow[]> =>
+      this.inReader(
+        compile((bind) => query.sql(bind)),
+        query.wanted,
+        deadline,
+      );
+    if (!query.watched) return all();
+    const statement = compile((bind) => query.sql(bind, true));
     const first = (limit: number): Promise<SourceRow[] | undefined> =>
       this.attempt(deadline, () => {
         const { reader } = this.file;
+        const skips = this.slow.get(statement.text);
+        if (skips) return void this.slow.set(statement.text, skips - 1);
         // As a bare parameter, each new limit would have the statement planned again.
         const prepared = reader.prepared(`${statement.text} LIMIT ? + 0`).safeIntegers();
-        return reader.briefly(() => prepared.all(statement.values, limit) as SourceRow[]);
+        const rows = reader.briefly(() => prepared.all(statement.values, limit) as SourceRow[]);
+        if (!rows) this.slow.set(statement.text, skips === undefined ? 1 : SKIPPED_ATTEMPTS);
+        else if (skips === 0) this.slow.delete(statement.text);
+        return rows;
       });
-    return query.watched ? inStages(query, { first, all }, MAX_BRIEF_ROWS) : all();
+    return inStages(query, { first, all }, MAX_BRIEF_ROWS);
   }
 
   close(): Promise<void> {

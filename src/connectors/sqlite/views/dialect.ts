@@ -1,5 +1,6 @@
 import type { SourceValue } from '../../../store/view/index.js';
 import { STANDARD_LEXICON, amongList, quoteName, type ViewDialect } from '../../sql/index.js';
+import { columnType } from './types.js';
 
 /** Up to here, values are parameters of their own. More go as one JSON text, so that any number fits. */
 const MAX_LISTED = 4;
@@ -7,6 +8,8 @@ const MAX_LISTED = 4;
 export const viewDialect: ViewDialect = {
   lexicon: { ...STANDARD_LEXICON, quotedName: /"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\[[^\]]*\]/ },
   quote: quoteName,
+  countType: columnType('rowid', { isUtf8: true, mayCollate: false, isInteger: true }),
+  selectsUngrouped: true,
   fold: (name) => name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()),
 
   among(operands, rows, bind) {

@@ -1,10 +1,6 @@
 import type { ColumnFilter, SourceValue } from '../../../store/view/index.js';
-import type { Bind, ColumnOrder, ColumnType } from '../../sql/index.js';
-
-/** What a column does to the values put into it. A `rowid` holds only integers; `any` changes nothing. */
-export type Affinity = 'rowid' | 'number' | 'text' | 'blob' | 'any';
-
-const PLAIN_NUMERAL = /^-?\d+(?:\.\d+)?$/;
+import type { Bind, ColumnType } from '../../sql/index.js';
+import { NUMERAL, domainOf, type Affinity, type ColumnFacts } from './domains.js';
 
 /** SQLite's rules for a declared type. */
 export function affinityOf(declared: string): Affinity {
@@ -14,37 +10,24 @@ export function affinityOf(declared: string): Affinity {
   return /^(?:ANY)?$/i.test(declared) ? 'any' : 'number';
 }
 
-/** `isUtf8` tells whether the file's text sorts by code point. */
-export function columnType(affinity: Affinity, isUtf8: boolean): ColumnType {
+export function columnType(affinity: Affinity, facts: ColumnFacts): ColumnType {
+  const { isUtf8 } = facts;
   return {
     name: affinity,
     family: 'any',
     spellingFamily: affinity === 'any' ? undefined : affinity === 'rowid' ? 'number' : affinity,
-    order: isUtf8 || affinity === 'rowid' ? orderOf(affinity) : undefined,
-    spellingOrder: affinity === 'rowid' ? { by: (column, down) => sorted(`CAST(${column} AS TEXT)`, down) } : undefined,
+    domain: domainOf(affinity, facts),
     accepts: (value) => accepts(affinity, value),
     filter: (column, filter, bind) =>
       typeof filter.value === 'string' && !isUtf8 ? undefined : condition(affinity, column, filter, bind),
   };
 }
 
-/** SQLite puts numbers before text and text before blobs, as terms go. But an infinity is no number among terms. */
-function orderOf(affinity: Affinity): ColumnOrder {
-  const by = (column: string, descending: boolean): string => sorted(`${column} COLLATE BINARY`, descending);
-  return affinity === 'rowid' || affinity === 'text'
-    ? { by }
-    : { by, strays: (column) => `${column} IN (9e999, -9e999)` };
-}
-
-function sorted(expression: string, descending: boolean): string {
-  return descending ? `${expression} DESC` : expression;
-}
-
 function accepts(affinity: Affinity, value: SourceValue): boolean {
   if (typeof value === 'bigint') return affinity !== 'text' && BigInt.asIntN(64, value) === value;
   if (affinity === 'rowid') return false;
   if (typeof value === 'number') return affinity !== 'text' && !Number.isNaN(value);
-  if (typeof value === 'string') return affinity !== 'number' || !PLAIN_NUMERAL.test(value);
+  if (typeof value === 'string') return affinity !== 'number' || !NUMERAL.test(value);
   return value instanceof Uint8Array;
 }
 

@@ -48,8 +48,6 @@ export class Clause {
   readonly negated: (readonly Atom[])[] = [];
   readonly conditions: Expression[] = [];
   readonly tests: Test[] = [];
-  /** Whether an equality pins the match down to few rows. */
-  pinned: boolean = false;
 
   constructor(readonly scope: Scope) {}
 
@@ -84,18 +82,14 @@ export class Clause {
     this.tests.push({ subject, holds, branches });
   }
 
-  /** The distinct tuples of the outputs. `keyed` says that the caller will give keys for them. */
-  algebra(outputs: readonly Variable[], keyed: boolean): Algebra {
+  /** The distinct tuples of the outputs. */
+  algebra(outputs: readonly Variable[]): Algebra {
     const { atoms, negated, conditions, tests } = this;
     const variables = [...new Set([...outputs, ...tests.map((test) => test.subject)])];
     let node: Algebra = { kind: 'match', variables, body: { atoms, negated, conditions } };
-    // A selective `or` finds the candidates itself, which spares reading the whole class.
-    const source = keyed || this.pinned ? undefined : tests.find(isSelective);
-    if (source) node = { kind: 'join', inputs: [{ kind: 'distinct', input: matchesOf(source, false) }, node] };
     for (const test of tests) {
-      if (test === source) continue;
       const variable = this.scope.variable('found');
-      const input: Algebra = { kind: 'exists', input: node, test: matchesOf(test, true), variable };
+      const input: Algebra = { kind: 'exists', input: node, test: matchesOf(test), variable };
       node = { kind: 'filter', input, condition: test.holds ? variable : call('not', variable) };
     }
     if (tests.length) node = { kind: 'project', input: node, variables: outputs };
@@ -103,11 +97,7 @@ export class Clause {
   }
 }
 
-function isSelective({ holds, branches }: Test): boolean {
-  return holds && branches.every((branch) => branch.conditions.length > 0 || branch.tests.some(isSelective));
-}
-
-function matchesOf({ subject, branches }: Test, keyed: boolean): Algebra {
-  const inputs = branches.map((branch) => branch.algebra([subject], keyed));
+function matchesOf({ subject, branches }: Test): Algebra {
+  const inputs = branches.map((branch) => branch.algebra([subject]));
   return inputs.length === 1 ? inputs[0]! : { kind: 'union', inputs };
 }

@@ -1,8 +1,8 @@
-import { call, type Aggregate, type Algebra, type Variable } from '../../../logic/index.js';
-import type { Scope } from './clause.js';
-import { PARENT, SELF, VALUE } from '../schema/model.js';
-import { isOwnId, pathAlgebra, pathText, type Path } from './paths.js';
-import { comparableExpression } from '../schema/scalars.js';
+import { call, type Aggregate, type Algebra, type OrderKey, type Variable } from '../../../logic/index.js';
+import { PARENT, SELF } from '../schema/model.js';
+import { ID } from '../schema/scalars.js';
+import type { Compiler } from './compiler.js';
+import { isOwnId, pathText, type Path } from './paths.js';
 
 /** `key` is the value that a group shares. */
 export type Measure = 'key' | 'sum' | 'avg' | 'min' | 'max';
@@ -14,6 +14,7 @@ export interface Figure {
 }
 
 export const COUNT: Variable = 'Count';
+const UNBOUND: Variable = '?#none';
 
 /** The column that holds a figure, given the text of its path. */
 export function figureVariable(measure: Measure, path: string): Variable {
@@ -24,46 +25,43 @@ export function variableOf({ measure, path }: Figure): Variable {
   return figureVariable(measure, pathText(path));
 }
 
-/** The column that counts the objects that have a value at the path. */
+/** The column that counts the objects that have a value at the path, beside a sum or an average of it. */
 export function presentVariable(path: string): Variable {
   return `?present(${path})`;
 }
 
-/** The column that says whether some object has several values at the path. */
-export function severalVariable(path: string): Variable {
-  return `?several(${path})`;
+export function isTotal(measure: Measure): boolean {
+  return measure === 'sum' || measure === 'avg';
 }
 
 /** A row of figures for each group of the members. `perParent` keeps the members of each PARENT apart. */
-export function groupAlgebra(members: Algebra, figures: readonly Figure[], perParent: boolean, scope: Scope): Algebra {
-  const aggregates: Aggregate[] = [{ variable: COUNT, operator: 'count' }];
+export function groupAlgebra(
+  members: Algebra,
+  figures: readonly Figure[],
+  perParent: boolean,
+  compiler: Compiler,
+): Algebra {
+  const paths = [...new Map(figures.map(({ path }) => [figureVariable('key', pathText(path)), path]))];
+  // Each object gives one value, its least, so that one with several is still counted once.
+  const fields = paths.flatMap(([variable, path]) => (isOwnId(path) ? [] : compiler.field(path, SELF, variable)));
+  let input: Algebra = fields.length ? { kind: 'lookup', input: members, subject: SELF, fields } : members;
+  for (const [variable, path] of paths)
+    if (isOwnId(path)) input = { kind: 'extend', input, variable, expression: SELF };
   const keys = perParent ? [PARENT] : [];
-  let input = members;
-  for (const [text, path] of new Map(figures.map(({ path }) => [pathText(path), path]))) {
-    const value = figureVariable('key', text);
-    if (isOwnId(path)) {
-      input = { kind: 'extend', input, variable: value, expression: SELF };
-    } else {
-      // Each object gives one value, its least, so that one with several is still counted once.
-      const expression = comparableExpression(path.leaf.scalar, VALUE);
-      const greatest = scope.variable('greatest');
-      const ends: Aggregate[] = [
-        { variable: value, operator: 'min', expression },
-        { variable: greatest, operator: 'max', expression },
-      ];
-      const optional: Algebra = { kind: 'group', input: pathAlgebra(path, scope), keys: [SELF], aggregates: ends };
-      input = { kind: 'optional', input, optional };
-      aggregates.push({
-        variable: severalVariable(text),
-        operator: 'max',
-        expression: call('different', value, greatest),
-      });
-    }
-    aggregates.push({ variable: presentVariable(text), operator: 'count', expression: value });
-  }
+  const aggregates = new Map<Variable, Aggregate>([[COUNT, { variable: COUNT, operator: 'count' }]]);
   for (const [variable, { measure, path }] of new Map(figures.map((figure) => [variableOf(figure), figure]))) {
+    const [expression, present] = [figureVariable('key', pathText(path)), presentVariable(pathText(path))];
     if (measure === 'key') keys.push(variable);
-    else aggregates.push({ variable, operator: measure, expression: figureVariable('key', pathText(path)) });
+    else aggregates.set(variable, { variable, operator: measure, expression });
+    if (isTotal(measure)) aggregates.set(present, { variable: present, operator: 'count', expression });
   }
-  return { kind: 'group', input, keys, aggregates };
+  return { kind: 'group', input, keys, aggregates: [...aggregates.values()] };
+}
+
+/** No figure stands for the count. A total of no values sorts as none. */
+export function groupKey(figure: Figure | undefined, descending: boolean): OrderKey {
+  if (!figure) return { expression: COUNT, descending };
+  const [variable, present] = [variableOf(figure), presentVariable(pathText(figure.path))];
+  const expression = isTotal(figure.measure) ? call('if', call('>', present, '0'), variable, UNBOUND) : variable;
+  return { expression, descending, asId: figure.path.leaf.scalar === ID };
 }

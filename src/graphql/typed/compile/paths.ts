@@ -1,14 +1,5 @@
-import { badInput, type Algebra } from '../../../logic/index.js';
-import { Clause, type Scope } from './clause.js';
-import {
-  SELF,
-  VALUE,
-  type ClassType,
-  type IdField,
-  type Input,
-  type LinkField,
-  type ScalarField,
-} from '../schema/model.js';
+import { badInput } from '../../../logic/index.js';
+import type { ClassType, IdField, Input, LinkField, ScalarField } from '../schema/model.js';
 
 /** A way from an object through to-one links to a value. */
 export interface Path {
@@ -54,15 +45,4 @@ export function sortFields(type: ClassType, orderBy: readonly Input[]): SortFiel
     requireOneKey(paths.map(([path]) => pathText(path)));
     return paths.map(([path, direction]) => ({ path, descending: direction === 'DESC' }));
   });
-}
-
-/** The pairs of SELF and a VALUE at the end of a path that is not its own id. */
-export function pathAlgebra({ links, leaf }: Path, scope: Scope): Algebra {
-  const clause = new Clause(scope);
-  const fields = leaf.kind === 'id' ? links : [...links, leaf];
-  fields.reduce(
-    (subject, field, i) => clause.follow(field, subject, i === fields.length - 1 ? VALUE : undefined),
-    SELF,
-  );
-  return clause.algebra([SELF, VALUE], true);
 }

@@ -1,8 +1,8 @@
 import { FALSE, TRUE, badInput, call, textTerm, type Expression, type Variable } from '../../../logic/index.js';
-import type { Clause } from './clause.js';
 import type { ClassType, Field, Input, LinkField, ScalarField } from '../schema/model.js';
 import type { Names } from '../schema/names.js';
 import type { Comparison, Scalar } from '../schema/scalars.js';
+import type { Clause } from './clause.js';
 
 const COMPARISONS: Readonly<Record<string, Comparison>> = { lt: '<', lte: '<=', gt: '>', gte: '>=' };
 
@@ -35,7 +35,6 @@ export function addWhere(clause: Clause, type: ClassType, subject: Variable, whe
 /** Adds the conditions of a scalar filter on one value. */
 export function addValueFilter(clause: Clause, scalar: Scalar, value: Variable, filter: Input): void {
   clause.conditions.push(...conditionsOf(scalar, value, filter));
-  if ('eq' in filter || 'in' in filter) clause.pinned = true;
 }
 
 function addFieldFilter(clause: Clause, field: Field, subject: Variable, filter: Input, names: Names): void {

@@ -1,4 +1,4 @@
-import { TRUE, badInput, numberTerm, type Term, type Variable } from '../../../logic/index.js';
+import { badInput, type Term, type Variable } from '../../../logic/index.js';
 import { columnOf, type Batch } from '../../../query/index.js';
 import type { RequestContext } from '../../context.js';
 import { rangeLabel, type Compiler } from '../compile/compiler.js';
@@ -6,21 +6,19 @@ import {
   COUNT,
   figureVariable,
   groupAlgebra,
+  groupKey,
+  isTotal,
   presentVariable,
-  severalVariable,
   variableOf,
   type Figure,
   type Measure,
 } from '../compile/figures.js';
-import { readSize } from './first-members.js';
-import { withTextKeys } from './languages.js';
-import { firstOf, listingOf, tooManyRows } from './listing.js';
+import { firstOf, firstRows, tooManyRows } from '../compile/lists.js';
+import { pathText, pathsIn, requireOneKey, type Path } from '../compile/paths.js';
 import { PARENT, type ClassType, type Input, type LinkField } from '../schema/model.js';
 import type { Parents } from './parents.js';
-import { pathText, pathsIn, requireOneKey, type Path } from '../compile/paths.js';
-import { Ranking, comparatorOf, keyOf, settleAll, type Rank } from './ranking.js';
+import { allRows } from './rows.js';
 import type { Selected } from './selection.js';
-import { severalValues } from './single-values.js';
 
 const TYPE_OF = { key: 'Values', min: 'Values', max: 'Values', sum: 'Sums', avg: 'Averages' } as const;
 
@@ -41,8 +39,9 @@ export class Group {
 
   /** Null if no object has a value, and undefined if the values cannot be added. */
   figure(measure: Measure, path: string): Term | null | undefined {
-    if (!Number(this.term(presentVariable(path)))) return null;
-    return this.term(figureVariable(measure, path)) ?? undefined;
+    const term = this.term(figureVariable(measure, path));
+    if (!isTotal(measure)) return term;
+    return Number(this.term(presentVariable(path))) ? (term ?? undefined) : null;
   }
 }
 
@@ -149,38 +148,15 @@ async function readGroups(
   compiler: Compiler,
   parents?: Parents,
 ): Promise<Group[][]> {
-  const { transaction } = context;
-  const size =
-    parents || where || figures.length ? undefined : await readSize(transaction, listingOf(range, {}, compiler));
-  if (size !== undefined) return [[new Group({ size: 1, variables: [COUNT], columns: [[numberTerm(size)]] })]];
-  const label = rangeLabel(range);
-  const general = compiler.remember(
-    `groups ${label} ${figures.map(variableOf).join()} ${JSON.stringify(where)}`,
-    (scope) => groupAlgebra(compiler.members(range, where), figures, parents !== undefined, scope),
+  const { maxRows } = compiler.limits;
+  const grouped = groupAlgebra(compiler.members(range, where), figures, parents !== undefined, compiler);
+  const keys = sorts.map(({ figure, descending }) => groupKey(figure, descending));
+  const algebra = keys.length ? firstRows(grouped, keys, first, parents && PARENT) : grouped;
+  const rows = await allRows(context, algebra, { keys: parents?.keys(PARENT) }, () =>
+    tooManyRows(rangeLabel(range), maxRows),
   );
-  const algebra = parents ? general : await withTextKeys(context, general);
-  const compare = comparatorOf(sorts.map((sort) => sort.descending));
-  const lists = Array.from({ length: parents?.ids.length ?? 1 }, () => new Ranking(compare, first));
-  const sortPaths = sorts.map(({ figure }) => figure && pathText(figure.path));
-  const groups = new WeakMap<Rank, Group>();
-  let held = 0;
-  for await (const batch of transaction.rows(algebra, parents && { keys: parents.keys(PARENT) })) {
-    for (const path of figures.map((figure) => pathText(figure.path)))
-      if (columnOf(batch, severalVariable(path)).includes(TRUE))
-        transaction.warnings.add(severalValues(`${label}.${path}`));
-    const owners = columnOf(batch, PARENT) as Term[];
-    for (let row = 0; row < batch.size; row++) {
-      const group = new Group(batch, row);
-      const rank = sorts.map(({ figure }, i) =>
-        keyOf(figure ? (group.figure(figure.measure, sortPaths[i]!) ?? null) : group.term(COUNT)),
-      );
-      groups.set(rank, group);
-      const list = lists[parents ? parents.rowOf(owners[row]!) : 0]!;
-      if (list.offered < first && ++held > compiler.limits.maxRows) throw tooManyRows(label, compiler.limits.maxRows);
-      if (list.offer(rank)) await list.settle(transaction.deadline);
-    }
-  }
-  await settleAll(lists, transaction.deadline);
-  context.spend(width * (parents?.weigh((row) => lists[row]!.ranks.length) ?? held));
-  return lists.map((list) => list.ranks.map((rank) => groups.get(rank)!));
+  const lists = Array.from({ length: parents?.ids.length ?? 1 }, (): Group[] => []);
+  columnOf(rows, PARENT).forEach((parent, row) => lists[parents?.rowOf(parent!) ?? 0]!.push(new Group(rows, row)));
+  context.spend(width * (parents?.weigh((row) => lists[row]!.length) ?? rows.size));
+  return lists;
 }

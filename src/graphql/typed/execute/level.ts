@@ -5,6 +5,8 @@ import { Parents } from './parents.js';
 /** The objects at one place in the reply, with a column for each key that the document asks of them. */
 export class Level extends Parents {
   readonly columns: Map<string, readonly unknown[]> = new Map();
+  /** For each object, the row of a query that has its to-one fields. */
+  readonly sources: number[] = [];
   /** Each object as the reply shows it, unless GraphQL has to complete some value. */
   plain: readonly object[] | undefined;
 
@@ -12,8 +14,10 @@ export class Level extends Parents {
     super();
   }
 
-  object(id: Term, weight: number): TypedObject {
-    return { level: this, row: this.add(id, weight) };
+  object(id: Term, weight: number, source: number = 0): TypedObject {
+    const row = this.add(id, weight);
+    this.sources[row] ??= source;
+    return { level: this, row };
   }
 }
 

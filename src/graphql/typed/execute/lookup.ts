@@ -1,13 +1,15 @@
 import type { ReadTransaction } from '../../../knowledge/index.js';
 import { compareTerms, type Term } from '../../../logic/index.js';
-import { columnOf } from '../../../query/index.js';
+import { columnOf, concatenate, type Batch } from '../../../query/index.js';
 import type { RequestContext } from '../../context.js';
 import type { Compiler } from '../compile/compiler.js';
 import { idOf, termsWithId } from '../schema/ids.js';
-import { Level, type TypedObject } from './level.js';
 import { SELF, type ClassType } from '../schema/model.js';
+import { Level, type TypedObject } from './level.js';
 import type { ObjectPlan } from './objects.js';
 import { Parents } from './parents.js';
+import type { ObjectReader } from './request-coalescer.js';
+import { allRows } from './rows.js';
 
 /** Those of the terms that are in the class. */
 export async function membersAmong(
@@ -39,33 +41,32 @@ export function ambiguity(type: ClassType, terms: readonly Term[]): string {
   return `Several objects of type ${type.name} have the id "${idOf(terms[0]!)}": ${terms.join(' and ')}.`;
 }
 
-/** The object with each id, if there is one, read as the plan says. Of several it is the least, with a warning. */
-export async function lookUp(
-  context: RequestContext,
-  plan: ObjectPlan,
-  ids: readonly string[],
-  compiler: Compiler,
-): Promise<(TypedObject | null)[]> {
-  const { transaction } = context;
-  const readings = ids.map((id) => termsWithId(id).sort(compareTerms));
-  // An IRI is hardly ever meant as text, so that reading waits until the name has failed.
-  const candidates = Parents.of(readings.flatMap((terms, i) => (ids[i]!.includes('://') ? terms[0]! : terms)));
-  const join = plan.toOne.besideClass(transaction);
-  const columns = await join?.read(transaction, candidates, true);
-  const isProved = (term: Term): boolean => typeof columns?.[0]![candidates.rowOf(term)] === 'string';
-  const doubtful = readings.flatMap((terms) => (isProved(terms[0]!) ? [] : terms.filter((term) => !isProved(term))));
-  const others = doubtful.length ? await membersAmong(transaction, plan.type, doubtful, compiler) : undefined;
-
-  const level = new Level(plan.type);
-  const objects = readings.map((terms) => {
-    const members = terms.filter((term) => isProved(term) || others?.has(term));
-    if (members.length > 1) transaction.warnings.add(`${ambiguity(plan.type, members)} The first is shown.`);
-    return members.length ? level.object(members[0]!, 1) : null;
-  });
-  const known =
-    join && level.ids.every(isProved)
-      ? new Map(join.fields.map((field, i) => [field, level.ids.map((id) => columns![i]![candidates.rowOf(id)]!)]))
-      : undefined;
-  await plan.fill(context, level, known);
-  return objects;
+/** Reads the object with each id, if there is one. Of several it is the least, with a warning. */
+export function planLookup(plan: ObjectPlan, compiler: Compiler): ObjectReader<string> {
+  const algebra = plan.withFields(compiler.members(plan.type));
+  const read = async (context: RequestContext, terms: readonly Term[]): Promise<Batch> =>
+    allRows(context, algebra, { keys: Parents.of(terms).keys(SELF) });
+  return async (context, ids): Promise<(TypedObject | null)[]> => {
+    const readings = ids.map((id) => termsWithId(id).sort(compareTerms));
+    // A name is hardly ever meant as text, so that reading waits until the name has failed.
+    const isName = readings.map((terms) => terms.length === 2);
+    let rows = await read(
+      context,
+      readings.flatMap((terms, i) => (isName[i] ? terms[0]! : terms)),
+    );
+    const rowOf = new Map(columnOf(rows, SELF).map((term, row) => [term, row]));
+    const others = readings.flatMap((terms, i) => (isName[i] && !rowOf.has(terms[0]!) ? terms.slice(1) : []));
+    if (others.length) {
+      rows = concatenate(rows.variables, [rows, await read(context, others)]);
+      columnOf(rows, SELF).forEach((term, row) => rowOf.set(term, row));
+    }
+    const level = new Level(plan.type);
+    const objects = readings.map((terms) => {
+      const members = terms.filter((term) => rowOf.has(term));
+      if (members.length > 1) context.transaction.warnings.add(`${ambiguity(plan.type, members)} The first is shown.`);
+      return members.length ? level.object(members[0]!, 1, rowOf.get(members[0]!)) : null;
+    });
+    await plan.fill(context, level, rows);
+    return objects;
+  };
 }

@@ -1,26 +1,20 @@
-import type { ReadTransaction } from '../../../knowledge/index.js';
 import type { Term } from '../../../logic/index.js';
+import { columnOf, sliceRows, type Batch } from '../../../query/index.js';
 import type { RequestContext } from '../../context.js';
 import type { Compiler } from '../compile/compiler.js';
-import { readCursor, writeCursor } from './cursor.js';
-import { readSize, readStart } from './first-members.js';
-import { withTextKeys } from './languages.js';
-import { readLeaders } from './leaders.js';
-import type { TypedObject } from './level.js';
-import { itemOf, listingOf, readLists, type Listing, type Stretch } from './listing.js';
-import type { ClassType, Input } from '../schema/model.js';
+import { readCursor, writeCursor } from '../compile/cursor.js';
+import { COUNT, groupAlgebra } from '../compile/figures.js';
+import { listOf, tooManyRows, type List } from '../compile/lists.js';
+import { SELF, type ClassType, type Input } from '../schema/model.js';
+import { Level, type TypedObject } from './level.js';
 import { ObjectPlan } from './objects.js';
-import type { Rank } from './ranking.js';
+import { allRows } from './rows.js';
 import type { Selected } from './selection.js';
-import { Sharing } from './request-coalescer.js';
-import type { Windows } from './windows.js';
-
-type Nodes = readonly (TypedObject | null)[];
 
 export interface Page {
   readonly totalCount: number;
   /** By key in the reply, since aliases may ask different things of the same objects. */
-  readonly nodes?: ReadonlyMap<string, Nodes>;
+  readonly nodes?: ReadonlyMap<string, readonly TypedObject[]>;
   readonly pageInfo?: { readonly hasNextPage: boolean; readonly endCursor: string | null };
 }
 
@@ -28,52 +22,53 @@ export function planPage(
   type: ClassType,
   selected: Selected,
   compiler: Compiler,
-  windows: Windows,
-): (context: RequestContext, args: Input, isAlone: boolean) => Promise<Page> {
+): (context: RequestContext, args: Input) => Promise<Page> {
   const fields = selected.fields(compiler.names.of(type).Page);
-  const counts = fields.filter((field) => field.name === 'totalCount').length;
+  const asks = (name: string): boolean => fields.some((field) => field.name === name);
   const plans = fields
-    .filter((field) => field.name === 'nodes')
+    .filter(({ name }) => name === 'nodes')
     .map((field) => ({ key: field.key, plan: new ObjectPlan(type, field, compiler) }));
-  const sharing =
-    plans.length === 1 ? new Sharing<Term>((context, ids) => plans[0]!.plan.read(context, ids)) : undefined;
+  const { maxRows } = compiler.limits;
 
-  async function rows(context: RequestContext, listing: Listing, where: unknown, after?: Rank): Promise<Stretch> {
-    const { transaction, caller, isLive } = context;
-    if (after && !isLive) return windows.read(transaction, listing, JSON.stringify([caller.view, where]), after);
-    const start = after ? undefined : await readStart(transaction, listing, { counted: counts > 0 });
-    if (start) return start;
-    const leaders = after || where || counts ? undefined : await readLeaders(transaction, listing);
-    // Finding the first rows of an order passes over every match, so the count comes at no cost.
-    const { lists, total } = leaders
-      ? { lists: [leaders], total: NaN }
-      : await readLists(transaction, listing, { after });
-    const { ranks, offered } = lists[0]!;
-    return { ranks, hasMore: offered > ranks.length, total };
+  async function count(context: RequestContext, { members }: List): Promise<number> {
+    return Number(columnOf(await allRows(context, groupAlgebra(members, [], false, compiler)), COUNT)[0]);
   }
 
-  return async (context: RequestContext, args: Input, isAlone: boolean): Promise<Page> => {
-    const general = listingOf(type, args, compiler);
-    const listing = { ...general, algebra: await withTextKeys(context, general.algebra) };
-    const after = typeof args.after === 'string' ? readCursor(listing, args.after) : undefined;
-    if (counts === fields.length) return { totalCount: counts ? await count(context.transaction, listing) : 0 };
-    const { ranks, hasMore, total } = await rows(context, listing, args.where, after);
-    const ids = ranks.map(itemOf);
-    const read = (plan: ObjectPlan): Promise<Nodes> => ((isAlone && sharing) || plan).read(context, ids);
-    const nodes = await Promise.all(plans.map(async ({ key, plan }) => [key, await read(plan)] as const));
-    const last = ranks.at(-1) ?? after;
-    return {
-      totalCount: total,
-      nodes: new Map(nodes),
-      pageInfo: { hasNextPage: hasMore, endCursor: last ? writeCursor(listing, last) : null },
-    };
-  };
-}
+  async function nodesOf(context: RequestContext, rows: Batch, index: number): Promise<TypedObject[]> {
+    const [{ plan }, ids] = [plans[index]!, columnOf(rows, SELF) as Term[]];
+    if (index) return plan.read(context, ids);
+    const level = new Level(type);
+    const objects = ids.map((id, row) => level.object(id, 1, row));
+    await plan.fill(context, level, rows);
+    return objects;
+  }
 
-async function count(transaction: ReadTransaction, listing: Listing): Promise<number> {
-  const size = await readSize(transaction, listing);
-  if (size !== undefined) return size;
-  let total = 0;
-  for await (const batch of transaction.rows(listing.algebra)) total += batch.size;
-  return total;
+  async function items(
+    context: RequestContext,
+    list: List,
+    after: (Term | null)[] | undefined,
+  ): Promise<Omit<Page, 'totalCount'>> {
+    // One more row tells whether there is a next page.
+    const sorted = list.sorted(Math.min(list.first + Number(asks('pageInfo')), maxRows + 1), after);
+    const found = await allRows(context, plans[0]?.plan.withFields(sorted) ?? sorted);
+    const rows = sliceRows(found, 0, list.first);
+    if (rows.size > maxRows) throw tooManyRows(list.label, maxRows);
+    const nodes = await Promise.all(plans.map(async ({ key }, i) => [key, await nodesOf(context, rows, i)] as const));
+    const last = rows.size ? list.sorts.map((variable) => columnOf(rows, variable)[rows.size - 1] ?? null) : after;
+    const pageInfo = {
+      hasNextPage: found.size > rows.size,
+      endCursor: last && asks('pageInfo') ? writeCursor(list, last) : null,
+    };
+    return { nodes: new Map(nodes), pageInfo };
+  }
+
+  return async (context: RequestContext, args: Input): Promise<Page> => {
+    const list = listOf(type, args, compiler);
+    const after = typeof args.after === 'string' ? readCursor(list, args.after) : undefined;
+    const [totalCount, page] = await Promise.all([
+      asks('totalCount') ? count(context, list) : 0,
+      asks('nodes') || asks('pageInfo') ? items(context, list, after) : {},
+    ]);
+    return { totalCount, ...page };
+  };
 }

@@ -2,21 +2,20 @@ import DataLoader from 'dataloader';
 import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
 import { BeringError, type Term } from '../../../logic/index.js';
 import type { RequestContext } from '../../context.js';
-import { planAggregate, type Group, type Summary } from './aggregate.js';
 import type { Compiler } from '../compile/compiler.js';
 import type { Measure } from '../compile/figures.js';
 import { idOf } from '../schema/ids.js';
-import type { TypedObject } from './level.js';
-import { lookUp } from './lookup.js';
 import { labelOf, type ClassType, type Field, type Input } from '../schema/model.js';
+import type { Scalar } from '../schema/scalars.js';
+import { summableFields, toOneFields } from '../schema/type-defs.js';
+import { planAggregate, type Group, type Summary } from './aggregate.js';
+import type { TypedObject } from './level.js';
+import { planLookup } from './lookup.js';
 import { ObjectPlan } from './objects.js';
 import { planPage, type Page } from './page.js';
 import { present } from './plain.js';
-import type { Scalar } from '../schema/scalars.js';
+import { Sharing, isAlone } from './request-coalescer.js';
 import { planner } from './selection.js';
-import { Sharing, isAlone, type ObjectReader } from './request-coalescer.js';
-import { summableFields, toOneFields } from '../schema/type-defs.js';
-import type { Windows } from './windows.js';
 
 export type Resolver<Source = unknown> = GraphQLFieldResolver<Source, RequestContext, Input>;
 /** The resolvers of one GraphQL type, whatever its source is. */
@@ -31,26 +30,25 @@ interface Figures {
 }
 
 /** The lookup, the list and the aggregate of a type. They do all the reading. */
-export function queryResolvers(type: ClassType, compiler: Compiler, windows: Windows): Record<string, Resolver> {
+export function queryResolvers(type: ClassType, compiler: Compiler): Record<string, Resolver> {
   const { lookup, list, aggregate } = compiler.names.of(type);
   const lookupPlan = planner((selected) => {
-    const plan = new ObjectPlan(type, selected, compiler);
-    const read: ObjectReader<string> = (context, ids) => lookUp(context, plan, ids, compiler);
-    return { read, sharing: new Sharing(read) };
+    const read = planLookup(new ObjectPlan(type, selected, compiler), compiler);
+    return { read, coalescer: new Sharing(read) };
   });
-  const pagePlan = planner((selected) => planPage(type, selected, compiler, windows));
+  const pagePlan = planner((selected) => planPage(type, selected, compiler));
   const aggregatePlan = planner((selected) => planAggregate(type, selected, compiler));
   return {
     [lookup]: async (_, { id }, context, info): Promise<unknown> => {
-      const { read, sharing } = lookupPlan(info);
-      if (isAlone(info)) return present((await sharing.read(context, [id as string]))[0]!, context, info);
+      const { read, coalescer } = lookupPlan(info);
+      if (isAlone(info)) return present((await coalescer.read(context, [id as string]))[0]!, context, info);
       const loader = context.perReading(
         read,
         () => new DataLoader((ids: readonly string[]) => read(context, ids), { cache: false }),
       );
       return present(await loader.load(id as string), context, info);
     },
-    [list]: (_, args, context, info) => pagePlan(info)(context, args, isAlone(info)),
+    [list]: (_, args, context, info) => pagePlan(info)(context, args),
     [aggregate]: async (_, { where }, context, info) => (await aggregatePlan(info)(context, where))[0],
   };
 }

@@ -2,12 +2,13 @@ import { Kind, parse, print, printSchema, type DefinitionNode, type GraphQLSchem
 import { badInput, limitExceeded } from '../../../logic/index.js';
 import type { RequestContext } from '../../context.js';
 import type { Compiler } from '../compile/compiler.js';
-import type { TypedObject } from './level.js';
-import { lookUp } from './lookup.js';
 import type { ClassType, Model } from '../schema/model.js';
 import { isReservedTypeName } from '../schema/names.js';
+import type { TypedObject } from './level.js';
+import { planLookup } from './lookup.js';
 import { ObjectPlan } from './objects.js';
 import { present } from './plain.js';
+import type { ObjectReader } from './request-coalescer.js';
 import type { Resolver } from './resolvers.js';
 import { planner } from './selection.js';
 
@@ -38,9 +39,9 @@ export function subgraphTypeDefs({ types }: Model): string {
 export function subgraphResolvers(model: Model, compiler: Compiler): Record<string, Resolver> {
   const types = new Map(model.types.map((type) => [type.name, type]));
   const plansFor = planner((selected) => {
-    const plans = new Map<ClassType, ObjectPlan>();
-    return (type: ClassType): ObjectPlan =>
-      plans.get(type) ?? plans.set(type, new ObjectPlan(type, selected, compiler)).get(type)!;
+    const plans = new Map<ClassType, ObjectReader<string>>();
+    return (type: ClassType): ObjectReader<string> =>
+      plans.get(type) ?? plans.set(type, planLookup(new ObjectPlan(type, selected, compiler), compiler)).get(type)!;
   });
   let sdl: string | undefined;
   return {
@@ -60,7 +61,7 @@ export function subgraphResolvers(model: Model, compiler: Compiler): Record<stri
       });
       const entities = new Array<TypedObject | null>(representations.length).fill(null);
       const planOf = plansFor(info);
-      await Promise.all([...byType].map(([type, ids]) => readEntities(context, planOf(type), ids, compiler, entities)));
+      await Promise.all([...byType].map(([type, ids]) => readEntities(context, planOf(type), ids, entities)));
       return present(entities, context, info);
     },
   };
@@ -69,12 +70,11 @@ export function subgraphResolvers(model: Model, compiler: Compiler): Record<stri
 /** Reads all the entities of one type together, and puts each at its position. */
 async function readEntities(
   context: RequestContext,
-  plan: ObjectPlan,
+  read: ObjectReader<string>,
   ids: ReadonlyMap<number, string>,
-  compiler: Compiler,
   entities: (TypedObject | null)[],
 ): Promise<void> {
-  const objects = await lookUp(context, plan, [...ids.values()], compiler);
+  const objects = await read(context, [...ids.values()]);
   [...ids.keys()].forEach((position, i) => (entities[position] = objects[i]!));
 }
 

@@ -11,6 +11,7 @@ import {
   iriOf,
   isName,
   isNumber,
+  isTagged,
   isText,
   languageTerm,
   lexicalOf,
@@ -19,6 +20,8 @@ import {
   plainValue,
   textTerm,
   typedTerm,
+  untagged,
+  withoutLanguage,
   type Expression,
   type Prefixes,
   type Term,
@@ -76,10 +79,6 @@ function temporal(name: string, type: string): Scalar {
 
 function textOfAny(variable: Variable): Expression {
   return call('str', variable);
-}
-
-export function isTagged(term: Term): boolean {
-  return term.charCodeAt(0) === 0x22 && !isText(term) && !term.endsWith('>');
 }
 
 const fromNumber = (input: unknown): Term => numberTerm(input as number);
@@ -162,7 +161,7 @@ const ANY_STRING: Scalar = {
     const texts = (inputs as string[]).map(textTerm).sort(compareTerms);
     if (!texts.length) return [FALSE];
     const range = [call('>=', variable, texts[0]!), call('<=', variable, texts.at(-1)!)];
-    return texts.length === 1 ? range : [...range, oneOf(textOfAny(variable), texts)];
+    return texts.length === 1 ? range : [...range, oneOf(withoutLanguage(variable), texts)];
   },
   text: (variable) => variable,
   dropsLanguage: true,
@@ -212,11 +211,5 @@ export function builtInScalars(prefixes: Prefixes): Map<string, Scalar> {
 
 /** The term that values of this scalar are told apart and sorted by. */
 export function comparable(scalar: Scalar, term: Term): Term {
-  return scalar.dropsLanguage && isTagged(term) ? term.slice(0, term.lastIndexOf('"') + 1) : term;
-}
-
-/** `comparable` as an expression. */
-export function comparableExpression(scalar: Scalar, variable: Variable): Expression {
-  if (!scalar.dropsLanguage) return variable;
-  return call('coalesce', call('if', call('lang', variable), textOfAny(variable), variable), variable);
+  return scalar.dropsLanguage ? untagged(term) : term;
 }
