@@ -6,7 +6,18 @@ import { install } from '../scripts/set-up.js';
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 const PUBLIC_DATA = here('../../shared/data');
-const NAMES = ['joins', 'load', 'typed', 'remote', 'reasoning', 'optimisation', 'latency', 'subscribers', 'soak'];
+const NAMES = [
+  'applications',
+  'joins',
+  'load',
+  'typed',
+  'remote',
+  'reasoning',
+  'optimisation',
+  'latency',
+  'subscribers',
+  'soak',
+];
 const ON_PUBLIC_DATA = ['reasoning', 'optimisation'];
 
 const [chosen, ...given] = process.argv.slice(2);
