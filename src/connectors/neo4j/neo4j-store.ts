@@ -1,4 +1,4 @@
-import { badInput, predicateOf, type Algebra, type Predicate, type Variable } from '../../logic/index.js';
+import { atomsOf, badInput, predicateOf, type Algebra, type Predicate, type Variable } from '../../logic/index.js';
 import {
   offerJoin,
   type AtomBatch,
@@ -8,7 +8,6 @@ import {
   type Declined,
   type EnumerateRequest,
   type Fence,
-  type JoinRequest,
   type Matches,
   type Offer,
   type Store,
@@ -17,12 +16,10 @@ import {
   type WriteCounts,
 } from '../../store/index.js';
 import type { Connection } from './connection.js';
+import { MAX_JOINED_ATOMS } from './costs.js';
 import { ManagedGraph } from './managed/index.js';
 import { missingRights } from './rights.js';
 import { CypherViews } from './views/index.js';
-
-/** Neo4j needs seconds to plan a longer join. */
-const MAX_JOINED_ATOMS = 16;
 
 /** Sends each call to the views or to the managed graph. */
 export class Neo4jStore implements Store {
@@ -63,14 +60,14 @@ export class Neo4jStore implements Store {
     return this.partFor(atoms.predicate).check(atoms, deadline);
   }
 
+  /** A view holds values and the managed graph holds terms, and Cypher cannot turn one into the other. */
   offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
-    return offerJoin(algebra, given, (request, deadline) => this.join(request, deadline));
-  }
-
-  private join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
-    // A view holds values and the managed graph holds terms, and Cypher cannot turn one into the other.
-    const [part, other] = new Set(request.atoms.map((atom) => this.partFor(predicateOf(atom))));
-    return other || request.atoms.length > MAX_JOINED_ATOMS ? undefined : part?.join(request, deadline);
+    const [part, other] = new Set(atomsOf(algebra).map((atom) => this.partFor(predicateOf(atom))));
+    if (other) return { declined: 'it cannot join views with managed atoms' };
+    if (part === this.views) return this.views.offer(algebra, given);
+    return offerJoin(algebra, given, (request, deadline) =>
+      request.atoms.length > MAX_JOINED_ATOMS ? undefined : this.managed.join(request, deadline),
+    );
   }
 
   admit({ add, remove }: Write): void {

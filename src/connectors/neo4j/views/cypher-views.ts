@@ -1,28 +1,36 @@
-import { predicateKey, predicateOf, type Predicate } from '../../../logic/index.js';
-import type {
-  AtomBatch,
-  Bid,
-  Deadline,
-  EnumerateRequest,
-  CatalogEntry,
-  JoinRequest,
-  Matches,
-  StoreOptions,
+import { predicateKey, predicateOf, type Algebra, type Predicate, type Variable } from '../../../logic/index.js';
+import {
+  offerJoin,
+  type AtomBatch,
+  type Bid,
+  type CatalogEntry,
+  type Deadline,
+  type Declined,
+  type EnumerateRequest,
+  type JoinRequest,
+  type Matches,
+  type Offer,
+  type StoreOptions,
 } from '../../../store/index.js';
-import { badView, checkView, enumerateView } from '../../../store/view/index.js';
+import { badView, checkView, enumerateView, offerViews } from '../../../store/view/index.js';
 import type { Connection } from '../connection.js';
+import { MAX_JOINED_ATOMS } from '../costs.js';
 import { CypherView } from './cypher-view.js';
+import { CypherEngine } from './engine.js';
 import { readIndexes } from './indexes.js';
 import { joinViews } from './join.js';
 
 /** The views of one store. */
 export class CypherViews {
   private views: ReadonlyMap<string, CypherView> = new Map();
+  private readonly engine: CypherEngine;
 
   constructor(
     private readonly connection: Connection,
     private readonly options: StoreOptions,
-  ) {}
+  ) {
+    this.engine = new CypherEngine(connection);
+  }
 
   /** Checks the views the first time, and learns each time which indexes there are. */
   async refresh(): Promise<void> {
@@ -30,6 +38,7 @@ export class CypherViews {
     const views = this.views.size ? this.views : await this.prepare();
     const indexes = await readIndexes(this.connection);
     for (const view of views.values()) view.useIndexes(indexes ?? []);
+    await this.engine.describe(views, indexes ?? []);
     this.views = views;
   }
 
@@ -55,7 +64,16 @@ export class CypherViews {
     return checkView(source.view, source, atoms, deadline);
   }
 
-  join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+  /** Views of any other form, and joins between different properties, can only be joined, with each row tested here. */
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    const whole = offerViews(this.engine, algebra, given);
+    if (!('declined' in whole)) return whole;
+    const joined = offerJoin(algebra, given, (request, deadline) => this.join(request, deadline));
+    return 'declined' in joined ? whole : joined;
+  }
+
+  private join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
+    if (request.atoms.length > MAX_JOINED_ATOMS) return undefined;
     const atoms = request.atoms.map((atom) => ({ atom, source: this.sourceOf(predicateOf(atom)) }));
     return joinViews(this.connection, atoms, request, deadline);
   }

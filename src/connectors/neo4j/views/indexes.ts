@@ -1,5 +1,6 @@
 import type { Connection } from '../connection.js';
 import type { Item } from './outline.js';
+import { quote } from './tokens.js';
 
 /** One of the user's indexes that finds equal values. */
 export interface Index {
@@ -38,4 +39,22 @@ export function seeksOf(items: ReadonlyMap<string, Item>, indexes: readonly Inde
     }
   }
   return seeks.sort((a, b) => +b.isUnique - +a.isUnique || a.columns.length - b.columns.length);
+}
+
+/**
+ * The indexes on one property whose values are all text or all finite numbers. There, unlike between 7 and "7", values
+ * that are spelled alike are equal. An index is in the order of types, so its two ends tell.
+ */
+export async function uniformIndexes(connection: Connection, indexes: readonly Index[]): Promise<Index[]> {
+  const found: Index[] = [];
+  for (const index of indexes.filter(({ properties }) => properties.length === 1)) {
+    const value = `n.${quote(index.properties[0]!)}`;
+    const end = (name: string, direction: string): string =>
+      `CALL { MATCH (n:${quote(index.label)}) WHERE ${value} IS NOT NULL RETURN ${value} AS ${name} ORDER BY ${value} ${direction} LIMIT 1 }`;
+    const text = `${end('a', 'ASC')} ${end('z', 'DESC')}
+      RETURN all(x IN [a, z] WHERE x IS :: STRING) OR all(x IN [a, z] WHERE coalesce(-Infinity < x < Infinity, false))`;
+    const result = await connection.read({ text }).catch(() => undefined);
+    if (result?.records[0]?.get(0) === true) found.push(index);
+  }
+  return found;
 }

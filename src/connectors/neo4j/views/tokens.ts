@@ -40,3 +40,10 @@ export function keywordsIn(tokens: readonly Token[], ...words: string[]): number
 export function splitAt(tokens: readonly Token[], indexes: readonly number[]): Token[][] {
   return [-1, ...indexes].map((after, i) => tokens.slice(after + 1, indexes[i]));
 }
+
+/** Cypher reads `\u0060` as a backtick even between backticks, so a backslash is itself written as an escape. */
+export function quote(name: string): string {
+  return /^(?!(?:null|true|false|nan|inf|infinity|not|case|distinct|all)$)[a-z]\w*$/i.test(name)
+    ? name
+    : `\`${name.replaceAll('`', '``').replaceAll('\\', '\\u005C')}\``;
+}

@@ -19,6 +19,8 @@ export interface Domain {
   readonly identityType?: string;
   /** A condition that holds just for the values of the family, given that the column is not NULL. */
   within(column: string, family: TermFamily): string | undefined;
+  /** In place of `within` and `sortable`: a condition that holds just where the column compares so with the term. */
+  compare?(column: string, operator: string, term: Term, bind: BindValue): string | undefined;
   /** An expression that sorts as the terms do. */
   sortable?(column: string): string;
   /** True if an ordinary index on the column is in another order. */
@@ -53,6 +55,8 @@ export interface NativeType {
   readonly family: string | undefined;
   /** Likewise for values that are spelled alike in a template. In such a column, one spelling is one value. */
   readonly spellingFamily: string | undefined;
+  /** True if `=` may fail between two values that give the same term. */
+  readonly unjoinable?: boolean;
   /** True if the database cannot find a value again from what it printed. */
   readonly unsearchable?: boolean;
   /** Absent if the database can only hand the values over. */

@@ -114,6 +114,7 @@ export function sameTerm(a: TemplateValue, b: TemplateValue): string[] | undefin
   if (a.template.lossless && a.operands.every(({ text }, i) => text === b.operands[i]!.text)) return [];
   const families = ({ template, operands }: TemplateValue): string =>
     operands.map(({ type }) => `${familyUnder(template, type)} ${type.spellingFamily}`).join('\n');
+  if (a.operands.some(({ type }) => type.unjoinable)) return undefined;
   if (!isFaithful(a) || !isFaithful(b) || families(a) !== families(b)) return undefined;
   const [left, right] = [identitiesOf(a), identitiesOf(b)];
   return a.operands.flatMap(({ text }, i) => [
@@ -131,6 +132,8 @@ export function compared(
   const family = familyOf(term);
   if (family && makesNames(value.template)) return NEVER;
   const natural = naturalOf(value);
+  if (family && natural?.domain.compare)
+    return natural.domain.compare(natural.text, operator, untagged(term), marks.bind);
   const within = family && natural?.domain.within(natural.text, family);
   if (!natural || within === undefined || within === NEVER) return within;
   const { text, domain } = natural;
