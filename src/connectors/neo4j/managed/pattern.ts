@@ -18,6 +18,9 @@ export interface CypherPattern {
  */
 const IN_ORDER = 'WITH * SKIP 0';
 
+/** Each MATCH carries all that came before it, so more arguments than this are read as one list. */
+const FEW_ARGUMENTS = 4;
+
 export const EACH_KEY = 'UNWIND range(0, $count - 1) AS k';
 
 /** Each atom gets a MATCH of its own, since within one MATCH a relationship could not serve two atoms. */
@@ -70,5 +73,16 @@ function matchAtom({ predicate, distinct }: Entry, nodes: string[], known: numbe
   const [lead, ...others] = known.toSorted((a, b) => distinct[b]! - distinct[a]!);
   const free = [...nodes.keys()].filter((position) => !known.includes(position));
   const start = lead === undefined ? `MATCH (${atom}:${token})` : argument(lead);
-  return [start, ...[...others, ...free].flatMap((position) => [IN_ORDER, argument(position)])];
+  const isWide = free.length > FEW_ARGUMENTS && new Set(free.map((position) => nodes[position])).size === free.length;
+  const matched = [
+    start,
+    ...[...others, ...(isWide ? [] : free)].flatMap((position) => [IN_ORDER, argument(position)]),
+  ];
+  if (!isWide) return matched;
+  const named = free.map((position) => `${atom}s[${position}] AS ${nodes[position]!.replace(':BeringTerm', '')}`);
+  return [
+    ...matched,
+    `CALL { WITH ${atom} MATCH (${atom})-[r]->(t) WITH t ORDER BY toInteger(last(split(type(r), ' '))) RETURN collect(t) AS ${atom}s }`,
+    `WITH *, ${named.join(', ')} WHERE size(${atom}s) = ${predicate.arity}`,
+  ];
 }
