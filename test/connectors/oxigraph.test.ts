@@ -118,6 +118,30 @@ describe('embedded oxigraph', () => {
     await store.close();
   });
 
+  it('answers from a long log while Oxigraph is still loading it, and holds writes until it has', async (context) => {
+    const path = scratch();
+    const rows = rowsOf(12_000, (i) => [`s${i}`, `"${String(i).padEnd(200, '.')}"`]);
+    const writer = at(path);
+    await writer.write(adding(rows));
+    await writer.write(removing(rows.splice(0, 100)));
+    await writer.close();
+    const load = context.mock.method(Engine.prototype, 'load');
+    const store = connector.create({ path }, storeOptions());
+    await store.connect();
+    assert.deepEqual(store.holdings(), [{ ...p, source: 'managed', atomCount: rows.length }]);
+    assert.deepEqual(await store.check(batchOf(p, [rows[7]!, ['s1', rows[7]![1]!]]), new Deadline()), [true, false]);
+    const loadedBefore = load.mock.callCount();
+    assert.deepEqual(await store.write(adding([rows[0]!, ['a', 'b']])), { added: 1, removed: 0 });
+    assert.ok(loadedBefore < load.mock.callCount() / 2, `${loadedBefore} of ${load.mock.callCount()} parts came first`);
+    assert.deepEqual(await lookUp(store, p), sorted([...rows, ['a', 'b']]));
+    await store.close();
+    // Closing gives up a load that is under way, and frees the folder.
+    await store.connect();
+    await store.close();
+    assert.equal((await lookUp(writer, p)).length, rows.length + 1);
+    await writer.close();
+  });
+
   it('refuses to grow past its ceiling, and takes atoms again once others go', async () => {
     const store = at(scratch(), 1);
     const part = (name: string) => rowsOf(1500, (i) => [name, `${i}`]);

@@ -44,10 +44,15 @@ export class DecodedTable {
     return this.columns[0]!.terms.length;
   }
 
-  /** Adds atoms that are not there. */
-  add({ columns }: Tuples): void {
+  /** How many different terms a position has had. */
+  distinct(position: number): number {
+    return this.columns[position]!.heads.size;
+  }
+
+  /** Adds atoms that are not there. `areFresh` says that the terms come straight from JSON. */
+  add({ columns }: Tuples, areFresh: boolean = false): void {
     // Copies, since a term cut from a larger text would keep all of that text alive, and is slower to compare.
-    const copies: Term[][] = JSON.parse(JSON.stringify(columns));
+    const copies: Tuples['columns'] = areFresh ? columns : JSON.parse(JSON.stringify(columns));
     copies.forEach((terms, position) => {
       for (const term of terms) this.bytes += this.columns[position]!.push(term);
     });

@@ -3,10 +3,13 @@ import { join } from 'node:path';
 import { Deadline, RecordLog, syncFolder } from '../../store/index.js';
 import { apply, contentsOf, type Change } from './changes.js';
 import { Dataset } from './dataset.js';
+import { decodeLog, type LoggedTable } from './decoded-log.js';
 
 const FORMAT = 'bering-oxigraph 1';
 const LOG = 'atoms.log';
 const DRAFT = 'snapshot.log';
+/** Oxigraph takes in a shorter log within about a second. */
+const LONG_LOG_BYTES = 2 * 1024 * 1024;
 
 /** A dataset and the log that rebuilds it. Each record is one write: a line of JSON for each of its changes. */
 export class DurableDataset {
@@ -18,15 +21,27 @@ export class DurableDataset {
     public dataset: Dataset,
   ) {}
 
-  static async open(folder: string, cacheBytes: number): Promise<DurableDataset> {
+  /** `onDecoded` hears what a long log holds, well before Oxigraph has it. `pace` may slow the loading, or end it. */
+  static async open(
+    folder: string,
+    cacheBytes: number,
+    onDecoded: (tables: ReadonlyMap<string, LoggedTable>) => void,
+    pace: Deadline,
+  ): Promise<DurableDataset> {
     rmSync(join(folder, DRAFT), { force: true });
     const records: Buffer[] = [];
     const log = RecordLog.open(join(folder, LOG), FORMAT, (record) => records.push(record));
+    function* changes(): Generator<Change> {
+      for (const record of records) yield* changesIn(record);
+    }
     try {
+      const tables = await decodeLog(changes(), cacheBytes, new Deadline());
+      if (log.bytes > LONG_LOG_BYTES) onDecoded(tables);
       const dataset = new Dataset();
-      const pace = new Deadline();
-      for (const record of records) for (const change of changesIn(record)) await apply(dataset, change, pace);
+      for (const change of changes()) await apply(dataset, change, pace);
       dataset.cache.limitTo(cacheBytes);
+      for (const { predicate, decoded } of tables.values())
+        if (decoded) dataset.cache.adopt(dataset.tableOf(predicate)!, decoded);
       return new DurableDataset(folder, cacheBytes, log, dataset);
     } catch (error) {
       log.close();

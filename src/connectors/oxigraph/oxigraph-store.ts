@@ -5,6 +5,7 @@ import {
   badInput,
   limitExceeded,
   messageOf,
+  predicateKey,
   storeUnavailable,
   type Algebra,
   type Predicate,
@@ -28,8 +29,10 @@ import {
   type Write,
   type WriteCounts,
 } from '../../store/index.js';
+import { BackgroundPace } from './background-pace.js';
 import { changesFor, presence } from './changes.js';
 import type { Dataset } from './dataset.js';
+import type { LoggedTable } from './decoded-log.js';
 import { DurableDataset } from './durable-dataset.js';
 import { footprint, triplesPerAtom } from './footprint.js';
 import { readJoin, readMatches, readPresent } from './reads.js';
@@ -46,6 +49,10 @@ export class OxigraphStore implements Store {
   readonly writable: boolean;
   private opening: Promise<DurableDataset> | undefined;
   private durable: DurableDataset | undefined;
+  /** While Oxigraph is still taking in its log. */
+  private loading:
+    | { readonly pace: BackgroundPace; readonly decoded: Promise<void>; tables?: ReadonlyMap<string, LoggedTable> }
+    | undefined;
   private writing: Promise<unknown> = Promise.resolve();
   private unlock: (() => void) | undefined;
 
@@ -59,34 +66,50 @@ export class OxigraphStore implements Store {
     this.writable = !readOnly;
   }
 
+  /** A long log is still being loaded when this returns. Reads are served meanwhile, and writes wait. */
   async connect(): Promise<void> {
-    await this.opened();
+    if (this.durable) return;
+    const opening = this.startOpening();
+    await Promise.race([opening, this.loading?.decoded ?? opening]);
   }
 
   holdings(): readonly CatalogEntry[] {
+    const logged = this.loading?.tables;
+    if (logged)
+      return [...logged.values()].map(({ predicate, atomCount }) => ({ ...predicate, source: 'managed', atomCount }));
     const tables = [...(this.durable?.dataset.tables.values() ?? [])];
     return tables.map(({ layout, atomCount }) => ({ ...layout.predicate, source: 'managed', atomCount }));
   }
 
   bid(predicate: Predicate, bound: readonly number[]): Bid {
     const table = this.durable?.dataset.tableOf(predicate);
-    const { atomCount = 0, sides = [] } = table ?? {};
+    const logged = this.logged(predicate);
+    const { atomCount = 0 } = table ?? logged ?? {};
+    const distinct = (position: number): number =>
+      table?.sides[position]?.terms ?? logged?.decoded?.distinct(position) ?? 1;
     const rows = bound.reduce(
-      (left, position) => left / Math.max(1, Math.min(atomCount, sides[position]?.terms ?? 1)),
+      (left, position) => left / Math.max(1, Math.min(atomCount, distinct(position))),
       atomCount,
     );
     const costs =
-      table && this.durable!.dataset.cache.has(table)
+      logged?.decoded || (table && this.durable!.dataset.cache.has(table))
         ? CACHED_COSTS
         : { callCost: 80, keyCost: 5, rowCost: 3 * triplesPerAtom(predicate.arity) };
     return { rows: bound.length === predicate.arity ? Math.min(1, rows) : rows, ...costs };
   }
 
   enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
-    return this.paced((dataset) => readMatches(dataset, request), deadline);
+    const decoded = this.logged(request.predicate)?.decoded;
+    return this.paced(
+      decoded?.enumerate(request) ?? ((dataset): Iterable<Matches> => readMatches(dataset, request)),
+      deadline,
+    );
   }
 
   async check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    const decoded = this.logged(atoms.predicate)?.decoded;
+    if (decoded)
+      return presence(decoded.enumerate({ bound: [...atoms.columns.keys()], keys: atoms }), atoms.size, deadline);
     const { dataset } = this.durable ?? (await deadline.race(this.opened()));
     return presence(readPresent(dataset, atoms), atoms.size, deadline);
   }
@@ -97,10 +120,13 @@ export class OxigraphStore implements Store {
 
   private join(request: JoinRequest, deadline: Deadline): AsyncIterable<Matches> | undefined {
     const calls = this.durable && readJoin(this.durable.dataset, request);
-    return calls && this.paced(() => calls, deadline);
+    return calls && this.paced(calls, deadline);
   }
 
-  admit({ add }: Write): void {
+  admit(write: Write): void | Promise<void> {
+    // How full it is shows only once it is loaded.
+    if (this.loading) return this.opened().then(() => this.admit(write));
+    const { add } = write;
     if (!this.writable) throw badInput(`Store "${this.name}" is read-only`);
     if (add.length === 0 || (this.durable?.dataset.liveBytes ?? 0) + footprint(add) <= this.maxMemoryMb * MB) return;
     throw limitExceeded(
@@ -117,7 +143,9 @@ export class OxigraphStore implements Store {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.opening, this.writing]);
+    await this.writing;
+    this.loading?.pace.cancel();
+    await Promise.allSettled([this.opening]);
     this.release();
   }
 
@@ -126,7 +154,7 @@ export class OxigraphStore implements Store {
     const pace = new Deadline();
     const remove = await changesFor(durable.dataset, 'remove', write.remove, pace);
     const add = await changesFor(durable.dataset, 'add', write.add, pace);
-    this.admit({ add, remove });
+    await this.admit({ add, remove });
     try {
       const { liveBytes, deadBytes } = durable.dataset;
       if (deadBytes > 0 && liveBytes + deadBytes + footprint(add) > this.maxMemoryMb * MB) await durable.snapshot(pace);
@@ -145,15 +173,30 @@ export class OxigraphStore implements Store {
     return { added: count(add), removed: count(remove) };
   }
 
-  private async *paced(calls: (dataset: Dataset) => Iterable<Matches>, deadline: Deadline): AsyncIterable<Matches> {
+  private async *paced(
+    calls: Iterable<Matches> | ((dataset: Dataset) => Iterable<Matches>),
+    deadline: Deadline,
+  ): AsyncIterable<Matches> {
     deadline.check();
-    for (const matches of calls((this.durable ?? (await deadline.race(this.opened()))).dataset)) {
+    const all =
+      typeof calls === 'function' ? calls((this.durable ?? (await deadline.race(this.opened()))).dataset) : calls;
+    for (const matches of all) {
       if (matches.size > 0) yield matches;
       await deadline.pause();
     }
   }
 
+  private logged(predicate: Predicate): LoggedTable | undefined {
+    return this.loading?.tables?.get(predicateKey(predicate));
+  }
+
   private opened(): Promise<DurableDataset> {
+    const opening = this.startOpening();
+    if (this.loading) this.loading.pace.isAwaited = true;
+    return opening;
+  }
+
+  private startOpening(): Promise<DurableDataset> {
     return (this.opening ??= this.open().catch((error: unknown) => {
       this.release();
       throw error instanceof BeringError ? error : storeUnavailable(this.name, messageOf(error));
@@ -163,12 +206,19 @@ export class OxigraphStore implements Store {
   private async open(): Promise<DurableDataset> {
     if (!this.writable && !existsSync(this.folder)) throw new Error(`${this.folder} does not exist`);
     this.unlock = lockForProcess(joinPath(this.folder, 'lock'), `Store "${this.name}" (${this.folder})`);
-    return (this.durable = await DurableDataset.open(this.folder, this.cacheMb * MB));
+    let onDecoded!: (tables: ReadonlyMap<string, LoggedTable>) => void;
+    const decoded = new Promise<void>(
+      (resolve) => (onDecoded = (tables): void => resolve(void (loading.tables = tables))),
+    );
+    const loading: NonNullable<typeof this.loading> = (this.loading = { pace: new BackgroundPace(), decoded });
+    this.durable = await DurableDataset.open(this.folder, this.cacheMb * MB, onDecoded, loading.pace);
+    this.loading = undefined;
+    return this.durable;
   }
 
   private release(): void {
     this.durable?.close();
     this.unlock?.();
-    this.opening = this.durable = this.unlock = undefined;
+    this.opening = this.durable = this.unlock = this.loading = undefined;
   }
 }

@@ -32,6 +32,11 @@ export class ReadCache {
     if (!maxBytes) this.entries.clear();
   }
 
+  /** Takes a table that was decoded elsewhere. */
+  adopt(table: Table, decoded: DecodedTable): void {
+    if (!decoded.isMostlyRemoved) this.entries.set(table, { decoded, isWhole: true });
+  }
+
   has(table: Table): boolean {
     return this.entries.get(table)?.isWhole ?? false;
   }
