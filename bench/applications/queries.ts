@@ -41,21 +41,21 @@ export const QUERIES: readonly AppQuery[] = [
     kind: 'page',
     bering: 'customer(id: $customer) { name purchases(orderBy: [{ cents: DESC }], first: 5) { cents status } }',
     postgraphile:
-      'customerById(id: $customer) { name purchasesByCustomerId(orderBy: [CENTS_DESC, ID_ASC], first: 5) { nodes { cents status } } }',
+      'customerByRowId(rowId: $customer) { name purchasesByCustomerId(orderBy: [CENTS_DESC, ROW_ID_ASC], first: 5) { nodes { cents status } } }',
   },
   {
     name: "paid, by cents, first 20, with the customer's name",
     kind: 'page',
     bering: `purchaseList(where: { status: { eq: $status }, cents: { lte: $most } }, orderBy: [{ cents: DESC }], first: 20) {
       nodes { cents customer { name } } }`,
-    postgraphile: `allPurchases(filter: { status: { equalTo: $status }, cents: { lessThanOrEqualTo: $most } }, orderBy: [CENTS_DESC, ID_ASC], first: 20) {
+    postgraphile: `allPurchases(filter: { status: { equalTo: $status }, cents: { lessThanOrEqualTo: $most } }, orderBy: [CENTS_DESC, ROW_ID_ASC], first: 20) {
       nodes { cents customerByCustomerId { name } } }`,
   },
   {
     name: "of one country's customers, by cents, first 20",
     kind: 'page',
     bering: `purchaseList(where: { customer: { country: { eq: $country } } }, orderBy: [{ cents: DESC }], first: 20) { nodes { cents status } }`,
-    postgraphile: `allPurchases(filter: { customerByCustomerId: { country: { equalTo: $country } } }, orderBy: [CENTS_DESC, ID_ASC], first: 20) {
+    postgraphile: `allPurchases(filter: { customerByCustomerId: { country: { equalTo: $country } } }, orderBy: [CENTS_DESC, ROW_ID_ASC], first: 20) {
       nodes { cents status } }`,
   },
   {
@@ -63,7 +63,7 @@ export const QUERIES: readonly AppQuery[] = [
     kind: 'page',
     bering:
       'purchaseList(where: { placedAt: { gte: $from, lt: $to } }, orderBy: [{ placedAt: DESC }], first: 20) { nodes { placedAt cents } }',
-    postgraphile: `allPurchases(filter: { placedAt: { greaterThanOrEqualTo: $from, lessThan: $to } }, orderBy: [PLACED_AT_DESC, ID_ASC], first: 20) {
+    postgraphile: `allPurchases(filter: { placedAt: { greaterThanOrEqualTo: $from, lessThan: $to } }, orderBy: [PLACED_AT_DESC, ROW_ID_ASC], first: 20) {
       nodes { placedAt cents } }`,
   },
   {
@@ -72,15 +72,15 @@ export const QUERIES: readonly AppQuery[] = [
     bering:
       'purchaseList(where: { cents: { gte: $least } }, orderBy: [{ status: ASC }, { cents: ASC }], first: 20) { nodes { status cents } }',
     postgraphile:
-      'allPurchases(filter: { cents: { greaterThanOrEqualTo: $least } }, orderBy: [STATUS_ASC, CENTS_ASC, ID_ASC], first: 20) { nodes { status cents } }',
+      'allPurchases(filter: { cents: { greaterThanOrEqualTo: $least } }, orderBy: [STATUS_ASC, CENTS_ASC, ROW_ID_ASC], first: 20) { nodes { status cents } }',
   },
   {
     name: '20 customers, each with their top 3',
     kind: 'page',
     bering: `customerList(where: { country: { eq: $country } }, first: 20) {
       nodes { name purchases(orderBy: [{ cents: DESC }], first: 3) { cents } } }`,
-    postgraphile: `allCustomers(condition: { country: $country }, orderBy: [ID_ASC], first: 20) {
-      nodes { name purchasesByCustomerId(orderBy: [CENTS_DESC, ID_ASC], first: 3) { nodes { cents } } } }`,
+    postgraphile: `allCustomers(condition: { country: $country }, orderBy: [ROW_ID_ASC], first: 20) {
+      nodes { name purchasesByCustomerId(orderBy: [CENTS_DESC, ROW_ID_ASC], first: 3) { nodes { cents } } } }`,
   },
   {
     name: 'count of one status',

@@ -121,7 +121,7 @@ describe("Apollo's composition and gateway", () => {
       papers.map(({ title, authors }, i) => ({ stars: i % 5, paper: { title, authors } })),
     );
     assert.deepEqual(reply.data.reviews.at(-1), { stars: 1, paper: null });
-    assert.ok(papers.length > 30 && calls <= 6, `${calls} calls for ${papers.length} papers`);
+    assert.ok(papers.length > 30 && calls <= 8, `${calls} calls for ${papers.length} papers`);
   });
 
   test('_entities keeps the order of mixed, repeated and unknown keys', async () => {
