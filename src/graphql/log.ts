@@ -3,8 +3,7 @@ import { destination, pino, stdTimeFunctions, type DestinationStream, type Logge
 import { messageOf } from '../logic/index.js';
 import type { Report } from '../query/index.js';
 import { planOf } from './execution.js';
-
-export const LOG_LEVELS = ['silent', 'error', 'warn', 'info'] as const;
+import type { LOG_LEVELS } from './log-levels.js';
 
 export interface LogOptions {
   readonly level: (typeof LOG_LEVELS)[number];

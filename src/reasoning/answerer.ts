@@ -80,13 +80,22 @@ export class Answerer {
     const algebra = this.logic.meaningOf(asked);
     const scope = this.logic.scopeOf(algebra);
     if (!scope.rules.length) return { algebra, run: stated, complete: true, warnings: [] };
-    const run = scope.aggregates ? this.withAggregates(stated) : stated;
-    const situation = this.situation(algebra, run, given);
-    const route = strategy === 'AUTO' ? await chooseRoute(scope, situation) : forceRoute(scope, strategy, situation);
-    if (route.way === 'STATED') return { algebra, run: stated, complete: true, warnings: [] };
-    const count = route.scope.rules.length;
-    run.report.step(`reason ${route.way} with ${count} ${count === 1 ? 'rule' : 'rules'}, because ${route.reason}`);
-    const { names, ...recast } = await this.follow(route, algebra, run, strategy === 'AUTO');
+    const merged = strategy === 'AUTO' && scope.equates ? await this.mergedInPlace(scope, stated) : undefined;
+    let run = scope.aggregates ? this.withAggregates(stated) : stated;
+    if (merged) run = { ...run, sources: merged.inPlace(run) };
+    const query = merged?.inConstants(algebra) ?? algebra;
+    const situation = this.situation(query, run, given);
+    const route =
+      strategy === 'AUTO'
+        ? await chooseRoute(merged ? scope.withoutEquality : scope, situation)
+        : forceRoute(scope, strategy, situation);
+    if (route.way === 'STATED' && !merged) return { algebra, run: stated, complete: true, warnings: [] };
+    if (merged) run.report.step('read the stores by every name of a merged term');
+    if (route.way !== 'STATED')
+      run.report.step(
+        `reason ${route.way} with ${route.scope.rules.length} ${route.scope.rules.length === 1 ? 'rule' : 'rules'}, because ${route.reason}`,
+      );
+    const { names = merged, ...recast } = await this.follow(route, query, run, strategy === 'AUTO');
     const { visible } = this.state.options;
     const shown = visible
       ? restrictSources(recast.sources, (own) => !isName(own.name) || visible(own))
@@ -159,6 +168,19 @@ export class Answerer {
       );
   }
 
+  /**
+   * The chase of a query on views would copy them for each request. So where it is enough to know the classes of names,
+   * this gives those. Undefined if nothing is merged, too.
+   */
+  private async mergedInPlace(scope: Scope, run: Run): Promise<MergedNames | undefined> {
+    if (scope.invents || scope.aggregates || scope.encoding.asTriples || !scope.analysis.chase.ends) return undefined;
+    const { withoutEquality: plain, program } = scope;
+    if (!this.isLive(plain.rules.length ? plain : scope) || (await this.mergesNothing(scope, run))) return undefined;
+    const { materialisation, moment } = await this.chase(program.scopeOf([]), run);
+    const names = new MergedNames(materialisation.tables, moment);
+    return names.inRules(plain.rules) === plain.rules ? names : undefined;
+  }
+
   private async *groups(rule: AggregateRule, keys: Batch, run: Run): AsyncIterable<Batch> {
     if (!this.below.has(rule)) this.below.set(rule, new Answerer(this.state, this.version, this.request));
     const prepared = await this.below.get(rule)!.prepare(rule.algebra, 'AUTO', run, keys.variables);
@@ -169,6 +191,7 @@ export class Answerer {
   }
 
   private async follow({ way, scope }: Route, algebra: Algebra, run: Run, isFree: boolean): Promise<Recast> {
+    if (way === 'STATED') return { algebra, sources: run.sources, shortfall: () => undefined };
     if (way === 'REWRITE') return this.rewrite(algebra, scope.rules, run, run.sources, isFree ? scope : undefined);
     if (way === 'MIXED') {
       const { below, rewritten } = scope.mix!;

@@ -17,8 +17,10 @@ import {
   type Term,
   type Variable,
 } from '../logic/index.js';
+import type { Run } from '../query/index.js';
 import type { AtomBatch, Bid, EnumerateRequest, Matches, Reader } from '../store/index.js';
 import { mapBoundMatches } from './optimisation/index.js';
+import { RenamingReader, type Classes } from './renaming-reader.js';
 import {
   MERGED,
   RULES,
@@ -69,6 +71,26 @@ export class MergedNames {
       head: rule.head.map((atom) => substituteAtom(atom, aliases)),
       body: substituteBody(rule.body, aliases),
     }));
+  }
+
+  /** The stated atoms as they are after the merges. On those, the other rules need no equality rule. */
+  inPlace({ sources, memory }: Run): Sources {
+    const {
+      tables: { aliases },
+      moment: { epoch },
+    } = this;
+    const known = new Map<Term, readonly Term[]>();
+    const classes: Classes = {
+      representative: (term) => aliases.termAt(term, epoch),
+      members(term: Term): readonly Term[] | undefined {
+        const names = known.get(term) ?? aliases.namesAt(term, epoch);
+        return names.length > 1 ? (known.set(term, names), names) : undefined;
+      },
+    };
+    return {
+      owners: (predicate) => sources.owners(predicate).map((owner) => new RenamingReader(owner, classes, memory)),
+      predicates: () => sources.predicates(),
+    };
   }
 
   /** The sources, with what the renamed query reads, and with `owl:sameAs` true of the names that were merged. */

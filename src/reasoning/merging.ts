@@ -18,12 +18,17 @@ const SEARCHES: WeakMap<Rule, readonly Algebra[]> = new WeakMap();
  */
 export async function mayMerge(scope: Scope, asker: Asker, run: Run): Promise<boolean> {
   if (!scope.analysis.chase.ends) return true;
-  if (!scope.rules.every(({ head }) => !head.length) || !asker.isLive(scope))
-    return (await asker.chase(scope, run)).moment.merges > 0;
-  for (const rule of scope.rules) {
-    if (isGuaranteed(rule, asker.state)) continue;
+  const asksStore = scope.rules.every(({ head }) => !head.length) && asker.isLive(scope);
+  if (asksStore && !(await hasMatch(scope.rules, asker.state, run))) return false;
+  return (await asker.chase(scope, run)).moment.merges > 0;
+}
+
+/** Whether some rule equates two different terms. */
+async function hasMatch(rules: readonly Rule[], state: ReasonerState, run: Run): Promise<boolean> {
+  for (const rule of rules) {
+    if (isGuaranteed(rule, state)) continue;
     for (const search of searchesFor(rule))
-      for await (const batch of evaluate(search, run, undefined, 1)) if (batch.size) return true;
+      for await (const batch of evaluate(search, { ...run, method: 'AUTO' }, undefined, 1)) if (batch.size) return true;
   }
   return false;
 }

@@ -59,13 +59,6 @@ export class Reasoner {
     return read.some((own) => own.name === theory.top || isGeneric(generalAtom(own))) ? 'all' : read;
   }
 
-  /** Whether the rules may add to, or rename, the stated atoms of the predicate. */
-  derives(predicate: Predicate): boolean {
-    const { logic } = this.state;
-    if (predicate.name === this.options.theory.top) return true;
-    return logic.program.scopeOf(logic.meaningOfBody(bodyOf([generalAtom(predicate)])).atoms).rules.length > 0;
-  }
-
   describe(): string[] {
     const analysis = analyse(withAggregatesSplit(this.options.theory.rules).rules);
     return [...describeAnalysis(analysis), describeRoutes(analysis, splitRules(analysis) !== undefined)];

@@ -11,7 +11,15 @@ import {
 } from '../logic/index.js';
 import { isGeneric, tripleOf } from '../logic/unification.js';
 import type { Reader } from '../store/index.js';
-import { PredicateIndex, partOf, splitRules, witnessesFor, type Analysis, type Split } from './analysis/index.js';
+import {
+  PredicateIndex,
+  onePerPredicate,
+  partOf,
+  splitRules,
+  witnessesFor,
+  type Analysis,
+  type Split,
+} from './analysis/index.js';
 import { isAggregate } from './aggregation.js';
 import { includesPredicate } from './inputs.js';
 import type { Program } from './program.js';
@@ -137,12 +145,6 @@ export class Scope {
       },
     };
   }
-}
-
-function onePerPredicate(atoms: readonly Atom[]): Atom[] {
-  const isFirst = ({ predicate, terms }: Atom, at: number): boolean =>
-    predicate !== atoms[at - 1]?.predicate || terms.length !== atoms[at - 1]!.terms.length;
-  return [...new Map(atoms.filter(isFirst).map((atom) => [predicateKey(atom), atom])).values()];
 }
 
 function byKey(atoms: readonly Atom[]): Map<string, Predicate> {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { checkup } from '../../src/knowledge/checkup.js';
 import { atomText, bodyOf, variablesOf, type Atom, type Match } from '../../src/logic/index.js';
@@ -148,4 +149,53 @@ test('owl:sameAs in the data merges names on request, and is noted otherwise', a
     assert.equal(isNoted, sameAs === 'keep');
     assert.deepEqual(await g.rows('?(A) :- age(a, A).'), sameAs === 'keep' ? [] : ['7']);
   }
+});
+
+test('views are read in place by every name, and give what the chase gives', async (t) => {
+  const terms = ['urn:x:{a}', 'urn:x:{b}'].map((template) => `<${template}>`);
+  const views = { e: { sql: 'SELECT a, b FROM edge', terms } };
+  const rules =
+    'to(X, Y) :- e(X, Y). to(X, Z) :- to(X, Y), e(Y, Z). end(X) :- e(_, X), not e(X, _). two(X, Z) :- e(X, Y), e(Y, Z), X != Z.';
+  const folder = project(rules, {
+    sameAs: 'merge',
+    stores: { db: { kind: 'sqlite', path: 'db.db', readOnly: true, views } },
+  });
+  const db = new Sqlite(join(folder, 'db.db'));
+  t.after(() => db.close());
+  db.exec(
+    'CREATE TABLE edge (a INTEGER NOT NULL, b INTEGER NOT NULL, PRIMARY KEY (a, b)); CREATE INDEX back ON edge (b)',
+  );
+  const g = await serve(t, folder);
+  const x = (id: number) => `<urn:x:${id}>`;
+  const pair = fc.tuple(fc.nat(7), fc.nat(7));
+  const property = fc.asyncProperty(
+    fc.array(pair, { minLength: 6, maxLength: 10 }),
+    fc.array(pair, { minLength: 1, maxLength: 3 }),
+    async (edges, links) => {
+      db.exec(`DELETE FROM edge; INSERT OR IGNORE INTO edge VALUES ${edges.map((edge) => `(${edge})`)}`);
+      const facts = links.map(([a, b]) => `owl:sameAs(${x(a)}, ${x(b)}).`).join(' ');
+      await g.kb.addAtoms({ text: facts });
+      const all = `VALUES ?x { ${[0, 1, 2, 3, 4, 5, 6, 7].map(x).join(' ')} }`;
+      for (const query of [
+        '?(X, Y) :- e(X, Y).',
+        `?(Y) :- to(${x(links[0]![1])}, Y).`,
+        '?(X) :- end(X).',
+        '?(X, Y) :- two(X, Y).',
+        `SELECT * { ${all} ?x <e> ?y }`,
+        `SELECT * { ${all} ?y <to> ?x . ?x <e> ?y }`,
+      ])
+        assert.deepEqual(await g.rows(query), await g.rows(query, 'FORWARD'), query);
+      await g.mutate('removeAtoms', facts);
+    },
+  );
+  await fc.assert(property, cases(8));
+
+  db.exec(
+    'DELETE FROM edge; WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 20000) INSERT INTO edge SELECT i, i / 2 FROM n',
+  );
+  await g.kb.addAtoms({ text: `owl:sameAs(me, ${x(12)}).` });
+  let read = 0;
+  g.kb.federation.events.on('call', ({ rows }: { rows: number }) => void (read += rows));
+  assert.deepEqual(await g.rows('?(Y) :- to(me, Y).'), [0, 1, 3, 6].map(x));
+  assert.ok(read < 20, `${read} rows were read`);
 });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { LOG_LEVELS } from '../../graphql/log.js';
+import { LOG_LEVELS } from '../../graphql/log-levels.js';
 import { DEFAULT_LIMITS, type Limits } from '../../logic/index.js';
 import { accessShape } from './access.js';
 import { replicasShape } from './replicas.js';

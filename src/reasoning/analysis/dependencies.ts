@@ -1,6 +1,6 @@
 import { boundVariables, isVariable, variableTerm, type Atom, type Rule, type Variable } from '../../logic/index.js';
 import { headOf, pieceUnifiers, type Head } from '../../logic/unification.js';
-import { PredicateIndex } from './predicate-index.js';
+import { PredicateIndex, onePerPredicate } from './predicate-index.js';
 
 /** The graph of rule dependencies. Rules go by their index in `rules`. */
 export interface DependencyGraph {
@@ -16,9 +16,11 @@ export interface DependencyGraph {
  * match, so every rule depends on every equality rule.
  */
 export function dependencyGraph(rules: readonly Rule[]): DependencyGraph {
-  const heads = rules.map((rule) => headOf(rule.head, boundVariables(rule.body)));
+  const heads: Head[] = [];
+  const headAt = (index: number): Head =>
+    (heads[index] ??= headOf(rules[index]!.head, boundVariables(rules[index]!.body)));
   const producers = new PredicateIndex<number>();
-  rules.forEach((rule, index) => rule.head.forEach((atom) => producers.add(atom, index)));
+  rules.forEach((rule, index) => onePerPredicate(rule.head).forEach((atom) => producers.add(atom, index)));
   const equalityRules = rules.flatMap((rule, index) => (rule.equalities.length > 0 ? [index] : []));
 
   // They form a ring, so that one edge to it does for an edge to each.
@@ -26,11 +28,11 @@ export function dependencyGraph(rules: readonly Rule[]): DependencyGraph {
   const merging = (index: number): number[] => (ring.has(index) ? [ring.get(index)!] : equalityRules.slice(0, 1));
 
   const feeding = (conjunction: readonly Atom[]): number[] => {
-    const atoms = conjunction.map(renamedApart);
+    let atoms: readonly Atom[] | undefined;
     const found: number[] = [];
-    atoms.forEach((atom, first) => {
+    conjunction.forEach((atom, first) => {
       for (const producer of producers.near(atom))
-        if (hasPieceUnifier(atoms, first, heads[producer]!)) found.push(producer);
+        if (hasPieceUnifier((atoms ??= conjunction.map(renamedApart)), first, headAt(producer))) found.push(producer);
     });
     return found;
   };

@@ -3,7 +3,7 @@
  * `chase.ends` and `rewriting.ends`, or mix the two with `splitRules`. Rules keep their identity throughout.
  */
 export { analyse, partOf, type Analysis, type Component } from './analysis.js';
-export { PredicateIndex } from './predicate-index.js';
+export { PredicateIndex, onePerPredicate } from './predicate-index.js';
 export { relevantRules } from './relevance.js';
 export { describeAnalysis, ruleProperties, type RuleProperty } from './report.js';
 export { ruleName } from './rule-name.js';

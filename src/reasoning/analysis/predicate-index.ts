@@ -28,3 +28,16 @@ export class PredicateIndex<T> {
     return generic.size > 0 && tripleOf(atom) ? new Set([...exact, ...generic]) : exact;
   }
 }
+
+/** The first atom of each predicate. It is quick on lists of facts, which have one predicate throughout. */
+export function onePerPredicate(atoms: readonly Atom[]): readonly Atom[] {
+  if (atoms.length < 2) return atoms;
+  const firsts = new Map<string, Atom>();
+  atoms.forEach((atom, at) => {
+    const before = atoms[at - 1];
+    if (atom.predicate === before?.predicate && atom.terms.length === before.terms.length) return;
+    const key = predicateKey(atom);
+    if (!firsts.has(key)) firsts.set(key, atom);
+  });
+  return [...firsts.values()];
+}

@@ -1,5 +1,5 @@
 import { allAtoms, predicateKey, type Atom, type Predicate, type Rule } from '../../logic/index.js';
-import { PredicateIndex } from './predicate-index.js';
+import { PredicateIndex, onePerPredicate } from './predicate-index.js';
 
 const PRODUCERS: WeakMap<readonly Rule[], PredicateIndex<Rule>> = new WeakMap();
 
@@ -26,6 +26,6 @@ export function producersIn(rules: readonly Rule[]): PredicateIndex<Rule> {
   let producers = PRODUCERS.get(rules);
   if (producers) return producers;
   PRODUCERS.set(rules, (producers = new PredicateIndex<Rule>()));
-  for (const rule of rules) for (const atom of rule.head) producers.add(atom, rule);
+  for (const rule of rules) for (const atom of onePerPredicate(rule.head)) producers.add(atom, rule);
   return producers;
 }

@@ -14,6 +14,7 @@ import {
 
 /** Throws a located BAD_INPUT if the rule or constraint uses a variable that nothing gives a value. */
 export function checkSafety(statement: Rule | Constraint): void {
+  if (isPlain(statement)) return;
   const bound = boundVariables(statement.body);
   const demand = (variables: readonly Variable[], role: string): void => {
     const unbound = variables.find((variable) => !bound.has(variable));
@@ -37,4 +38,12 @@ export function checkSafety(statement: Rule | Constraint): void {
     'stands in the head and under "not"',
   );
   demand(triples.map((atom) => atom.terms[1]!).filter(isVariable), 'is the predicate of a triple in the head');
+}
+
+/** Most statements have no part that could be unsafe. */
+function isPlain(statement: Rule | Constraint): boolean {
+  if (statement.body.conditions.length) return false;
+  if (statement.kind === 'constraint') return true;
+  const { body, head, equalities } = statement;
+  return !body.negated.length && !equalities.length && head.every(({ predicate }) => predicate !== TRIPLE);
 }

@@ -61,7 +61,7 @@ export class Materialisation {
   /** Whether most rows are dead, so that a new chase would be leaner. */
   get isWorn(): boolean {
     let [dead, all] = [0, 0];
-    for (const relation of this.tables.relations.values()) [dead, all] = [dead + relation.dead, all + relation.size];
+    for (const relation of this.tables.relations) [dead, all] = [dead + relation.dead, all + relation.size];
     return dead > TOLERATED_DEAD && dead * 2 > all;
   }
 
@@ -174,7 +174,7 @@ export class Materialisation {
   }
 
   private forgetRetractions(): void {
-    for (const relation of this.tables.relations.values()) relation.retracted.length = 0;
+    for (const relation of this.tables.relations) relation.retracted.length = 0;
   }
 
   private async settle(stages: readonly ChaseStage[], effort: Effort): Promise<void> {

@@ -16,7 +16,7 @@ import {
 } from '../../logic/index.js';
 import { generalAtom, sharedVariables, type Clause, type Encoding, type Work } from '../tables/index.js';
 import { passBindings, type Access } from './binding-order.js';
-import { producersOf, type Producer, type Producers } from './producers.js';
+import { isList, producersOf, type Producer, type Producers } from './producers.js';
 import { tailCall } from './tail-recursion.js';
 
 /** Where the transformed rules go. */
@@ -148,7 +148,14 @@ export class Demands {
     target.lookUp(keys, predicate, bound, predicateOf(stated));
     target.clause({ head: [answer(general)], body: bodyOf([reached(general), stated]) });
     for (const { rule, atom } of producers) {
-      const { body, origin } = clauseOf(rule);
+      const { head, body, origin } = clauseOf(rule);
+      if (isList(rule)) {
+        // Listed facts join the stated ones.
+        const listed = head.filter((own) => predicateKey(own) === predicateKey(atom));
+        this.waiting.push(() => target.clause({ head: listed.map(({ terms }) => ({ ...stated, terms })), body }));
+        continue;
+      }
+
       const call = tailCall(atom, body, bound);
       const rest = { ...body, atoms: body.atoms.filter((other) => other !== call) };
       this.waiting.push(() =>
@@ -188,11 +195,6 @@ function termsAt(atom: Atom, positions: readonly number[]): Term[] {
 function invents({ rule, atom }: Producer): boolean {
   const bound = boundVariables(rule.body);
   return atom.terms.some((term) => isVariable(term) && !bound.has(term));
-}
-
-/** Facts in a file of rules. One clause states them all, for less than a guard on each would cost. */
-function isList({ head, body }: Rule): boolean {
-  return head.length > 1 && !body.atoms.length && !body.negated.length && !body.conditions.length;
 }
 
 /** The atoms, with those of the body's conditions that they let run. */

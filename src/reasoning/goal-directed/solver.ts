@@ -81,7 +81,7 @@ export class Solver implements Target {
   /** The work done so far, in atoms. */
   get spent(): number {
     let atoms = (this.calls + this.stage.rules.length) * CALL_WEIGHT + this.tables.meter.steps / STEPS_PER_ATOM;
-    for (const relation of this.tables.relations.values()) atoms += relation.size;
+    for (const relation of this.tables.relations) atoms += relation.size;
     return this.refuters.reduce((sum, refuter) => sum + refuter.spent, atoms);
   }
 

@@ -11,7 +11,7 @@ import {
   type Term,
   type Theory,
 } from '../../logic/index.js';
-import { PredicateIndex } from '../analysis/index.js';
+import { PredicateIndex, onePerPredicate } from '../analysis/index.js';
 import { Dependencies, type Dependency } from '../expansion/index.js';
 import { THING } from '../individuals.js';
 import { isPlain, nameOf, solveEqualities, toDependency } from './statements.js';
@@ -45,13 +45,7 @@ export class IntegrityConstraints {
   private readonly mergesTerms: boolean;
 
   constructor(theory: Theory, declared: Theory) {
-    for (const { head } of theory.rules)
-      head.forEach((atom, at) => {
-        // A list of facts has one predicate throughout.
-        const before = head[at - 1];
-        if (atom.predicate !== before?.predicate || atom.terms.length !== before.terms.length)
-          this.derived.add(atom, true);
-      });
+    for (const { head } of theory.rules) for (const atom of onePerPredicate(head)) this.derived.add(atom, true);
     if (theory.top !== undefined) this.derived.add({ predicate: theory.top, terms: ['X'] }, true);
     if (theory.ontology) this.derived.add({ predicate: THING, terms: ['X'] }, true);
     this.mergesTerms = theory.rules.some((rule) => rule.equalities.length > 0);

@@ -47,7 +47,10 @@ export class Optimiser {
     private readonly theory: Theory,
     private readonly dependencies: Theory,
     private readonly budgetMs: number,
-  ) {}
+  ) {
+    // A large ontology takes a while, which is better spent at the start than in the first request.
+    if (theory.ontology) this.trustedOnce = new IntegrityConstraints(theory, dependencies);
+  }
 
   private get integrity(): IntegrityConstraints {
     return (this.trustedOnce ??= new IntegrityConstraints(this.theory, this.dependencies));

@@ -55,6 +55,20 @@ export class Aliases {
     return id > 0 ? this.tables.dictionary.term(id) : term;
   }
 
+  /** The stated terms that were equal to this one at the end of the epoch, itself among them. */
+  namesAt(term: Term, epoch: number): Term[] {
+    const { pairs, pair } = this;
+    const id = this.idAt(term, epoch);
+    if (id <= 0) return [term];
+    const names = [this.tables.dictionary.term(id)];
+    const index = pairs.index([1]);
+    pair[0] = id;
+    for (let row = index.newest(pair, FIRST); row >= 0; row = index.older[row]!)
+      if (pairs.bornAt(row) <= epoch && pairs.outlives(row, epoch))
+        names.push(this.tables.dictionary.term(pairs.cells[row * pairs.stride]!));
+    return names;
+  }
+
   private rowAt(id: number, epoch: number): number {
     const { pairs, pair } = this;
     const index = pairs.index(FIRST);

@@ -26,7 +26,7 @@ export class Equality {
   /** Grows whenever `find` changes. */
   revision: number = 0;
   /** Relations beside those of atoms whose rows must follow the merges. */
-  readonly followers: Relation[] = [];
+  readonly followers: Set<Relation> = new Set();
   private readonly parents: Map<number, number> = new Map();
   /** For the root of each class, the other members. */
   private readonly members: Map<number, number[]> = new Map();
@@ -97,7 +97,7 @@ export class Equality {
 
   /** Replaces each row that holds a lost term. The replacements are new rows, so the rules see them. */
   *apply(): Work {
-    for (const relation of [...this.tables.relations.values(), ...this.followers]) {
+    for (const relation of [...this.tables.relations, ...this.followers]) {
       const { unapplied } = this;
       const replace = (row: number, at: number): void => this.replace(relation, row, unapplied[at]!);
       if (relation.size) yield* this.eachRow(relation, unapplied.length, (at) => unapplied[at]!.lost, replace);
@@ -114,7 +114,7 @@ export class Equality {
   *withdrawRows(): Work {
     const { relations, originals } = this.tables;
     const roots = this.standing.splice(0);
-    for (const relation of roots.length ? relations.values() : []) {
+    for (const relation of roots.length ? relations : []) {
       const withdraw = (row: number): void => originals.withdraw(relation, row);
       if (relation.size) yield* this.eachRow(relation, roots.length, (at) => roots[at]!, withdraw);
     }
@@ -163,7 +163,7 @@ export class Equality {
     // A proof shows one merge at each step.
     const ids = relation.idsAt(row).map((id) => (cause ? (id === lost ? kept : id) : this.find(id)));
     // A test or a negation that held of the lost term may not hold of the kept one, so the later rules must hear of it.
-    if (tables.maintained && tables.relations.has(relation.key)) relation.retract(row);
+    if (tables.maintained && !this.followers.has(relation)) relation.retract(row);
     else relation.kill(row);
     const added = relation.add(ids, firstSlots(ids.length));
     tables.originals.move(relation, row, ids);

@@ -4,6 +4,8 @@ import { PRESENT, Relation, firstSlots } from './relation.js';
 import { Search } from './search.js';
 import type { Cause } from './tables.js';
 
+const FEW_ROWS = 64;
+
 /** The atoms of a head, grouped so that those which share an existential variable are together. */
 export function piecesOf(head: readonly Atom[], bound: ReadonlySet<Variable>): Atom[][] {
   const plain: Atom[][] = [];
@@ -103,15 +105,31 @@ export class HeadPiece {
     if (!tables.maintained) return;
     if (!this.firings) {
       this.firings = new Relation({ name: '*firing', arity: allSlots.length }, tables);
-      tables.equality.followers.push(this.firings);
+      tables.equality.followers.add(this.firings);
     }
     this.firings.append(values, allSlots);
   }
 
   private hasWitness(isResumed: boolean): boolean | undefined {
     // Many pieces of a large rule set never need their search planned.
-    if (!this.witness && this.patterns.some(({ relation }) => relation.size === 0)) return false;
+    if (!this.witness && this.patterns.some((pattern) => this.fitsNoRow(pattern))) return false;
     return (this.witness ??= new Search(this.registers, bodyOf(this.atoms), this.frontier, [])).hasMatch(isResumed);
+  }
+
+  /** It looks only through a relation of a few rows. */
+  private fitsNoRow({ relation: { size, cells, stride }, slots }: RegisterAtom): boolean {
+    if (size > FEW_ROWS) return false;
+    const { values } = this.registers;
+    for (let row = 0; row < size; row++) {
+      let i = 0;
+      while (
+        i < slots.length &&
+        (cells[row * stride + i] === values[slots[i]!] || this.existentials.includes(slots[i]!))
+      )
+        i++;
+      if (i === slots.length) return false;
+    }
+    return true;
   }
 
   private retractAtoms(values: Int32Array): void {

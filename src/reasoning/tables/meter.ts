@@ -4,6 +4,9 @@ import type { MemoryBudget, Run } from '../../query/index.js';
 /** Join steps between two looks at the clock: about a third of a millisecond. */
 const FUEL = 10_000;
 
+/** Arrays of up to `small` cells are cut from slabs, since one of its own costs a call to the system's allocator. */
+const SLAB = { small: 512, least: 1024, most: 65_536 };
+
 /** Work that yields whenever its fuel has run out. It is synchronous, so that a step costs no promise. */
 export type Work = Generator<void, void, void>;
 
@@ -36,6 +39,8 @@ export class Meter {
   private ceiling: number = Infinity;
   private allowed: number = Infinity;
   private charged: number = 0;
+  private slab: ArrayBuffer = new ArrayBuffer(0);
+  private slabUsed: number = 0;
 
   constructor(private readonly memory: MemoryBudget) {}
 
@@ -43,6 +48,19 @@ export class Meter {
   allow(total: number, spent: number = 0): void {
     this.allowed = total;
     this.ceiling = this.derived + total - spent;
+  }
+
+  /** An array of zeros, to take the place of `old`. */
+  allocate(length: number, old: Int32Array): Int32Array {
+    const bytes = length * Int32Array.BYTES_PER_ELEMENT;
+    this.bytes += bytes - (old.length > SLAB.small ? old.byteLength : 0);
+    if (length > SLAB.small) return new Int32Array(length);
+    if (this.slabUsed + bytes > this.slab.byteLength) {
+      const cells = Math.min(SLAB.most, Math.max(SLAB.least, this.slab.byteLength));
+      [this.slab, this.slabUsed] = [new ArrayBuffer(cells * Int32Array.BYTES_PER_ELEMENT), 0];
+    }
+    this.slabUsed += bytes;
+    return new Int32Array(this.slab, this.slabUsed - bytes, length);
   }
 
   countDerived(): void {

@@ -1,4 +1,4 @@
-import { predicateKey, type Predicate } from '../../logic/index.js';
+import type { Predicate } from '../../logic/index.js';
 import { Bitmap } from './bitmap.js';
 import type { Meter, Work } from './meter.js';
 import { EMPTY, RowIndex } from './row-index.js';
@@ -46,10 +46,6 @@ export class Relation {
     this.arity = predicate.arity;
     this.stride = predicate.arity + 2;
     this.whole = new RowIndex(this, firstSlots(this.arity));
-  }
-
-  get key(): string {
-    return predicateKey(this.predicate);
   }
 
   /** `positions` ascend. */
@@ -113,7 +109,7 @@ export class Relation {
   reserve(rows: number): void {
     const { size, capacity } = this;
     if (size + rows <= capacity) return;
-    this.capacity = Math.max(size + rows, capacity < 65_536 ? capacity * 4 || 4 : capacity * 2);
+    this.capacity = Math.max(size + rows, capacity < 65_536 ? capacity * 4 || 8 : capacity * 2);
     this.cells = this.grown(this.cells, this.capacity * this.stride);
     if (this.bitmap || this.capacity < BITMAP_ROWS) return;
     this.bitmap = Bitmap.fitting(this.arity, this.capacity, this.home.dictionary.extent);
@@ -170,9 +166,8 @@ export class Relation {
   }
 
   grown(array: Int32Array, length: number): Int32Array {
-    const larger = new Int32Array(length);
-    larger.set(array);
-    this.meter.bytes += larger.byteLength - array.byteLength;
+    const larger = this.meter.allocate(length, array);
+    if (array.length) larger.set(array);
     return larger;
   }
 

@@ -110,7 +110,8 @@ export class RowIndex {
     const { cells, stride, size, arity } = this.relation;
     const { positions } = this;
     const expectedKeys = positions.length === arity ? size : 0;
-    if (expectedKeys * 3 >= this.buckets.length) this.rehash(Math.max(8, 2 << (31 - Math.clz32(expectedKeys * 3 + 3))));
+    if (expectedKeys * 3 >= this.buckets.length)
+      this.rehash(Math.max(32, 2 << (31 - Math.clz32(expectedKeys * 3 + 3))));
     const slots = positions.slice();
     while (this.covered < end) {
       for (let i = 0; i < positions.length; i++) slots[i] = this.covered * stride + positions[i]!;
@@ -120,8 +121,7 @@ export class RowIndex {
 
   private rehash(length: number): void {
     const old = this.buckets;
-    const buckets = (this.buckets = new Int32Array(length));
-    this.relation.meter.bytes += buckets.byteLength - old.byteLength;
+    const buckets = (this.buckets = this.relation.meter.allocate(length, old));
     const mask = length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (!old[from]) continue;

@@ -1,4 +1,4 @@
-import { predicateKey, predicateOf, type Atom, type Rule } from '../../logic/index.js';
+import { predicateOf, type Atom, type Rule, type Term } from '../../logic/index.js';
 import type { MemoryBudget } from '../../query/index.js';
 import { Aliases } from './aliases.js';
 import { Dictionary } from './dictionary.js';
@@ -38,9 +38,10 @@ export class Tables {
   readonly equality: Equality;
   readonly aliases: Aliases;
   readonly originals: Originals = new Originals(this);
-  readonly relations: Map<string, Relation> = new Map();
+  readonly relations: Relation[] = [];
   readonly maintained: boolean;
   readonly traced: boolean;
+  private readonly byArity: Map<Term, Relation>[] = [];
   private readonly derivations: Map<Relation, Derivation[]> = new Map();
 
   constructor(options: TableOptions) {
@@ -59,9 +60,11 @@ export class Tables {
   }
 
   relationOf(atom: Atom): Relation {
-    const key = predicateKey(atom);
-    let relation = this.relations.get(key);
-    if (!relation) this.relations.set(key, (relation = new Relation(predicateOf(atom), this)));
+    const named = (this.byArity[atom.terms.length] ??= new Map());
+    let relation = named.get(atom.predicate);
+    if (relation) return relation;
+    named.set(atom.predicate, (relation = new Relation(predicateOf(atom), this)));
+    this.relations.push(relation);
     return relation;
   }
 
