@@ -1,4 +1,4 @@
-import { closeSync, existsSync, mkdirSync, openSync, realpathSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { BeringError, messageOf, storeUnavailable } from '../../logic/index.js';
@@ -10,6 +10,8 @@ import { lastingFault } from './write-faults.js';
 import { WriterThread } from './writer-thread.js';
 
 const BUSY_RETRY_MS = 5;
+/** How often the path is looked at, to see whether it still leads to the open file. */
+const LOOK_MS = 50;
 const WRITER_CACHE_KB = 32 * 1024;
 /** From here on, a commit could hold the main thread for longer than a thread takes to start. */
 const LARGE_WRITE_ATOMS = 20_000;
@@ -25,6 +27,12 @@ export class SqliteFile implements Database {
   private writing: Handle | undefined;
   private readonly thread: WriterThread;
   private unlock: (() => void) | undefined;
+  /** Of the open file. A file with managed atoms is never swapped for another, as their ids are cached. */
+  private opened: { readonly identity: string | undefined; readonly isManaged: boolean; lookedAt: number } | undefined;
+  /** Counts the files that have been open under this path. */
+  generation: number = 0;
+  /** Hears that the open file has been given up for another. */
+  onReplaced: (() => void) | undefined;
 
   constructor(
     readonly path: string,
@@ -38,31 +46,58 @@ export class SqliteFile implements Database {
   }
 
   get reader(): Handle {
+    if (this.opened && performance.now() >= this.opened.lookedAt + LOOK_MS) this.follow();
     if (!this.reading) throw storeUnavailable(this.options.name, 'it is not open');
     return this.reading;
   }
 
   async open(): Promise<void> {
-    await this.attempt(new Deadline(), () => {
-      if (this.reading) return;
-      const { readOnly, views, name } = this.options;
-      if (!existsSync(this.path)) {
-        if (readOnly || views.length) throw storeUnavailable(name, `the file ${this.path} does not exist`);
-        mkdirSync(dirname(this.path), { recursive: true });
-        closeSync(openSync(this.path, 'a'));
-      }
-      const reader = new Handle(this.path, { readonly: readOnly && hasLog(this.path), timeout: 0 });
-      try {
-        // Building an automatic index cannot be watched.
-        reader.database.exec('PRAGMA query_only = ON; PRAGMA cache_size = -65536; PRAGMA automatic_index = OFF');
-        const isEmpty = !reader.database.prepare('SELECT 1 FROM sqlite_schema').get();
-        if (!readOnly && (isEmpty || reader.database.prepare(dialect.findTable(FORMAT_TABLE)).get())) this.lock();
-      } catch (error) {
-        reader.database.close();
-        throw error;
-      }
-      this.reading = reader;
-    });
+    await this.attempt(new Deadline(), () => (this.opened ? this.follow() : this.openReader()));
+  }
+
+  private openReader(): void {
+    const { readOnly, views, name } = this.options;
+    if (!existsSync(this.path)) {
+      if (readOnly || views.length) throw storeUnavailable(name, `the file ${this.path} does not exist`);
+      mkdirSync(dirname(this.path), { recursive: true });
+      closeSync(openSync(this.path, 'a'));
+    }
+    const identity = identityOf(this.path);
+    const reader = new Handle(this.path, { readonly: readOnly && hasLog(this.path), timeout: 0 });
+    try {
+      // Building an automatic index cannot be watched.
+      reader.database.exec('PRAGMA query_only = ON; PRAGMA cache_size = -65536; PRAGMA automatic_index = OFF');
+      const isEmpty = !reader.database.prepare('SELECT 1 FROM sqlite_schema').get();
+      const isManaged = !!reader.database.prepare(dialect.findTable(FORMAT_TABLE)).get();
+      if (!readOnly && (isEmpty || isManaged)) this.lock();
+      this.opened = { identity, isManaged, lookedAt: performance.now() };
+    } catch (error) {
+      reader.database.close();
+      throw error;
+    }
+    this.reading = reader;
+    this.generation++;
+  }
+
+  /** An open file can still be read once it has been replaced or deleted, so the path is what counts. */
+  private follow(): void {
+    const { opened, path } = this;
+    const identity = identityOf(path);
+    if (identity === opened!.identity) return void (opened!.lookedAt = performance.now());
+    opened!.lookedAt = -Infinity;
+    if (identity === undefined) throw storeUnavailable(this.options.name, `the file ${path} does not exist any more`);
+    if (opened!.isManaged || this.unlock)
+      throw storeUnavailable(this.options.name, `${path} has been replaced. Restart the gateway to open the new file`);
+    const old = this.reading!;
+    try {
+      this.openReader();
+    } catch (error) {
+      throw isBusy(error) ? error : storeUnavailable(this.options.name, this.explain(error).message);
+    }
+    old.database.close();
+    this.writing?.database.close();
+    this.writing = undefined;
+    this.onReplaced?.();
   }
 
   session(deadline: Deadline): Session {
@@ -106,7 +141,7 @@ export class SqliteFile implements Database {
     this.reading?.database.close();
     this.writing?.database.close();
     this.unlock?.();
-    this.reading = this.writing = this.unlock = undefined;
+    this.reading = this.writing = this.unlock = this.opened = undefined;
   }
 
   private sessionOn(handle: Handle, deadline: Deadline): Session {
@@ -138,12 +173,35 @@ export class SqliteFile implements Database {
       });
     if (/^(?:SQLITE_FULL|SQLITE_IOERR_(?:WRITE|SHMSIZE)|ENOSPC)/.test(code))
       return new StoreFull(name, `${this.path} cannot grow; the disk may be full (${messageOf(error)})`);
+    if (/^SQLITE_(?:READONLY_(?:DIRECTORY|CANTINIT|CANTLOCK|RECOVERY)|CANTOPEN)/.test(code) && !this.reading && isInWalMode(this.path))
+      return storeUnavailable(
+        name,
+        `${this.path} is in WAL mode, so even a reader must make files beside it, and its folder cannot be written. ` +
+          'Let this user write to the folder, or run "PRAGMA journal_mode = DELETE" on the file once',
+      );
     return storeUnavailable(name, `${this.path}: ${messageOf(error)}`);
   }
 }
 
 export function codeOf(error: unknown): string {
   return String((error as { code?: unknown }).code);
+}
+
+function identityOf(path: string): string | undefined {
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats && `${stats.dev} ${stats.ino}`;
+}
+
+/** Only for a file that could not be opened, as closing any file drops this process's locks on it. */
+function isInWalMode(path: string): boolean {
+  try {
+    const [file, header] = [openSync(path, 'r'), Buffer.alloc(20)];
+    readSync(file, header);
+    closeSync(file);
+    return header[18] === 2;
+  } catch {
+    return false;
+  }
 }
 
 function isBusy(error: unknown): boolean {

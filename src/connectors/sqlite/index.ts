@@ -20,11 +20,14 @@ export const connector: Connector<typeof settings.shape> = {
   create({ path, encoding = 'tables' }, options) {
     const file = new SqliteFile(resolve(options.baseDir, path), options);
     const views = new SqliteViews(file, options);
+    // The reader processes have the old file open too.
+    file.onReplaced = (): void => void views.close();
     return new SqlStore('sqlite', options, {
       views,
       managed: new ManagedTables(options.name, file, dialect, encoding),
       bulkAtoms: BULK_ATOMS,
-      readMark: (deadline) => file.session(deadline).columns(1, () => 'SELECT data_version FROM pragma_data_version'),
+      readMark: async (deadline) =>
+        file.session(deadline).columns(1, () => `SELECT '${file.generation} ' || data_version FROM pragma_data_version`),
       missingRights: () => missingFileRights(file.path),
       open: () => file.open(),
       close: () => views.close().finally(() => file.close()),
