@@ -1,4 +1,4 @@
-import type { ReplicaOptions } from '../federation/index.js';
+import type { ReplicaOptions, StoreHandleOptions } from '../federation/index.js';
 import { KnowledgeBase } from '../knowledge/index.js';
 import type { SharedText } from '../store/shared-text.js';
 import { agreementOf } from './agreement.js';
@@ -11,16 +11,25 @@ export async function openKnowledgeBase(configFile: string = DEFAULT_CONFIG): Pr
   return openConfigured(await readConfig(configFile));
 }
 
+export type Theories = Awaited<ReturnType<typeof readTheories>>;
+
+interface Opening {
+  readonly forRestore?: boolean;
+  /** In place of reading the config's files and making its stores. */
+  readonly theories?: Theories;
+  readonly handles?: readonly StoreHandleOptions[];
+}
+
 export async function openConfigured(
   config: Config,
-  { forRestore = false }: { forRestore?: boolean } = {},
+  { forRestore = false, ...given }: Opening = {},
 ): Promise<KnowledgeBase> {
   const { dataDir, defaultStore, prefixes, limits } = config;
-  const theories = await readTheories(config);
+  const theories = given.theories ?? (await readTheories(config));
   return KnowledgeBase.open(
     {
       ...theories,
-      handles: config.stores.map(createHandle),
+      handles: given.handles ?? config.stores.map(createHandle),
       dataDir,
       defaultStore,
       prefixes,

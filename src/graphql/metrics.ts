@@ -24,16 +24,16 @@ export class Metrics {
   };
 
   constructor(
-    private readonly kb: KnowledgeBase,
+    private kb: KnowledgeBase,
     live: () => { subscribers: number; queries: number },
   ) {
-    const { handles, writer, events } = kb.federation;
-    events.on('call', this.onCall);
-    this.gauge('store_up', 'Whether a store answers.', ['store'], (gauge) =>
-      handles.forEach((handle) => gauge.set({ store: handle.name }, Number(!handle.failure))),
-    );
+    kb.federation.events.on('call', this.onCall);
+    this.gauge('store_up', 'Whether a store answers.', ['store'], (gauge) => {
+      gauge.reset();
+      for (const { name, failure } of this.kb.federation.handles) gauge.set({ store: name }, Number(!failure));
+    });
     const values: [string, string, () => number][] = [
-      ['write_pending', 'Whether a change waits for a store.', (): number => Number(writer.isStuck)],
+      ['write_pending', 'Whether a change waits for a store.', (): number => Number(this.kb.federation.writer.isStuck)],
       ['subscribers', 'Open subscriptions.', (): number => live().subscribers],
       ['subscription_queries', 'Distinct subscribed operations.', (): number => live().queries],
       ['heap_bytes', 'JavaScript heap in use.', (): number => process.memoryUsage().heapUsed],
@@ -55,6 +55,13 @@ export class Metrics {
 
   countRun(milliseconds: number): void {
     this.runTime.observe(milliseconds / 1000);
+  }
+
+  /** Counts on, for the knowledge base that a reload has opened. */
+  follow(kb: KnowledgeBase): void {
+    this.close();
+    this.kb = kb;
+    kb.federation.events.on('call', this.onCall);
   }
 
   close(): void {

@@ -2,45 +2,35 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { KnowledgeBase } from '../knowledge/index.js';
-import { BeringError, badInput, messageOf } from '../logic/index.js';
-import { Access, type AccessOptions } from './access.js';
+import { badInput, messageOf } from '../logic/index.js';
+import type { Headers } from './access.js';
 import type { Call } from './call.js';
-import { applyCors } from './http/cors.js';
+import { Gate } from './gate.js';
 import { Exchange } from './http/exchange.js';
-import { sendBackup, sendExport } from './http/export.js';
-import { sendConsole, sendGraphiql, wantsGraphiql } from './http/pages.js';
-import { RateLimit } from './http/rate.js';
-import { graphqlRoute, healthRoute, metricsRoute, readinessRoute, type Route } from './http/routes.js';
+import { wantsGraphiql } from './http/pages.js';
 import { Subscriptions } from './live/index.js';
-import { createLogger, type LogOptions } from './log.js';
+import type { LiveSetting } from './live/live-query.js';
 import { Metrics } from './metrics.js';
-import type { ApiModule } from './module.js';
-import { AllowList } from './operations/allow-list.js';
-import { Operations } from './operations/index.js';
-import type { About } from './resolvers/core.js';
-import { RoleSchemas } from './role-schemas.js';
-import { sparqlRoute } from './sparql/index.js';
+import { createSite, type Site, type SiteOptions } from './site.js';
 import { UpgradableRequest, WebSockets } from './websocket/index.js';
+import type { SessionSetting } from './websocket/session.js';
 
-export interface GatewayOptions extends About {
+export interface GatewayOptions extends SiteOptions {
   readonly host: string;
   /** 0 takes any free port. */
   readonly port: number;
-  readonly typed: ApiModule | undefined;
-  readonly access: AccessOptions;
-  /** The origins whose pages may call the API. */
-  readonly origins: readonly string[];
-  readonly log: LogOptions;
-  readonly pollMs: number;
-  /** What GraphiQL opens on. */
-  readonly examples: string | undefined;
-  /** Further routes, by path. */
-  readonly routes?: ReadonlyMap<string, Route> | undefined;
 }
+
+/** Serves this from now on. If it throws, nothing has changed. */
+export type Resume = (kb: KnowledgeBase, options: SiteOptions) => Promise<void>;
 
 export interface Gateway {
   /** Without a path. */
   readonly url: string;
+  /** Runs the work at a moment when nothing uses the knowledge base. Requests and subscriptions wait until it has resumed. */
+  pause(work: (resume: Resume) => Promise<void>): Promise<void>;
+  /** Runs other work on the knowledge base, which a pause waits for as for a request. */
+  during(work: () => Promise<void>): Promise<void>;
   /** Takes no new request, lets those under way end, and ends subscriptions. The knowledge base stays open. */
   close(): Promise<void>;
 }
@@ -50,56 +40,53 @@ const STOP_GRACE_MS = 10_000;
 const KEEP_ALIVE_MS = 65_000;
 
 export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): Promise<Gateway> {
-  const schemas = new RoleSchemas(options, options.typed, kb, options.access.schemaPerRole ?? false);
-  const log = createLogger(options.log);
-  const access = new Access(options.access, (message) => log.warn(message));
-  const allowList = options.access.allowList && new AllowList(options.access.allowList, schemas.whole);
-  const rate = new RateLimit(kb.limits.requestsPerSecond);
+  const gate = new Gate();
+  const headersOf = new WeakMap<Call, Headers>();
   const metrics: Metrics = new Metrics(kb, () => subscriptions.counts);
-  const { slowQueryMs } = options.log;
-  const subscriptions = new Subscriptions({ kb, metrics, pollMs: options.pollMs, slowQueryMs });
-  const operations = new Operations({
-    kb,
-    schemaFor: schemas.of.bind(schemas),
-    allowList,
-    subscriptions,
-    slowQueryMs,
+  const liveSetting = (over: KnowledgeBase, { pollMs, log }: SiteOptions): LiveSetting => ({
+    kb: over,
+    metrics,
+    pollMs,
+    slowQueryMs: log.slowQueryMs,
   });
-  const sockets = new WebSockets(
-    { operations, rate, log, identify: access.identify.bind(access), record: recordOnSocket },
-    options.origins,
-  );
-  const routes = new Map<string, Route>([
-    ['/graphql', graphqlRoute(operations, rate)],
-    ['/health', healthRoute],
-    ['/ready', readinessRoute(kb)],
-    ['/metrics', metricsRoute(metrics)],
-    ['/sparql', sparqlRoute(kb)],
-    ['/export', { handle: (exchange): Promise<void> => sendExport(exchange, kb) }],
-    ['/backup', { methods: ['GET'], handle: (exchange): Promise<void> => sendBackup(exchange, kb) }],
-    ...(options.routes ?? []),
-  ]);
+  const subscriptions = new Subscriptions(liveSetting(kb, options));
+  let site = createSite(kb, options, metrics, subscriptions);
+  const sessions = { ...sessionsOn(site), admit, record: recordOnSocket };
+  const sockets = new WebSockets(sessions);
 
-  async function serve(exchange: Exchange, route: Route | undefined): Promise<void> {
-    const { request, response } = exchange;
-    if (applyCors(exchange, options.origins)) return;
-    if (!route?.isProbe && !rate.admits(request)) return exchange.refuse(rate.refusal, 429);
-    const methods = route?.methods ?? ['GET', 'HEAD'];
-    if (route && !methods.includes(request.method!)) {
-      response.setHeader('Allow', methods.join(', '));
-      return exchange.refuse(badInput(`This route takes only ${methods.join(' and ')}`), 405);
+  function admit(call: Call, headers: Headers): Promise<void> | undefined {
+    headersOf.set(call, headers);
+    return gate.enter(call);
+  }
+
+  async function serve(exchange: Exchange): Promise<void> {
+    const held = site.routeOf(exchange)?.isProbe ? undefined : admit(exchange, exchange.request.headers);
+    if (held) await held;
+    try {
+      await site.serve(exchange, site.routeOf(exchange));
+    } finally {
+      gate.leave(exchange);
     }
-    if (!route) return sendConsole(exchange);
-    if (exchange.path === '/graphql' && wantsGraphiql(request)) return sendGraphiql(exchange, options.examples);
-    if (!route.isProbe) {
-      exchange.caller = await access.identify(request.headers);
-      if (exchange.caller.listedOnly && !route.keepsAllowList)
-        throw new BeringError(
-          'FORBIDDEN',
-          'This route is closed, as the gateway runs only the operations on its allow-list',
-        );
-    }
-    await route.handle(exchange);
+  }
+
+  const resume: Resume = async (over, given) => {
+    site = createSite(over, given, metrics, subscriptions);
+    Object.assign(sessions, sessionsOn(site));
+    metrics.follow(over);
+    await subscriptions.resume(liveSetting(over, given), (args, call) => site.renew(args, headersOf.get(call)!));
+  };
+
+  function pause(work: (resume: Resume) => Promise<void>): Promise<void> {
+    return gate.whenQuiet(() => {
+      subscriptions.suspend();
+      return work(resume);
+    });
+  }
+
+  async function during(work: () => Promise<void>): Promise<void> {
+    const visitor = { operation: 'command' };
+    await gate.enter(visitor);
+    await work().finally(() => gate.leave(visitor));
   }
 
   function record({ id, path, request, response, operation, operationName, codes, start }: Exchange): void {
@@ -108,30 +95,31 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     if (isApi) metrics.countRequest(operation, ms, codes);
     const status = response.headersSent ? response.statusCode : undefined;
     const line = { id, method: request.method, path: path.slice(0, 200), status, ms: Math.round(ms * 10) / 10 };
-    log.info(
+    site.log.info(
       { ...line, ...(isApi && { operation, operationName }), errors: codes.length ? codes : undefined },
       'request',
     );
   }
 
-  function recordOnSocket({ id, operation, operationName, codes, start }: Call): void {
+  function recordOnSocket(call: Call): void {
+    const { id, operation, operationName, codes, start } = call;
+    gate.leave(call);
     const ms = performance.now() - start;
     metrics.countRequest(operation, ms, codes);
     const line = { id, method: 'WS', path: '/graphql', ms: Math.round(ms * 10) / 10, operation, operationName };
-    log.info({ ...line, errors: codes.length ? codes : undefined }, 'request');
+    site.log.info({ ...line, errors: codes.length ? codes : undefined }, 'request');
   }
 
   let closing: Promise<void> | undefined;
   const server = createServer(
     { keepAliveTimeout: KEEP_ALIVE_MS, IncomingMessage: UpgradableRequest },
     (request: IncomingMessage, response: ServerResponse) => {
-      const exchange = new Exchange(request, response, log, kb.newBudget());
-      const route = routes.get(exchange.path.replace(/\/$/, ''));
+      const exchange = new Exchange(request, response, site.log, site.kb.newBudget());
       response.on('close', () => {
-        if (!route?.isProbe) record(exchange);
+        if (!site.routeOf(exchange)?.isProbe) record(exchange);
         if (closing) setImmediate(() => server.closeIdleConnections());
       });
-      serve(exchange, route).catch((error: unknown) => exchange.refuse(error));
+      serve(exchange).catch((error: unknown) => exchange.refuse(error));
     },
   );
   server.on('upgrade', (request, socket, head) => sockets.upgrade(request, socket, head));
@@ -162,5 +150,14 @@ export async function startGateway(kb: KnowledgeBase, options: GatewayOptions): 
     clearTimeout(force);
   }
   const host = options.host.includes(':') ? `[${options.host}]` : options.host;
-  return { url: `http://${host}:${(server.address() as AddressInfo).port}`, close: () => (closing ??= close()) };
+  return {
+    url: `http://${host}:${(server.address() as AddressInfo).port}`,
+    pause,
+    during,
+    close: () => (closing ??= close()),
+  };
+}
+
+function sessionsOn({ operations, rate, log, access, options }: Site): Omit<SessionSetting, 'admit' | 'record'> {
+  return { operations, rate, log, origins: options.origins, identify: access.identify.bind(access) };
 }

@@ -87,7 +87,8 @@ describe('the command line', { concurrency: 2 }, () => {
     );
     assert.deepEqual(added, { data: { addAtoms: { added: 2 } } });
     const query = ['query', '?(A) :- knows(a, X), age(X, A)', '--format', 'json'];
-    const refused = await bering(folder, query);
+    assert.equal(JSON.parse((await bering(folder, query)).stdout).length, 1);
+    const refused = await bering(folder, ['export']);
     assert.equal(refused.status, 1);
     assert.match(refused.stderr, new RegExp(`in use by another Bering process \\(id ${server.pid}\\)`));
     assert.equal(await server.stop(), 0);

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Identifiers, Mapping } from '../../formats/r2rml/index.js';
 import { badInput } from '../../logic/index.js';
 import type { StoreKind } from '../connectors.js';
+import { fileReads } from '../whole-text.js';
 
 const STANDARD: Identifiers = { quote: '"', foldsToLowerCase: false };
 const IDENTIFIERS: Partial<Record<StoreKind, Identifiers>> = {
@@ -27,6 +28,7 @@ export async function readMappings(
     if (/\.obda$/i.test(file))
       throw mistake(`${file} is in Ontop's own format. Convert it with "ontop mapping to-r2rml".`);
     const { readMapping } = await import('../../formats/r2rml/index.js');
+    fileReads.emit('read', path);
     mappings.push(await readMapping(path, store.name, identifiers, { file }));
   }
   return {

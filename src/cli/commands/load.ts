@@ -34,7 +34,7 @@ export function register(program: Command): void {
         command: Command,
       ): Promise<void> => {
         const config = await configOf(command);
-        const { withKnowledgeBase } = await import('../../app/open.js');
+        const { runCommand } = await import('../../app/commands/index.js');
         const { Progress } = await import('../output/progress.js');
         const progress = new Progress();
         const onLoaded = (report: LoadReport): void => {
@@ -42,17 +42,15 @@ export function register(program: Command): void {
           report.warnings.forEach(warn);
           console.log(summary(report));
         };
-        await withKnowledgeBase(config, (kb) =>
-          kb
-            .load(files, {
-              ...options,
-              graphs: graph,
-              header: options.header ? undefined : false,
-              onProgress: (file, read, total) => progress.update(file, read, total),
-              onLoaded,
-            })
-            .finally(() => progress.clear()),
-        );
+        const given = { ...options, graphs: graph, header: options.header ? undefined : false };
+        await runCommand(
+          config,
+          'load',
+          { files, cwd: process.cwd(), options: given },
+          {
+            onEvent: (event) => ('loaded' in event ? onLoaded(event.loaded) : progress.update(...event.progress)),
+          },
+        ).finally(() => progress.clear());
       },
     );
 }

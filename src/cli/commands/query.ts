@@ -1,6 +1,7 @@
 import { text as wholeText } from 'node:stream/consumers';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Answers, AskOptions } from '../../knowledge/index.js';
+import type { QueryResult } from '../../app/commands/index.js';
+import type { AskOptions } from '../../knowledge/index.js';
 import { configOf } from '../arguments.js';
 import { counted, print, warn } from '../output/print.js';
 import { tableText } from '../../formats/table/aligned-text.js';
@@ -35,22 +36,20 @@ export function register(program: Command): void {
       const { format, explain, param, reasoning, method } = options;
       const config = await configOf(command);
       const query = text === '-' ? (await wholeText(process.stdin)).replace(/^\uFEFF/, '') : text;
-      const { withKnowledgeBase } = await import('../../app/open.js');
-      const answers = await withKnowledgeBase(config, (kb) => {
-        if (kb.warnings.length)
-          warn(
-            `${counted(kb.warnings.length, 'warning')} about what the rule files left out. "bering check" lists them.`,
-          );
-        return kb.ask(query, { params: param, reasoning, method });
-      });
+      const { runCommand } = await import('../../app/commands/index.js');
+      let answers!: QueryResult;
+      const input = { text: query, options: { params: param, reasoning, method } };
+      await runCommand(config, 'query', input, { onEvent: (result) => (answers = result) });
+      if (answers.leftOut)
+        warn(`${counted(answers.leftOut, 'warning')} about what the rule files left out. "bering check" lists them.`);
       await print(await written(answers, format));
       answers.warnings.forEach(warn);
-      if (format === 'table' && answers.columns.length) console.error(counted(answers.rows.length, 'answer'));
-      if (explain) console.error(answers.plan.text);
+      if (format === 'table' && answers.columns.length) console.error(counted(answers.records.length, 'answer'));
+      if (explain) console.error(answers.plan);
     });
 }
 
-async function written(answers: Answers, format: QueryOptions['format']): Promise<string> {
+async function written(answers: QueryResult, format: QueryOptions['format']): Promise<string> {
   const { columns, records } = answers;
   if (format === 'json')
     return records.length ? `[\n${records.map((record) => `  ${JSON.stringify(record)}`).join(',\n')}\n]\n` : '[]\n';

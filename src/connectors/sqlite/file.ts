@@ -173,7 +173,11 @@ export class SqliteFile implements Database {
       });
     if (/^(?:SQLITE_FULL|SQLITE_IOERR_(?:WRITE|SHMSIZE)|ENOSPC)/.test(code))
       return new StoreFull(name, `${this.path} cannot grow; the disk may be full (${messageOf(error)})`);
-    if (/^SQLITE_(?:READONLY_(?:DIRECTORY|CANTINIT|CANTLOCK|RECOVERY)|CANTOPEN)/.test(code) && !this.reading && isInWalMode(this.path))
+    if (
+      /^SQLITE_(?:READONLY_(?:DIRECTORY|CANTINIT|CANTLOCK|RECOVERY)|CANTOPEN)/.test(code) &&
+      !this.reading &&
+      isInWalMode(this.path)
+    )
       return storeUnavailable(
         name,
         `${this.path} is in WAL mode, so even a reader must make files beside it, and its folder cannot be written. ` +

@@ -27,7 +27,9 @@ export const connector: Connector<typeof settings.shape> = {
       managed: new ManagedTables(options.name, file, dialect, encoding),
       bulkAtoms: BULK_ATOMS,
       readMark: async (deadline) =>
-        file.session(deadline).columns(1, () => `SELECT '${file.generation} ' || data_version FROM pragma_data_version`),
+        file
+          .session(deadline)
+          .columns(1, () => `SELECT '${file.generation} ' || data_version FROM pragma_data_version`),
       missingRights: () => missingFileRights(file.path),
       open: () => file.open(),
       close: () => views.close().finally(() => file.close()),

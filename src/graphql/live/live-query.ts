@@ -128,6 +128,7 @@ export class LiveQuery implements Watcher {
       if (this.stopped) return;
       this.publish(result, context.volatile);
     } catch (error) {
+      if (this.stopped) return;
       this.publish({ errors: [error as GraphQLError] }, []);
     } finally {
       context.close();

@@ -28,10 +28,7 @@ export class WebSockets {
   private readonly sessions: Set<Session> = new Set();
   private isClosing: boolean = false;
 
-  constructor(
-    private readonly setting: SessionSetting,
-    private readonly origins: readonly string[],
-  ) {
+  constructor(private readonly setting: SessionSetting) {
     const maxPayload = setting.operations.setting.kb.limits.maxBodyBytes;
     this.server = new WebSocketServer({ noServer: true, maxPayload, handleProtocols });
   }
@@ -70,7 +67,8 @@ export class WebSockets {
 
   /** Browsers let any page open a WebSocket, and leave this test to the server. */
   private trusts({ headers: { origin, host } }: IncomingMessage): boolean {
-    if (origin === undefined || this.origins.includes(origin) || this.origins.includes('*')) return true;
+    const { origins } = this.setting;
+    if (origin === undefined || origins.includes(origin) || origins.includes('*')) return true;
     return URL.canParse(origin) && new URL(origin).host === host;
   }
 }

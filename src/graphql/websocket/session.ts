@@ -15,10 +15,15 @@ import { serialise } from '../reply.js';
 import { countJsonValues } from '../text-size.js';
 import { SocketCall } from './socket-call.js';
 
+/** A reload changes what its fields hold. */
 export interface SessionSetting {
   readonly operations: Operations;
   readonly rate: RateLimit;
   readonly log: Logger;
+  /** The origins whose pages may connect. */
+  readonly origins: readonly string[];
+  /** Lets an operation begin, at once unless a reload is under way. `record` ends it. */
+  admit(call: Call, headers: Headers): Promise<void> | undefined;
   identify(headers: Headers): Caller | Promise<Caller>;
   /** Hears of each operation as it ends. */
   record(call: Call): void;
@@ -139,6 +144,7 @@ export class Session {
     call: SocketCall,
     next: (text: string | Buffer) => Promise<void>,
   ): Promise<readonly GraphQLError[] | undefined> {
+    await this.setting.admit(call, this.headers!);
     const { operations, rate, identify } = this.setting;
     if (!rate.admits(this.request)) throw rate.refusal;
     chargeBody(data, false, call.memory, operations.setting.kb.limits);
