@@ -183,6 +183,7 @@ export function consoleFlows(ui: ReturnType<typeof useChromium>, { gateway, sql 
     await eventually(() => figures(region('Result')), rows);
     await tab('Plan');
     for (const store of ['tables', 'graph']) await shows(store, ui.page.getByRole('list', { name: 'Plan' }));
+    await shows(/SELECT .*customer/s, field('Sent to tables'));
     await button('Pin').click();
     await field('Title').fill('Newcomers');
     await button('Pin tile').click();
