@@ -148,7 +148,6 @@ export function viewSuite(bed: Bed, running: () => Promise<number>) {
         view('bad', 'SELECT bill FROM line WHERE bill = :unlisted'),
         view('bad', 'SELECT bill, amount AS bill FROM line'),
         view('bad', 'SELECT bill FROM line', '{bil}'),
-        view('bad', 'SELECT bill, item FROM line', '<urn:{bill}-{item}>'),
         view('bad', 'DELETE FROM line'),
         view('bad', 'DELETE FROM line RETURNING bill'),
         view('bad', 'SELECT 1; DELETE FROM line'),

@@ -15,6 +15,8 @@ import { readText } from '../text/read-text.js';
 
 const RR = 'http://www.w3.org/ns/r2rml#';
 const RML = /^<http:\/\/(?:semweb\.mmlab\.be\/ns\/rml#|w3id\.org\/rml\/)/;
+/** At the start of a line, or after the prefixes on it, and so in no comment. */
+const BASE_DIRECTIVE = /^[ \t]*(?:@?prefix[^<\n]*<[^>\n]*>[ \t.]*)*@?base\s*<([a-z][^<>\s]*:[^<>\s]*)>/im;
 const PROPERTIES =
   `logicalTable tableName sqlQuery sqlVersion subjectMap subject predicateObjectMap predicateMap predicate objectMap
   object graphMap graph class constant column template termType language datatype inverseExpression parentTriplesMap
@@ -40,8 +42,7 @@ export class MappingGraph {
 
   static async read(path: string, options: ReadOptions): Promise<MappingGraph> {
     let base: string | undefined;
-    for await (const text of readText(path, options))
-      base ??= /^[ \t]*@?base\s*<([a-z][^<>\s]*:[^<>\s]*)>/im.exec(text)?.[1];
+    for await (const text of readText(path, options)) base ??= BASE_DIRECTIVE.exec(text)?.[1];
     const graph = new MappingGraph(base);
     for await (const statements of readFile(path, { ...options, base, placesEachAtom: true }))
       for (const statement of statements)

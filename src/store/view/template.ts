@@ -177,7 +177,6 @@ function iriTemplate(pattern: TextPattern): Template {
   // `<{Column}>` reads a column that holds whole IRIs, so nothing is encoded.
   const isPlain = pieces.join('') === '' && columns.length === 1;
   const lossless = isUnambiguous(pattern);
-  if (!lossless) throw badInput('it is ambiguous: its columns need a separator that no encoded value holds');
   const splits = (iri: string): string[][] | undefined =>
     isPlain ? [[iri]] : lossless ? splitIri(pattern, iri) : splitText(pattern, iri)?.flatMap(decodeParts);
   return {
@@ -207,15 +206,13 @@ function checkedIriTemplate(pattern: TextPattern, base: string | undefined, { re
     render(values: readonly SourceValue[]): Term {
       const text = spellingOfValue(values[0]!);
       const iri = SCHEME.test(text) ? text : (base ?? '') + text;
-      if (SCHEME.test(iri) && !NOT_IN_IRI.test(iri)) return nameTerm(iri);
-      const fault = NOT_IN_IRI.test(iri)
-        ? `holds ${JSON.stringify(NOT_IN_IRI.exec(iri)![0])}`
-        : 'is relative, with no base';
-      throw refusal(`a value of the column "${pattern.columns[0]}" is no IRI: it ${fault}`);
+      const unfit = NOT_IN_IRI.exec(iri)?.[0];
+      if (unfit === undefined) return nameTerm(iri);
+      throw refusal(`a value of the column "${pattern.columns[0]}" is no IRI: it holds ${JSON.stringify(unfit)}`);
     },
     candidates(term: Term): SourceValue[][] {
-      const iri = isName(term) ? iriOf(term) : '';
-      if (!SCHEME.test(iri) || NOT_IN_IRI.test(iri)) return [];
+      const iri = iriOf(term);
+      if (!isName(term) || (base && !SCHEME.test(iri)) || NOT_IN_IRI.test(iri)) return [];
       const rest = base && iri.startsWith(base) ? iri.slice(base.length) : undefined;
       return valuesFilling(rest === undefined || SCHEME.test(rest) ? [[iri]] : [[iri], [rest]]);
     },

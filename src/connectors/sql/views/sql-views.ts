@@ -3,6 +3,7 @@ import {
   predicateKey,
   type Algebra,
   type Atom,
+  type Match,
   type Predicate,
   type Rule,
   type Variable,
@@ -29,6 +30,7 @@ import {
   type NativeStatement,
   type SourceRow,
 } from '../../../store/view/index.js';
+import { bidOfUnion, enumerateUnion, memberName, withMembersChosen } from '../../../store/view/unions.js';
 import { QueryRefused, type RowQuery, type ViewDatabase } from './database.js';
 import { holdsByDefinition } from './guarantees.js';
 import type { SqlRelation } from './relation.js';
@@ -46,7 +48,10 @@ interface OpenView {
 
 /** The views of one SQL database. */
 export class SqlViews {
-  private views: ReadonlyMap<string, OpenView> = new Map();
+  /** By predicate. Several are a union, and each of those is also here alone, under its `memberName`. */
+  private views: ReadonlyMap<string, readonly OpenView[]> = new Map();
+  private predicates: readonly Predicate[] = [];
+  private hasUnions: boolean = false;
   private describedAt: number = -Infinity;
   private readonly engine: NativeEngine;
 
@@ -58,7 +63,7 @@ export class SqlViews {
       syntax: new SqlSyntax(database.dialect),
       costs: { call: database.callCost, ...COSTS },
       viewOf: (atom): SqlView | undefined => {
-        const native = this.views.get(predicateKey(atom))?.view;
+        const native = this.soleView(atom);
         return native?.view.requires.length ? undefined : native;
       },
       rows: (statement, deadline): AsyncIterable<readonly SourceRow[]> => this.rowsOf(statement, deadline),
@@ -68,14 +73,13 @@ export class SqlViews {
   async refresh(): Promise<void> {
     if (performance.now() < this.describedAt + DESCRIPTION_MS) return;
     const catalog = new ViewCatalog(this.database, this.options);
-    const views = new Map<string, OpenView>();
+    const views = new Map<string, OpenView[]>();
     const deadline = new Deadline();
     for (const definition of this.options.views) {
       try {
         const view = await catalog.describe(definition);
         const key = predicateKey(view.view.predicate);
-        if (views.has(key)) throw new QueryRefused('it is defined twice; join the two queries with UNION');
-        views.set(key, { view, source: new SqlViewSource(this.database, view) });
+        views.set(key, [...(views.get(key) ?? []), { view, source: new SqlViewSource(this.database, view) }]);
       } catch (error) {
         throw error instanceof QueryRefused ? badView(this.options.name, definition, error.message) : error;
       }
@@ -88,6 +92,13 @@ export class SqlViews {
       });
       await deadline.pause();
     }
+    this.predicates = [...views.values()].map(([first]) => first!.view.view.predicate);
+    for (const { name, arity } of this.predicates) {
+      const union = views.get(predicateKey({ name, arity }))!;
+      if (union.length > 1)
+        union.forEach((open, i) => views.set(predicateKey({ name: memberName(name, i), arity }), [open]));
+    }
+    this.hasUnions = views.size > this.predicates.length;
     this.views = views;
     this.describedAt = performance.now();
   }
@@ -97,21 +108,54 @@ export class SqlViews {
   }
 
   holdings(): CatalogEntry[] {
-    return [...this.views.values()].map(({ view }) => ({
-      ...view.view.predicate,
-      source: 'view',
-      atomCount: undefined,
-    }));
+    return this.predicates.map((predicate) => ({ ...predicate, source: 'view', atomCount: undefined }));
   }
 
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
-    const { view, source } = this.get(predicate);
-    const known = boundColumns(view.view, bound);
-    return known && source.bid(known, bound.length === predicate.arity);
+    return bidOfUnion(
+      this.get(predicate).map(({ view, source }) => {
+        const known = boundColumns(view.view, bound);
+        return known && source.bid(known, bound.length === predicate.arity);
+      }),
+    );
   }
 
-  async *enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
-    const { view, source } = this.get(request.predicate);
+  enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
+    const union = this.get(request.predicate);
+    const read = (index: number): AsyncIterable<Matches> => this.enumerateOne(union[index]!, request, deadline);
+    return union.length === 1
+      ? read(0)
+      : enumerateUnion(
+          union.map(({ view }) => view.view),
+          read,
+        );
+  }
+
+  async check(atoms: AtomBatch, deadline: Deadline): Promise<boolean[]> {
+    let found: boolean[] | undefined;
+    for (const { view, source } of this.get(atoms.predicate)) {
+      const holds = await checkView(view.view, source, atoms, deadline).catch((error: unknown) => {
+        throw this.explain(error, atoms.predicate);
+      });
+      found = found?.map((before, row) => before || holds[row]!) ?? holds;
+    }
+    return found!;
+  }
+
+  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
+    return offerViews(this.engine, this.withMembers(algebra), given);
+  }
+
+  guarantees(rule: Rule): boolean {
+    const { body } = this.withMembers({ kind: 'match', variables: [], body: rule.body }) as Match;
+    return holdsByDefinition({ ...rule, body }, (atom) => this.soleView(atom));
+  }
+
+  private async *enumerateOne(
+    { view, source }: OpenView,
+    request: EnumerateRequest,
+    deadline: Deadline,
+  ): AsyncIterable<Matches> {
     let rows = 0;
     try {
       for await (const matches of enumerateView(view.view, source, request, deadline)) {
@@ -124,19 +168,14 @@ export class SqlViews {
     if (!request.bound.length && request.keys.size && !request.filters?.length) source.count(rows);
   }
 
-  check(atoms: AtomBatch, deadline: Deadline): Promise<boolean[]> {
-    const { view, source } = this.get(atoms.predicate);
-    return checkView(view.view, source, atoms, deadline).catch((error: unknown) => {
-      throw this.explain(error, atoms.predicate);
-    });
+  private withMembers(algebra: Algebra): Algebra {
+    if (!this.hasUnions) return algebra;
+    return withMembersChosen(algebra, (key) => this.views.get(key)?.map(({ view }) => view.view) ?? []);
   }
 
-  offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
-    return offerViews(this.engine, algebra, given);
-  }
-
-  guarantees(rule: Rule): boolean {
-    return holdsByDefinition(rule, (atom) => this.views.get(predicateKey(atom))?.view);
+  private soleView(atom: Atom): SqlView | undefined {
+    const union = this.views.get(predicateKey(atom));
+    return union?.length === 1 ? union[0]!.view : undefined;
   }
 
   /** If the fault is a view's own, it comes again, and with the view's name, when the atoms are read one by one. */
@@ -158,7 +197,7 @@ export class SqlViews {
     }
   }
 
-  private get(predicate: Predicate): OpenView {
+  private get(predicate: Predicate): readonly OpenView[] {
     return this.views.get(predicateKey(predicate))!;
   }
 
