@@ -16,6 +16,7 @@ const NAMES = [
   'optimisation',
   'latency',
   'subscribers',
+  'policies',
   'soak',
 ];
 const ON_PUBLIC_DATA = ['reasoning', 'optimisation'];

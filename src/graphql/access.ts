@@ -1,29 +1,22 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { Visibility } from '../knowledge/index.js';
-import { BeringError, badInput, iriOf, type Term } from '../logic/index.js';
+import type { KnowledgeBase } from '../knowledge/index.js';
+import { ViewShapes, checkPolicies, checkRights } from '../knowledge/policies/index.js';
+import { BeringError, badInput, didYouMean, messageOf } from '../logic/index.js';
+import type { ApiModule } from './module.js';
 import type { ListedOperation } from './operations/allow-list.js';
+import { isRecord } from './operations/params.js';
+import { Roles, type Role, type Rights } from './roles.js';
 import { TokenVerifier, claimAt, rolesIn, type Claims, type JwtOptions } from './tokens/index.js';
-
-/** One name, or every name whose IRI starts with a text. */
-export type NamePattern = { readonly name: Term } | { readonly start: string };
-
-export interface Role {
-  readonly admin?: boolean | undefined;
-  /** A fixed bearer token that gives this role. */
-  readonly token?: string | undefined;
-  /** By default every predicate. */
-  readonly allow?: readonly NamePattern[] | undefined;
-  readonly deny?: readonly NamePattern[] | undefined;
-  /** Whether the allow-list does not bind it. */
-  readonly anyOperation?: boolean | undefined;
-}
 
 export interface AccessOptions {
   readonly adminToken?: string | undefined;
   readonly readToken?: string | undefined;
   readonly jwt?: JwtOptions | undefined;
   readonly roles?: ReadonlyMap<string, Role> | undefined;
+  /** Lets row policies skip the columns that can hold no member. */
+  readonly shapes?: ViewShapes | undefined;
   /** The role of a request without a token. */
   readonly anonymous?: string | undefined;
   /** Whether a role's schema leaves out what it may not see or do. */
@@ -32,16 +25,17 @@ export interface AccessOptions {
   readonly allowList?: readonly ListedOperation[] | undefined;
 }
 
-export interface Caller {
-  /** Equal for callers that see the same. */
-  readonly view: string;
+export interface Caller extends Rights {
   readonly roles: readonly string[];
   /** Whether it gave a token that was accepted. */
   readonly isSignedIn: boolean;
   /** Whether it may send only the operations of the allow-list. */
   readonly listedOnly?: boolean | undefined;
-  readonly visible?: Visibility | undefined;
-  /** Why it may not run mutations; undefined for an admin. */
+  /** For an admin: the caller with these roles and claims. */
+  readonly assume?: ((roles: readonly string[], claims: unknown) => Caller) | undefined;
+  /** Whether it is an admin that tries out a role. */
+  readonly isTrial?: boolean | undefined;
+  /** Why it may not run mutations beyond those of its grant; undefined for an admin. */
   readonly refusal?: BeringError | undefined;
   /** When its token runs out, in milliseconds since 1970. */
   readonly expires?: number | undefined;
@@ -50,14 +44,17 @@ export interface Caller {
 /** The headers of a request, with names in lower case. */
 export type Headers = Readonly<Record<string, unknown>>;
 
-const ADMIN: Caller = { view: '', roles: [], isSignedIn: true };
+const [ROLE, CLAIMS] = ['bering-role', 'bering-claims'] as const;
+const SEES_ALL: Caller = { view: '', roles: [], isSignedIn: true };
 const NOT_ADMIN = new BeringError('FORBIDDEN', 'This token may read, but mutations need the admin token');
+const NOT_GRANTED = new BeringError('FORBIDDEN', "This role's write rights do not cover this mutation");
 const CACHED_TOKENS = 20_000;
 
 /** Tells from a request's headers who is calling. */
 export class Access {
   private readonly tokens: { digest: Buffer; caller: Caller }[];
-  private readonly byRoles: LRUCache<string, Caller> = new LRUCache({ max: 1000 });
+  private readonly admin: Caller = { ...SEES_ALL, assume: this.assume.bind(this) };
+  private readonly roles: Roles;
   /** Checking a signature costs as much as a lookup. By the token's digest. */
   private readonly verified: LRUCache<string, { caller: Caller; generation: number }> = new LRUCache({
     max: CACHED_TOKENS,
@@ -68,12 +65,16 @@ export class Access {
 
   constructor(
     private readonly options: AccessOptions,
-    warn: (message: string) => void = (): void => undefined,
+    kb: KnowledgeBase,
+    typed: ApiModule | undefined,
+    warn: (message: string) => void,
   ) {
+    checkRoles(options, kb, typed);
     const { adminToken, readToken, jwt, roles = new Map<string, Role>(), anonymous, allowList } = options;
-    const reader: Caller = { ...ADMIN, refusal: NOT_ADMIN, listedOnly: Boolean(allowList) };
+    this.roles = new Roles(roles, options.shapes ?? new ViewShapes([]), typed?.classes ?? []);
+    const reader: Caller = { ...SEES_ALL, refusal: NOT_ADMIN, listedOnly: Boolean(allowList) };
     const tokens: (readonly [string | undefined, Caller])[] = [
-      [adminToken, ADMIN],
+      [adminToken, this.admin],
       [readToken, reader],
       ...[...roles].map(([name, { token }]) => [token, this.callerWith([name])] as const),
     ];
@@ -88,7 +89,13 @@ export class Access {
   }
 
   /** Throws if the request may not even read. */
-  identify({ authorization }: Headers): Caller | Promise<Caller> {
+  identify(headers: Headers): Caller | Promise<Caller> {
+    const caller = this.bearerOf(headers);
+    if (headers[ROLE] === undefined && headers[CLAIMS] === undefined) return caller;
+    return Promise.resolve(caller).then((bearer) => assumed(bearer, headers));
+  }
+
+  private bearerOf({ authorization }: Headers): Caller | Promise<Caller> {
     if (authorization === undefined) {
       if (this.anonymous) return this.anonymous;
       throw new BeringError('UNAUTHENTICATED', 'This gateway needs the header "Authorization: Bearer <token>"');
@@ -100,7 +107,7 @@ export class Access {
     if (known) return known.caller;
     if (this.verifier) return this.holderOf(token, digest.toString('base64'), this.verifier);
     // With reads open to all, the header may be meant for a proxy in front.
-    if (this.anonymous && !this.options.roles?.size)
+    if (this.anonymous && this.tokens.every(({ caller }) => !caller.refusal) && !this.anonymous.visible)
       return { ...this.anonymous, refusal: this.needsToken('That is not the admin token. Mutations need') };
     throw new BeringError('UNAUTHENTICATED', 'The bearer token is not valid');
   }
@@ -117,7 +124,7 @@ export class Access {
     if (kept?.generation === generation && (kept.caller.expires ?? Infinity) > Date.now()) return kept.caller;
     return verifier.verify(token).then((claims) => {
       const expires = claims.exp === undefined ? undefined : claims.exp * 1000;
-      const caller = { ...this.callerWith(this.rolesOf(claims)), expires };
+      const caller = { ...this.callerWith(this.rolesOf(claims), claims), expires };
       this.verified.set(digest, { caller, generation });
       return caller;
     });
@@ -131,29 +138,50 @@ export class Access {
     throw new BeringError('FORBIDDEN', `The token's claim "${rolesClaim}" names no role of this gateway`);
   }
 
-  /** Several roles see what any of them sees. */
-  private callerWith(given: readonly string[]): Caller {
+  private callerWith(given: readonly string[], claims: Claims = {}): Caller {
     const names = [...new Set(given)].sort();
     const roles = names.map((name) => this.options.roles!.get(name)!);
-    if (roles.some((role) => role.admin)) return { ...ADMIN, roles: names };
+    if (roles.some((role) => role.admin)) return { ...this.admin, roles: names };
     const listedOnly = Boolean(this.options.allowList) && !roles.some((role) => role.anyOperation);
-    const reader = { ...ADMIN, roles: names, refusal: NOT_ADMIN, listedOnly };
-    if (roles.some(({ allow, deny }) => !allow && !deny?.length)) return reader;
-    const view = JSON.stringify(names);
-    let caller = this.byRoles.get(view);
-    if (!caller) {
-      const visible = (name: Term): boolean =>
-        roles.some(({ allow, deny }) => (!allow || fits(name, allow)) && !(deny && fits(name, deny)));
-      this.byRoles.set(view, (caller = { ...reader, view, visible }));
-    }
-    return caller;
+    const rights = this.roles.rightsOf(names, claims);
+    return { ...rights, roles: names, isSignedIn: true, refusal: rights.grant ? NOT_GRANTED : NOT_ADMIN, listedOnly };
+  }
+
+  private assume(names: readonly string[], claims: unknown): Caller {
+    const known = [...(this.options.roles?.keys() ?? [])];
+    const unknown = names.find((name) => !known.includes(name));
+    if (unknown !== undefined) throw badInput(`There is no role "${unknown}".${didYouMean(unknown, known)}`);
+    if (!names.length) throw badInput('Name at least one role');
+    if (claims !== undefined && claims !== null && !isRecord(claims))
+      throw badInput('The claims must be a JSON object, as in { "email": "ann@example.org" }');
+    return { ...this.callerWith(names, claims ?? {}), listedOnly: false, isTrial: true };
   }
 }
 
-function fits(name: Term, patterns: readonly NamePattern[]): boolean {
-  return patterns.some((pattern) =>
-    'name' in pattern ? pattern.name === name : iriOf(name).startsWith(pattern.start),
-  );
+/** Throws, with its line, at a row policy or a write right that does not fit the stores or the typed schema. */
+function checkRoles({ roles }: AccessOptions, kb: KnowledgeBase, typed: ApiModule | undefined): void {
+  const declared = typed?.predicates?.map(({ predicate }) => predicate) ?? [];
+  for (const { rows = [], write = [] } of roles?.values() ?? []) {
+    checkPolicies(rows, kb, declared);
+    checkRights(write, typed?.classes ?? []);
+  }
+}
+
+/** The caller that an admin asks to be taken for. */
+function assumed({ assume, expires }: Caller, { [ROLE]: roles, [CLAIMS]: claims }: Headers): Caller {
+  if (!assume) throw new BeringError('FORBIDDEN', 'Only an admin may send the headers Bering-Role and Bering-Claims');
+  const names = typeof roles === 'string' ? roles.split(',').map((name) => name.trim()) : [];
+  return { ...assume(names, typeof claims === 'string' ? parseClaims(claims) : claims), expires };
+}
+
+/** Node reads a header as Latin-1, where curl sends UTF-8. */
+function parseClaims(header: string): unknown {
+  const bytes = Buffer.from(header, 'latin1');
+  try {
+    return JSON.parse(bytes.toString('latin1') === header && isUtf8(bytes) ? bytes.toString() : header);
+  } catch (error) {
+    throw badInput(`The header Bering-Claims is not JSON: ${messageOf(error)}`);
+  }
 }
 
 function digestOf(token: string): Buffer {

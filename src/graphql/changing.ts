@@ -36,6 +36,7 @@ export interface ChangingResolver<Args> {
 
 export function changing<Args, Result>(field: ChangingField<Args, Result>): ChangingResolver<Args> {
   const resolve: Resolver<Args> = async (_, args, context, info): Promise<unknown> => {
+    context.requireMutation(info.fieldName);
     const { committed } = context;
     const key = String(info.path.key);
     const reply = field.replier?.(info);
@@ -84,6 +85,7 @@ async function changeAll(
     const steps = selected.map((step) => {
       const node = (failing = step)[1][0]!;
       const definition = mutation.getFields()[node.name.value]!;
+      context.requireMutation(definition.name);
       const { edit } = definition.extensions as Partial<ChangingResolver<unknown>['extensions']>;
       if (!edit) throw badInput(`${definition.name} cannot be part of an @atomic mutation. Nothing was changed.`);
       return { step, edit, values: getArgumentValues(definition, node, coerced) };

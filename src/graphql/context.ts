@@ -1,5 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { KnowledgeBase, QueryApi, ReadTransaction, WriteTransaction } from '../knowledge/index.js';
+import { changeAs } from '../knowledge/policies/index.js';
 import { limitExceeded } from '../logic/index.js';
 import type { Report } from '../query/index.js';
 import { Deadline } from '../store/index.js';
@@ -65,12 +66,24 @@ export class RequestContext {
 
   /** Makes one change. `work` may run more than once. */
   transact<T>(work: (transaction: WriteTransaction) => Promise<T>): Promise<T> {
+    const { grant } = this.caller;
+    if (grant) return this.anew(() => changeAs(grant, this.kb.changes, work, this.deadline));
     return this.mutate(async () => (await this.kb.changes.transact(work, this.deadline)).result);
   }
 
   /** Runs work that only an admin may ask for. What is read afterwards shows it. */
   async mutate<T>(work: () => Promise<T>): Promise<T> {
     if (this.caller.refusal) throw this.caller.refusal;
+    return this.anew(work);
+  }
+
+  /** Throws unless the caller is an admin, or its write rights cover this field of Mutation. */
+  requireMutation(name: string): void {
+    const { refusal, grant } = this.caller;
+    if (refusal && !grant?.mutations.has(name)) throw refusal;
+  }
+
+  private anew<T>(work: () => Promise<T>): Promise<T> {
     this.current?.transaction.close();
     this.current = undefined;
     return work();
@@ -85,7 +98,7 @@ export class RequestContext {
   private open(): NonNullable<RequestContext['current']> {
     if (this.current) return this.current;
     this.deadline.check();
-    const transaction = this.kb.read({ visible: this.caller.visible, deadline: this.deadline });
+    const transaction = this.kb.read({ visible: this.caller.visible, deadline: this.deadline, isFresh: this.isLive });
     this.readings.push(transaction);
     return (this.current = { transaction, enquiry: this.kb.within(transaction), kept: new Map() });
   }

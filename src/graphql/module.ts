@@ -1,5 +1,6 @@
 import type { IExecutableSchemaDefinition } from '@graphql-tools/schema';
 import type { DocumentNode } from 'graphql';
+import type { WritableClass } from '../knowledge/policies/index.js';
 import type { Predicate, Term } from '../logic/index.js';
 import type { RequestContext } from './context.js';
 
@@ -20,6 +21,10 @@ export interface ApiModule {
   readonly resolvers: Resolvers;
   /** Fields of Query that can also be subscribed to. */
   readonly liveFields?: readonly string[];
+  /** The predicates that it reads. */
+  readonly predicates?: readonly { readonly predicate: Predicate }[];
+  /** What its mutations write. */
+  readonly classes?: readonly WritableClass[];
   /** Itself if nothing differs for the role, and undefined if nothing is left. */
   forRole?(view: RoleView): ApiModule | undefined;
 }

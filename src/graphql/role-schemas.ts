@@ -32,18 +32,20 @@ export class RoleSchemas {
     return schema;
   }
 
-  private build({ visible }: Caller): GraphQLSchema {
+  private build({ visible, grant }: Caller): GraphQLSchema {
     const { prunes } = this;
     const derived = new Set(
       this.kb.predicates().flatMap((predicate) => (predicate.derived ? predicateKey(predicate) : [])),
     );
+    const guarded = visible?.rows?.security.roles.flatMap(({ policies }) => policies.map(({ type }) => type)) ?? [];
     const view: RoleView = {
       prunes,
       sees: (name: Term): boolean => name === TRIPLE || name === RDF_TYPE || visible!(name),
-      seesPartOf: (predicate: Predicate): boolean => derived.has(predicateKey(predicate)),
+      seesPartOf: (predicate: Predicate): boolean =>
+        derived.has(predicateKey(predicate)) || (predicate.arity === 1 && guarded.includes(predicate.name)),
     };
     const typed = visible && this.typed?.forRole ? this.typed.forRole(view) : this.typed;
     if (typed === this.typed && !prunes) return this.whole;
-    return buildApi(this.about, typed, prunes ? (): boolean => false : undefined);
+    return buildApi(this.about, typed, prunes ? (name): boolean => grant?.mutations.has(name) ?? false : undefined);
   }
 }

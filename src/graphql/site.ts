@@ -55,7 +55,7 @@ export function createSite(
 ): Site {
   const schemas = new RoleSchemas(options, options.typed, kb, options.access.schemaPerRole ?? false);
   const log = createLogger(options.log);
-  const access = new Access(options.access, (message) => log.warn(message));
+  const access = new Access(options.access, kb, options.typed, (message) => log.warn(message));
   const allowList = options.access.allowList && new AllowList(options.access.allowList, schemas.whole);
   const rate = new RateLimit(kb.limits.requestsPerSecond);
   const { slowQueryMs } = options.log;

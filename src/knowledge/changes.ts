@@ -72,13 +72,16 @@ export class Changes {
     work: (transaction: WriteTransaction) => Promise<T>,
     deadline: Deadline,
     alone: boolean = false,
+    begin: (...parts: ConstructorParameters<typeof WriteTransaction>) => WriteTransaction = (
+      ...parts
+    ): WriteTransaction => new WriteTransaction(...parts),
   ): Promise<{ result: T; counts: WriteCounts }> {
     const { writer } = this.federation;
     const memory = PROCESS_MEMORY.child(this.limits.maxMemoryMb);
     let result!: T;
     const prepare = async (rows?: RowChange): Promise<Proposal> => {
       memory.release();
-      const transaction = new WriteTransaction(this.contexts(), this.federation, deadline, memory, rows);
+      const transaction = begin(this.contexts(), this.federation, deadline, memory, rows);
       try {
         result = await work(transaction);
         return transaction.proposal();

@@ -35,7 +35,7 @@ export function listStores({ handles, writer }: Federation, roleContext: RoleCon
       kind: handle.store.kind,
       available: !handle.failure,
       writable: handle.store.writable,
-      atomCount: handle.failure || Number.isNaN(total) ? null : total,
+      atomCount: handle.failure || roleContext.visible?.rows || Number.isNaN(total) ? null : total,
       problem: handle.failure?.message ?? (waiting ? `Change ${waiting.id} waits for it. See "bering pending".` : null),
       writePending: waiting !== undefined,
     };
@@ -56,7 +56,7 @@ export function listPredicates({ handles, ownership }: Federation, roleContext: 
         name,
         arity,
         stores: owners.map((owner) => owner.name),
-        atomCount: others.length ? null : count,
+        atomCount: others.length || roleContext.visible?.rows ? null : count,
         derived: roleContext.derived.has(key),
         live: ownership.isLive({ name, arity }),
       };

@@ -3,6 +3,7 @@ import type { ReadOptions } from '../formats/index.js';
 import type { Terminology } from '../logic/description.js';
 import type { Limits, Prefixes, Term, Theory } from '../logic/index.js';
 import type { Store } from '../store/index.js';
+import type { RowAccess } from './policies/policy.js';
 
 export interface KnowledgeOptions extends FederationOptions {
   /** The standard prefixes and the config's. */
@@ -21,4 +22,8 @@ export interface KnowledgeOptions extends FederationOptions {
 }
 
 /** Which predicate names a role may see. Keep one object for each role: what is derived for it is cached by that. */
-export type Visibility = (name: Term) => boolean;
+export interface Visibility {
+  (name: Term): boolean;
+  /** With it, members that row policies hide do not exist either, and caches go by its `security` in place of this object. */
+  readonly rows?: RowAccess | undefined;
+}

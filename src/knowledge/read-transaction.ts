@@ -37,6 +37,8 @@ export interface RowOptions {
   readonly wanted?: number | undefined;
   readonly reasoning?: Strategy | undefined;
   readonly method?: Method | undefined;
+  /** Leaves out the warnings of the optimiser and the rules, which may name any atom. */
+  readonly isDiscreet?: boolean | undefined;
   /** By default the transaction's own. */
   readonly outcome?: Outcome | undefined;
 }
@@ -66,6 +68,7 @@ export class ReadTransaction implements Outcome {
     readonly deadline: Deadline,
     readonly memory: MemoryBudget,
     private readonly after?: Change,
+    isFresh: boolean = false,
   ) {
     roleContext.retain();
     this.snapshot = federation.snapshot();
@@ -75,7 +78,11 @@ export class ReadTransaction implements Outcome {
     const stampOf = (algebra: Algebra): string => this.stampOf(atomsOf(algebra));
     this.run = after
       ? run
-      : { ...run, indexes: indexes.at(this.snapshot.version, this.snapshot), pages: { cache: pages, stampOf } };
+      : {
+          ...run,
+          indexes: indexes.at(this.snapshot.version, this.snapshot),
+          pages: isFresh ? undefined : { cache: pages, stampOf },
+        };
   }
 
   get version(): number {
@@ -102,13 +109,13 @@ export class ReadTransaction implements Outcome {
       .improve(query.template, keys?.variables ?? [], run, (text) => query.text(text, values));
     this.evaluated.add(improved.algebra);
     for (const pass of query.passes) run.report.step(`pass: ${pass}`);
-    for (const warning of improved.warnings) outcome.warnings.add(warning);
+    for (const warning of options.isDiscreet ? [] : improved.warnings) outcome.warnings.add(warning);
     const instance = query.instance(improved.algebra, values);
     const prepared = await this.reasoning.prepare(instance, reasoning, run, keys?.variables);
     try {
       yield* evaluate(prepared.algebra, prepared.run, keys, wanted);
     } finally {
-      for (const warning of prepared.warnings) outcome.warnings.add(warning);
+      for (const warning of options.isDiscreet ? [] : prepared.warnings) outcome.warnings.add(warning);
       outcome.complete &&= prepared.complete;
     }
   }

@@ -2,6 +2,7 @@ import type { Change, Federation, Proposal, RowChange, StoreHandle } from '../fe
 import { atomText, predicateKey, type Atom, type Predicate, type Term } from '../logic/index.js';
 import type { MemoryBudget } from '../query/index.js';
 import { batchAtoms, type AtomBatch, type Deadline, type RowTransaction } from '../store/index.js';
+import type { Visibility } from './options.js';
 import type { ReadTransaction } from './read-transaction.js';
 import type { RoleContexts } from './role-contexts.js';
 
@@ -24,7 +25,7 @@ export class WriteTransaction {
   private readsAll: boolean = false;
 
   constructor(
-    private readonly contexts: RoleContexts,
+    protected readonly contexts: RoleContexts,
     readonly federation: Federation,
     readonly deadline: Deadline,
     private readonly memory: MemoryBudget,
@@ -111,7 +112,7 @@ export class WriteTransaction {
     return { add: batchAtoms(this.added.values()), remove: batchAtoms(this.removed.values()) };
   }
 
-  private open(): ReadTransaction {
-    return this.contexts.read({ deadline: this.deadline, after: this.shown });
+  protected open(visible?: Visibility): ReadTransaction {
+    return this.contexts.read({ visible, deadline: this.deadline, after: this.shown });
   }
 }

@@ -17,6 +17,20 @@ rules: [rules.dlgp]
 schema: schema.graphql
 examples: examples.graphql
 
+# Anyone may read. An admin can try the row policy with the headers
+#   Bering-Role: author
+#   Bering-Claims: {"name": "Moshe Vardi"}
+access:
+  anonymous: visitor
+  roles:
+    visitor: {}
+    author:
+      rows:
+        # The author's own papers, and those that go back to one of them by any chain of citations.
+        paper:
+          - '?(Paper) :- name(Author, $name), wrote(Author, Paper).'
+          - '?(Paper) :- name(Author, $name), wrote(Author, Own), influenced(Own, Paper).'
+
 # What the console opens on.
 dashboard:
   - title: Papers

@@ -49,7 +49,7 @@ export async function readConfig(file: string, env: NodeJS.ProcessEnv = process.
     if (missing !== undefined)
       throw document.mistake([key], `There is no file ${missing}. Paths start from the config's folder.`);
   }
-  const access = await readAccess(values.access, prefixes, baseDir, document, env);
+  const access = await readAccess(values.access, { prefixes, baseDir, stores }, document, env);
   return { ...values, baseDir, dataDir, gatewayId, prefixes, stores, access };
 }
 

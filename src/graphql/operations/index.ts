@@ -7,7 +7,9 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import type { KnowledgeBase } from '../../knowledge/index.js';
+import { withheld } from '../../knowledge/policies/index.js';
 import { badInput } from '../../logic/index.js';
+import { Report } from '../../query/index.js';
 import type { Caller } from '../access.js';
 import type { Call } from '../call.js';
 import { RequestContext } from '../context.js';
@@ -125,6 +127,7 @@ export class Operations {
   }
 }
 
-function withPlan(result: Reply, { reports }: RequestContext): ExecutionResult {
-  return { ...result, extensions: { ...result.extensions, plan: planOf(reports) } };
+function withPlan(result: Reply, { reports, caller }: RequestContext): ExecutionResult {
+  const shown = caller.visible?.rows && !caller.isTrial ? [withheld(new Report())] : reports;
+  return { ...result, extensions: { ...result.extensions, plan: planOf(shown) } };
 }

@@ -6,6 +6,10 @@ import { isGateway, type PeerRequest } from './peer-request.js';
 
 type Route = readonly GatewayId[];
 
+/** True figures would tell a role with row policies of the atoms that it does not see. */
+const BLIND_BID = { rows: 1000, callCost: 1000, keyCost: 10, rowCost: 5 };
+const BLIND_SHARE = 0.01;
+
 /** Answers from what is known here, and asks no store. */
 export function describe(
   peerRequest: PeerRequest,
@@ -35,7 +39,7 @@ function routesToUnreached({ kb, id, trail }: PeerRequest): GatewayId[][] {
 }
 
 /** What is reached only by way of the asker is left out, or a predicate would go round a cycle for ever. */
-function announce(predicate: Predicate, { kb, id, trail }: PeerRequest): Announcement | undefined {
+function announce(predicate: Predicate, { kb, caller, id, trail }: PeerRequest): Announcement | undefined {
   const key = predicateKey(predicate);
   const routesOf = ({ catalog }: StoreHandle): Route[] =>
     (catalog?.has(key) ? (catalog.get(key)!.routes ?? [[]]) : [])
@@ -52,7 +56,7 @@ function announce(predicate: Predicate, { kb, id, trail }: PeerRequest): Announc
   const required = bidWith(() => false) ? [] : positions.filter((one) => !bidWith((other) => other !== one));
   const bid = bidWith((position) => required.includes(position)) ?? bidWith(() => true)!;
   const rowsWith = (one: number): number => bidWith((other) => other === one || required.includes(other))?.rows ?? 0;
-  return {
+  const announcement = {
     name: predicate.name,
     arity: predicate.arity,
     isFixed: !owners.some((owner, i) => owner.store.writable && !isGateway(owner) && holdings[i]!.source !== 'view'),
@@ -62,4 +66,6 @@ function announce(predicate: Predicate, { kb, id, trail }: PeerRequest): Announc
     bid,
     shares: positions.map((position) => (bid.rows ? rowsWith(position) / bid.rows : 1)),
   };
+  if (!caller.visible?.rows) return announcement;
+  return { ...announcement, atomCount: undefined, bid: BLIND_BID, shares: positions.map(() => BLIND_SHARE) };
 }

@@ -5,6 +5,7 @@ import type { TypedObject } from './execute/level.js';
 import { queryResolvers, typeResolvers } from './execute/resolvers.js';
 import { subgraphResolvers, subgraphTypeDefs } from './execute/subgraph.js';
 import { mutationResolvers } from './mutate/mutations.js';
+import { writableClasses } from './mutate/writable.js';
 import { describeTypes } from './schema/describe.js';
 import { generateNames } from './schema/names.js';
 import { narrowSdl } from './schema/narrow.js';
@@ -39,6 +40,7 @@ export function typedModule(source: SchemaSource, options: SchemaOptions): Typed
     liveFields: Object.keys(queries),
     predicates: predicatesOf(model),
     joins: joinsOf(model),
+    classes: writableClasses(model, names),
     describe: (context, schema) => describeTypes(model, names, context, schema),
     forRole(view: RoleView): ApiModule | undefined {
       const text = narrowSdl(source, model, view);

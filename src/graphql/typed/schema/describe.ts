@@ -55,7 +55,9 @@ export function describeTypes(model: Model, names: Names, context: RequestContex
       const fields = [...filters].filter(([, field]) => atomsOf(field).every(isVisible));
       const described = fields.map(([filter, field]) => describeField(filter, field));
       const offered = (action: 'create' | 'update' | 'delete', isPossible: boolean): string | undefined =>
-        isPossible && !caller.refusal && own[action] in mutations ? own[action] : undefined;
+        isPossible && (!caller.refusal || caller.grant?.mutations.has(own[action])) && own[action] in mutations
+          ? own[action]
+          : undefined;
       const hasOwnMembers = isWritable(memberAtom(type), context);
       return {
         name: type.name,
