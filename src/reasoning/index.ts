@@ -7,3 +7,4 @@ export { Reasoner } from './reasoner.js';
 export type * from './reasoning.js';
 export { THING } from './individuals.js';
 export { SAME_AS_RULE, sameAsNote } from './same-as.js';
+export { generalAtom } from './tables/layout.js';

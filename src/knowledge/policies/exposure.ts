@@ -1,4 +1,5 @@
 import { isVariable, predicateKey, type Predicate, type Term, type Theory } from '../../logic/index.js';
+import { generalAtom } from '../../reasoning/index.js';
 import type { RoleContext } from '../role-context.js';
 import { fits, overlap, shapesAt, type ColumnShapes, type Shape } from './view-shapes.js';
 
@@ -28,7 +29,7 @@ export class Exposure {
 
   /** Whether rules conclude atoms of the predicate. */
   isDerived(predicate: Predicate): boolean {
-    return this.equates || this.whole.reasoner.derives(predicate);
+    return this.equates || this.whole.isDerived([generalAtom(predicate)]);
   }
 
   mayBeMember(term: Term, type: Term): boolean {
