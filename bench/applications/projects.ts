@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { post, serve, type Served } from '../processes.js';
 import type { Shop } from './shop.js';
@@ -38,6 +38,8 @@ export async function serveInit(folder: string, { kind, settings }: Shop): Promi
   const env = Object.fromEntries(
     secrets.map(([, name, what]) => [name, what === 'password' ? new URL(source).password : source]),
   );
+  // The peer logs no line for a request either.
+  appendFileSync(join(cwd, 'bering.yaml'), '\nlog: { level: warn }\n');
   console.error(`  init wrote a project for ${kind}`);
   return start(folder, cwd, env);
 }
@@ -69,7 +71,12 @@ export function serveAcross(folder: string, purchases: Shop, customers: Shop): P
   };
   writeFileSync(
     join(cwd, 'bering.yaml'),
-    JSON.stringify({ prefixes: { ex: 'http://example.org/' }, schema: 'schema.graphql', stores }),
+    JSON.stringify({
+      prefixes: { ex: 'http://example.org/' },
+      schema: 'schema.graphql',
+      stores,
+      log: { level: 'warn' },
+    }),
   );
   writeFileSync(join(cwd, 'schema.graphql'), SCHEMA);
   return start(folder, cwd, {});
