@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
 import pg from 'pg';
 import { startPostgres } from '../../stores/postgres/server.js';
@@ -80,10 +82,8 @@ describe('what PostgreSQL is left to do', { skip: postgres.skip }, () => {
 });
 
 describe('on managed atoms', () => {
-  const serve = (limits: object = {}) =>
-    startGateway(
-      scratch({ 'bering.yaml': JSON.stringify({ stores: { local: { kind: 'sqlite', path: 'db' } }, limits }) }),
-    );
+  const serve = () =>
+    startGateway(scratch({ 'bering.yaml': JSON.stringify({ stores: { local: { kind: 'sqlite', path: 'db' } } }) }));
   const facts = (length: number, fact: (i: number) => string) => ({
     text: Array.from({ length }, (_, i) => fact(i)).join('\n'),
   });
@@ -120,14 +120,25 @@ describe('on managed atoms', () => {
     await gateway.close();
   });
 
-  it('rows that share a long literal are refused for their size, before the reply is built', async () => {
-    const gateway = await serve();
-    await gateway.kb.addAtoms(facts(2000, (i) => `p(a${i}, doc).`));
-    await gateway.kb.addAtoms({ text: `text(doc, "${'x'.repeat(1_000_000)}").` });
-    const { errors } = await gateway.request(
-      '{ answers(query: "?(X, T) :- p(X, D), text(D, T).", first: 1000) { rows } }',
-    );
-    assert.equal(errors?.[0]?.extensions?.code, 'LIMIT_EXCEEDED');
+  it('rows that share a long literal stop at the time limit, before they fill the memory', async () => {
+    const settings = { stores: { local: { kind: 'sqlite', path: 'db' } } };
+    const folder = scratch({ 'bering.yaml': JSON.stringify(settings) });
+    const loader = await startGateway(folder);
+    await loader.kb.addAtoms(facts(2000, (i) => `p(a${i}, doc).`));
+    await loader.kb.addAtoms({ text: `text(doc, "${'x'.repeat(1_000_000)}").` });
+    await loader.close();
+    writeFileSync(join(folder, 'bering.yaml'), JSON.stringify({ ...settings, limits: { timeoutMs: 200 } }));
+    const gateway = await startGateway(folder);
+    for (const query of [
+      '?(X, T) :- p(X, D), text(D, T).',
+      'SELECT ?x (COUNT(*) AS ?n) { ?x <p> ?d . ?d <text> ?t } GROUP BY ?t ?x',
+    ]) {
+      const { errors } = await gateway.request(
+        'query ($query: String!) { answers(query: $query, first: 1000) { rows } }',
+        { query },
+      );
+      assert.match(errors![0]!.message, /limits\.timeoutMs/);
+    }
     await gateway.close();
   });
 });

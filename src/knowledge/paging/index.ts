@@ -85,7 +85,7 @@ async function rowsAsTheyCome(
   transaction: ReadTransaction,
 ): Promise<RankedRow[]> {
   const found: RankedRow[] = [];
-  for await (const rows of rowsBesides(result.read(cursor.early.length + count), cursor.early)) {
+  for await (const rows of rowsBesides(result.read(cursor.early.length + count), cursor.early, transaction.deadline)) {
     const taken = rows.slice(0, count - found.length);
     transaction.memory.charge(taken.reduce((sum, { row }) => sum + bytesOfRow(row), 0));
     if (found.push(...taken) === count) break;

@@ -1,4 +1,5 @@
 import { sortPausing } from '../../query/index.js';
+import type { Deadline } from '../../store/index.js';
 import type { ReadTransaction } from '../read-transaction.js';
 import { hashOf, type Cursor } from './cursor.js';
 import { bytesOfRow, type Result, type Row } from './result.js';
@@ -18,17 +19,27 @@ export interface Window {
   readonly bytes: number;
 }
 
+/** Hashed in about a millisecond. */
+const CHARACTERS_AT_ONCE = 256 * 1024;
+
 /** The rows that are not among the hashes, each hash taking out one row. */
 export async function* rowsBesides(
   batches: AsyncIterable<Row[]>,
   hashes: readonly number[],
+  deadline: Deadline,
 ): AsyncIterable<RankedRow[]> {
   const left = new Map<number, number>();
   for (const hash of hashes) left.set(hash, (left.get(hash) ?? 0) + 1);
+  let hashed = 0;
   for await (const rows of batches) {
     const fresh: RankedRow[] = [];
     for (const row of rows) {
-      const rank = hashOf(row.join('\n'));
+      const text = row.join('\n');
+      if ((hashed += text.length) > CHARACTERS_AT_ONCE) {
+        hashed = 0;
+        await deadline.pause();
+      }
+      const rank = hashOf(text);
       const count = left.get(rank);
       if (count) left.set(rank, count - 1);
       else fresh.push({ rank, row });
@@ -62,7 +73,7 @@ export async function readWindow(
       }
     } else {
       let ceiling = Infinity;
-      for await (const batch of rowsBesides(result.read(), from.early)) {
+      for await (const batch of rowsBesides(result.read(), from.early, transaction.deadline)) {
         const near = batch.filter(({ rank }) => rank >= from.rank && rank <= ceiling);
         if (ceiling === Infinity) charge(near);
         if (rows.push(...near) < 2 * most) continue;

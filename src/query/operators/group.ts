@@ -9,6 +9,8 @@ import { accumulatorFor, type Accumulator } from './aggregates.js';
 const ACCUMULATOR_BYTES = 350;
 /** Opening or closing this many groups takes a few milliseconds. */
 const ROWS_PER_TURN = 2048;
+/** Finding the group of a longer key may itself take a turn. */
+const LONG_KEY = 4096;
 
 interface Bucket {
   readonly key: readonly (Term | null)[];
@@ -32,8 +34,8 @@ export function groupOperator({ keys: keyVariables, aggregates }: Group, input: 
         const keyColumns = project(batch, keyVariables).columns;
         const inputs = aggregates.map((aggregate) => inputOf(aggregate, batch));
         for (let row = 0; row < batch.size; row++) {
-          if (row % ROWS_PER_TURN === ROWS_PER_TURN - 1) await run.deadline.pause();
           const id = rowKey(keyColumns, row);
+          if (row % ROWS_PER_TURN === ROWS_PER_TURN - 1 || id.length > LONG_KEY) await run.deadline.pause();
           const { accumulators } = buckets.get(id) ?? open(id, rowAt(keyColumns, row));
           for (let i = 0; i < inputs.length; i++) if (inputs[i]![row] !== null) accumulators[i]!.take(inputs[i]![row]!);
         }
