@@ -3,6 +3,7 @@ import {
   TRUE,
   XSD,
   iriOf,
+  isLiteral,
   isName,
   isNumber,
   isTagged,
@@ -52,8 +53,14 @@ export function isBound({ operands, isOptional }: TemplateValue): string {
   return isOptional ? allOf(operands.map(({ text }) => notNull(text))) : ALWAYS;
 }
 
-export function makesNames(template: Template): boolean {
-  return template.columns.length > 0 && isName(template.render(template.columns.map(() => 'a')));
+/** From values that pass for a whole IRI too. */
+function sampleOf(template: Template): Term {
+  return template.render(template.columns.map(() => 'a:a'));
+}
+
+/** Whether its terms are names or unknowns. */
+export function makesNoLiterals(template: Template): boolean {
+  return template.columns.length > 0 && !isLiteral(sampleOf(template));
 }
 
 /** The one column of a value whose term is the literal that the column holds. */
@@ -130,7 +137,7 @@ export function compared(
   { marks }: Writing,
 ): string | undefined {
   const family = familyOf(term);
-  if (family && makesNames(value.template)) return NEVER;
+  if (family && makesNoLiterals(value.template)) return NEVER;
   const natural = naturalOf(value);
   if (family && natural?.domain.compare)
     return natural.domain.compare(natural.text, operator, untagged(term), marks.bind);
@@ -174,7 +181,12 @@ export function boundsOf(value: TemplateValue, term: Term, { marks }: Writing): 
 /** Names sort as their columns do if each fills a whole segment with a number, or with text of one length. */
 function spellsInOrder({ template, operands }: TemplateValue, asId: boolean): boolean {
   const orders = operands.map(({ type }) => type.domain!.spelledInOrder);
-  if (!makesNames(template) || !orders.every((order) => order === 'fixed' || (order && asId))) return false;
+  if (
+    !template.columns.length ||
+    !isName(sampleOf(template)) ||
+    !orders.every((order) => order === 'fixed' || (order && asId))
+  )
+    return false;
   const pieces = iriOf(template.render(operands.map(() => '\uE000'))).split(/\uE000|%EE%80%80/);
   return (
     pieces.length === operands.length + 1 &&

@@ -16,7 +16,7 @@ import {
   compared,
   familyOf,
   isBound,
-  makesNames,
+  makesNoLiterals,
   naturalOf,
   oneOf,
   roughlyCompared,
@@ -191,13 +191,13 @@ function equality({ operator, args }: Call, bindings: Bindings, writing: Writing
 function mayBeInstant(value: TemplateValue): boolean {
   const natural = naturalOf(value);
   const isNever = (family: 'date' | 'dateTime'): boolean => natural?.domain.within(natural.text, family) === NEVER;
-  return !makesNames(value.template) && !(isNever('date') && isNever('dateTime'));
+  return !makesNoLiterals(value.template) && !(isNever('date') && isNever('dateTime'));
 }
 
 function language(subject: Expression, tags: readonly Expression[], bindings: Bindings): Truth {
   const value = valueOf(subject, bindings);
   if (value?.kind !== 'template' || !tags.every(isConstant)) return UNKNOWN;
-  if (makesNames(value.template)) return NO_VALUE;
+  if (makesNoLiterals(value.template)) return NO_VALUE;
   return decided(tags.includes(JSON.stringify(languageOf(value))) ? isBound(value) : NEVER, isBound(value));
 }
 
@@ -246,7 +246,7 @@ function search(
 ): Truth {
   const value = valueOf(subject!, bindings);
   if (value?.kind !== 'template' || !isConstant(part!) || !isText(part)) return value === null ? NO_VALUE : UNKNOWN;
-  if (makesNames(value.template)) return NO_VALUE;
+  if (makesNoLiterals(value.template)) return NO_VALUE;
   const natural = naturalOf(value);
   const within = natural?.domain.within(natural.text, 'text');
   if (within === undefined || within === NEVER) return within ? NO_VALUE : UNKNOWN;
