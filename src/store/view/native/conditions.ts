@@ -203,7 +203,7 @@ function language(subject: Expression, tags: readonly Expression[], bindings: Bi
 
 /** A template gives all its terms the same language, or none. */
 function languageOf({ template, operands }: TemplateValue): string {
-  const sample = template.render(operands.map(() => 'a'));
+  const sample = template.render(operands.map(() => 'a:a'));
   return isTagged(sample) ? sample.slice(sample.lastIndexOf('@') + 1) : '';
 }
 
