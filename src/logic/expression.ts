@@ -5,6 +5,7 @@ import { isVariable, type Term, type Variable } from './term.js';
  * `in` tests its first argument against the others, and `cast` takes a value and the name of a datatype.
  * `idiv` divides whole numbers and rounds towards zero, and `iri` may take a base.
  * `compare` applies the comparison that its third argument spells, but never between a date and a date-time.
+ * `bucket` takes a date or a time, a unit and a time zone, and gives the start of that unit.
  * `bnode` is the unknown that belongs to a text. `rand` and `struuid` are new in each row, so they stand only in an `extend`.
  */
 export const OPERATORS = [
@@ -14,7 +15,7 @@ export const OPERATORS = [
   ...['isiri', 'isblank', 'isliteral', 'isnumeric'],
   ...['strlen', 'substr', 'ucase', 'lcase', 'concat', 'contains', 'strstarts', 'strends', 'strbefore', 'strafter'],
   ...['regex', 'replace', 'encode_for_uri', 'year', 'month', 'day', 'hours', 'minutes', 'seconds'],
-  ...['tz', 'timezone', 'md5', 'sha1', 'sha256', 'sha384', 'sha512', 'compare', 'bnode', 'rand', 'struuid'],
+  ...['tz', 'timezone', 'md5', 'sha1', 'sha256', 'sha384', 'sha512', 'compare', 'bnode', 'rand', 'struuid', 'bucket'],
 ] as const;
 
 export type Operator = (typeof OPERATORS)[number];

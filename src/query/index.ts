@@ -12,3 +12,4 @@ export { PageCache, type CachedPage } from './ordering/page-cache.js';
 export { OrderedIndexes } from './ordering/ordered-indexes.js';
 export { PreparedQueries, type PreparedQuery } from './prepared/prepared-query.js';
 export { simplify } from './passes/index.js';
+export { isTimeZone } from './expressions/buckets.js';

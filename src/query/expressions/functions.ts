@@ -22,6 +22,7 @@ import {
   type Term,
 } from '../../logic/index.js';
 import { add, ceiling, divide, divideWhole, floor, multiply, negate, remainder } from './arithmetic.js';
+import { bucket } from './buckets.js';
 import { cast, resolvedName, str } from './casts.js';
 import { areDatesComparable, dateField, zoneOffset, zoneText } from './dates.js';
 import * as strings from './strings.js';
@@ -137,6 +138,7 @@ export const FUNCTIONS: Readonly<Record<Exclude<Operator, LazyOperator>, Strict>
   sha256: hash('sha256'),
   sha384: hash('sha384'),
   sha512: hash('sha512'),
+  bucket,
   compare,
   bnode: (a) => (isText(a) ? unknownTerm(`q${digest('sha256', a).slice(0, 32)}`) : null),
   rand: () => numberTerm(Math.random()),

@@ -1,4 +1,4 @@
-import { call, type Aggregate, type Algebra, type OrderKey, type Variable } from '../../../logic/index.js';
+import { call, textTerm, type Aggregate, type Algebra, type OrderKey, type Variable } from '../../../logic/index.js';
 import { PARENT, SELF } from '../schema/model.js';
 import { ID } from '../schema/scalars.js';
 import type { Compiler } from './compiler.js';
@@ -11,6 +11,8 @@ export type Measure = 'key' | 'sum' | 'avg' | 'min' | 'max';
 export interface Figure {
   readonly measure: Measure;
   readonly path: Path;
+  /** For a key: the unit and the time zone by whose starts the values are grouped. */
+  readonly bucket?: readonly [unit: string, timeZone: string];
 }
 
 export const COUNT: Variable = 'Count';
@@ -41,16 +43,28 @@ export function groupAlgebra(
   perParent: boolean,
   compiler: Compiler,
 ): Algebra {
-  const paths = [...new Map(figures.map(({ path }) => [figureVariable('key', pathText(path)), path]))];
+  const buckets = new Map(figures.flatMap((figure) => (figure.bucket ? [[pathText(figure.path), figure.bucket]] : [])));
+  const valueAt = (path: Path): Variable =>
+    buckets.has(pathText(path)) ? `?value(${pathText(path)})` : figureVariable('key', pathText(path));
+  const paths = [...new Map(figures.map(({ path }) => [valueAt(path), path]))];
   // Each object gives one value, its least, so that one with several is still counted once.
   const fields = paths.flatMap(([variable, path]) => (isOwnId(path) ? [] : compiler.field(path, SELF, variable)));
   let input: Algebra = fields.length ? { kind: 'lookup', input: members, subject: SELF, fields } : members;
-  for (const [variable, path] of paths)
+  for (const [variable, path] of paths) {
     if (isOwnId(path)) input = { kind: 'extend', input, variable, expression: SELF };
+    const bucket = buckets.get(pathText(path))?.map(textTerm);
+    if (bucket)
+      input = {
+        kind: 'extend',
+        input,
+        variable: variableOf({ measure: 'key', path }),
+        expression: call('bucket', variable, ...bucket),
+      };
+  }
   const keys = perParent ? [PARENT] : [];
   const aggregates = new Map<Variable, Aggregate>([[COUNT, { variable: COUNT, operator: 'count' }]]);
   for (const [variable, { measure, path }] of new Map(figures.map((figure) => [variableOf(figure), figure]))) {
-    const [expression, present] = [figureVariable('key', pathText(path)), presentVariable(pathText(path))];
+    const [expression, present] = [valueAt(path), presentVariable(pathText(path))];
     if (measure === 'key') keys.push(variable);
     else aggregates.set(variable, { variable, operator: measure, expression });
     if (isTotal(measure)) aggregates.set(present, { variable: present, operator: 'count', expression });

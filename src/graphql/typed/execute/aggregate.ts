@@ -1,5 +1,5 @@
 import { badInput, type Term, type Variable } from '../../../logic/index.js';
-import { columnOf, type Batch } from '../../../query/index.js';
+import { columnOf, isTimeZone, type Batch } from '../../../query/index.js';
 import type { RequestContext } from '../../context.js';
 import { rangeLabel, type Compiler } from '../compile/compiler.js';
 import {
@@ -102,11 +102,7 @@ function figuresIn(type: ClassType, fields: readonly Selected[], compiler: Compi
 
 function groupingOf(type: ClassType, selected: Selected, compiler: Compiler): Grouping {
   const args = selected.args();
-  const keys = (args.by as Input[])
-    .flatMap((entry) => pathsIn(type, entry))
-    .filter(([, wanted]) => wanted)
-    .map(([path]): Figure => ({ measure: 'key', path }));
-  if (!keys.length) throw badInput('"by" names no field to group by');
+  const keys = groupKeysOf(type, args);
   const fields = selected.fields(compiler.names.of(type).Group);
   const shown = figuresIn(type, fields, compiler);
   const sorts = ((args.orderBy as Input[] | null | undefined) ?? []).flatMap((entry) => groupSort(type, entry));
@@ -126,6 +122,26 @@ function groupingOf(type: ClassType, selected: Selected, compiler: Compiler): Gr
     first: firstOf(args),
     width: Math.max(1, fields.length + shown.length),
   };
+}
+
+function groupKeysOf(type: ClassType, { by, bucket, timeZone }: Input): Figure[] {
+  const paths = (by as Input[])
+    .flatMap((entry) => pathsIn(type, entry))
+    .flatMap(([path, wanted]) => (wanted ? [path] : []));
+  if (!paths.length) throw badInput('"by" names no field to group by');
+  const zone = (timeZone as string | null | undefined) ?? 'UTC';
+  if (!bucket && typeof timeZone === 'string') throw badInput('"timeZone" needs a "bucket"');
+  if (!isTimeZone(zone))
+    throw badInput(`"timeZone" is no time zone's name, such as Europe/Paris: ${zone.slice(0, 60)}`);
+  const ofType = (...names: string[]): Path[] => paths.filter(({ leaf }) => names.includes(leaf.scalar.name));
+  const dated = ofType('KbDate', 'KbDateTime');
+  const bucketed = !bucket ? [] : dated.length ? dated : ofType('String');
+  if (bucket && !bucketed.length) throw badInput('"bucket" needs a date, a time or text among the fields of "by"');
+  return paths.map((path) => ({
+    measure: 'key',
+    path,
+    ...(bucketed.includes(path) && { bucket: [bucket as string, zone] }),
+  }));
 }
 
 function groupSort(type: ClassType, { count, ...measures }: Input): Grouping['sorts'] {

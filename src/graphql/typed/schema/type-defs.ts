@@ -11,6 +11,7 @@ export function typeDefsOf(model: Model, names: Names): string {
   return [
     ...SCALAR_TYPES.map((type) => `scalar ${type.name}`),
     '"Objects without a value come first in ASC and last in DESC." enum KbOrder { ASC DESC }',
+    '"A week starts on Monday." enum KbBucket { HOUR DAY WEEK MONTH QUARTER YEAR }',
     ...model.enums.map((node) => print(node)),
     ...scalarFilters(model, names),
     ...model.types.flatMap((type) => [
@@ -157,6 +158,7 @@ function aggregateTypes(type: ClassType, names: Names, summable: ReadonlySet<Cla
     input ${GroupOrderBy} { count: KbOrder ${sortable.map((name) => `${name}: ${OrderBy}`).join(' ')} }
     type ${Group} { "The fields that \`by\` names." key: ${Values}! ${measures} }
     "Objects without a value are passed over, and a figure of no values is null."
-    type ${Aggregate} { ${measures} groups(by: [${GroupBy}!]!, orderBy: [${GroupOrderBy}!], first: Int): [${Group}!]! }
+    type ${Aggregate} { ${measures} groups(by: [${GroupBy}!]!, orderBy: [${GroupOrderBy}!], first: Int,
+      "Groups dates and times by the start of this unit." bucket: KbBucket, "An IANA name. The default is UTC." timeZone: String): [${Group}!]! }
     extend type Query { ${aggregate}(where: ${Where}): ${Aggregate}! }`;
 }
