@@ -79,6 +79,14 @@ export function consoleFlows(ui: ReturnType<typeof useChromium>, { gateway, sql 
     await eventually(() => shown('Early'), await count(10));
   });
 
+  it('draws revenue by month, with a zero for a month without purchases', async () => {
+    await ui.open('dashboard?id=mine');
+    await buildTile('By month', { ...revenue, 'Group by': 'placed at' });
+    const sums = await sql('SELECT substr(CAST(placed_at AS text), 1, 7), sum(total) FROM purchase GROUP BY 1');
+    const expected = [...sums, ['2024-03', 0]].map(([month, sum]) => [month, money(sum)]).sort();
+    await eventually(() => figures(region('By month')), expected);
+  });
+
   it('browses a type: searches, sorts, pages, follows links across stores and edits', async () => {
     const names = async () => (await figures(region('Customer'))).map((cells) => cells[1]);
     await ui.open('browse?type=Customer');

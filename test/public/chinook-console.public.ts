@@ -28,6 +28,12 @@ describe('a dashboard on Chinook, built by clicks alone', { skip: reasonToSkip()
     await eventually(async () => (await ui.figures(ui.region(title))).sort(), expected.sort());
   }
 
+  it('has the revenue by month of plain SQL', async () => {
+    await ui.open('dashboard');
+    await ui.buildTile('By month', { ...revenue, 'Group by': 'invoice date', Per: 'Month' });
+    await assertEqualsSql('By month', "strftime('%Y-%m', InvoiceDate)", 60);
+  });
+
   it('has the revenue by country of plain SQL', async () => {
     await ui.open('dashboard');
     await ui.buildTile('By country', { ...revenue, 'Group by': 'billing country' });

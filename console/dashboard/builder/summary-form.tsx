@@ -1,11 +1,13 @@
 import type { JSX } from 'preact';
-import { type Field, type Summary, type Type } from '../../api/types.js';
+import { BUCKETS, type Bucket, type Field, type Summary, type Type } from '../../api/types.js';
 import { FieldPicker } from '../../typed/field-picker.js';
-import { isNumeric, leafOf, type Path } from '../../typed/fields.js';
+import { isDate, isNumeric, leafOf, type Path } from '../../typed/fields.js';
 import { FilterEditor, NEW_FILTER } from '../../typed/filter-editor.js';
 import { Choice } from '../../ui/choice.js';
 import { Icon } from '../../ui/icon.js';
+import { capitalised } from '../../ui/wording.js';
 import { MEASURES } from '../summary.js';
+import { useHoldsDates } from './use-holds-dates.js';
 
 const TOPS = [3, 5, 10, 20, 50];
 
@@ -20,8 +22,9 @@ interface Props {
 }
 
 export function SummaryForm({ summary, types, onChange }: Props): JSX.Element {
-  const { measure, top, filters } = summary;
+  const { measure, bucket, timeZone, top, filters } = summary;
   const type = types.find(({ name }) => name === summary.type);
+  const holdsDates = useHoldsDates(type, summary.by, types);
   const set = (change: Partial<Summary>): void => onChange({ ...summary, ...change });
   const typeChoice = (
     <Choice
@@ -45,7 +48,9 @@ export function SummaryForm({ summary, types, onChange }: Props): JSX.Element {
     set({ measure: next, of: next !== 'count' && leaf && measurable(next)(leaf) ? summary.of : undefined });
   };
   const setGroups = (path: Path): void => {
-    set({ by: path.length ? path : undefined, top: undefined });
+    const leaf = leafOf(type, path, types);
+    const unit = leaf && isDate(leaf) ? 'MONTH' : undefined;
+    set({ by: path.length ? path : undefined, bucket: unit, timeZone: undefined, top: undefined });
   };
   return (
     <>
@@ -80,7 +85,33 @@ export function SummaryForm({ summary, types, onChange }: Props): JSX.Element {
           path={summary.by ?? []}
           onChange={setGroups}
         />
-        {key && (
+        {key && holdsDates && (
+          <select
+            aria-label="Per"
+            value={bucket ?? ''}
+            onChange={(event) =>
+              set({ bucket: (event.currentTarget.value || undefined) as Bucket | undefined, top: undefined })
+            }
+          >
+            {BUCKETS.filter((unit) => unit !== 'HOUR' || key.type !== 'KbDate').map((unit) => (
+              <option value={unit}>{capitalised(unit)}</option>
+            ))}
+            <option value="">Each value</option>
+          </select>
+        )}
+        {bucket && key?.type === 'KbDateTime' && (
+          <select
+            aria-label="Time zone"
+            value={timeZone ?? ''}
+            onChange={(event) => set({ timeZone: event.currentTarget.value || undefined })}
+          >
+            <option value="">UTC</option>
+            {[...new Set([...(timeZone ? [timeZone] : []), ...Intl.supportedValuesOf('timeZone')])].map((zone) => (
+              <option value={zone}>{zone.replaceAll('_', ' ')}</option>
+            ))}
+          </select>
+        )}
+        {key && !bucket && (
           <select
             aria-label="Groups"
             value={String(top ?? '')}
