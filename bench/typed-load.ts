@@ -10,9 +10,11 @@ export async function requestsPerSecond(
   nextBody: () => string,
   clients: number,
   milliseconds: number,
+  token?: string,
 ): Promise<number> {
   const { hostname, port, host } = new URL(url);
-  const head = `POST /graphql HTTP/1.1\r\nHost: ${host}\r\nContent-Type: application/json\r\nContent-Length: `;
+  const authorization = token ? `Authorization: Bearer ${token}\r\n` : '';
+  const head = `POST /graphql HTTP/1.1\r\nHost: ${host}\r\n${authorization}Content-Type: application/json\r\nContent-Length: `;
   const sockets = Array.from({ length: clients }, () => connect(Number(port), hostname).setNoDelay());
   await Promise.all(sockets.map((socket) => once(socket, 'connect')));
   const start = performance.now();

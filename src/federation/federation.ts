@@ -67,9 +67,10 @@ export class Federation {
     this.replica = replicas && new Replica(replicas, forRestore, (texts) => this.events.emit('rules', texts));
     this.journal = this.replica ?? openFileJournal(dataDir, forRestore);
     this.history = new History(this.replica);
+    let id: string | undefined;
     this.writer = new Writer(this.ownership, this.history, this.journal, {
-      journalId: (): string => journalId(dataDir),
-      written: (): void => this.remembered.save(handles),
+      journalId: (): string => (id ??= journalId(dataDir)),
+      written: (): void => this.remembered.saveIfGrown(handles),
       committed: (commit: Commit): void => void this.events.emit('commit', commit),
     });
   }

@@ -83,7 +83,9 @@ export class GroupCommit {
       await this.turns
         .take(() => this.commit((group = this.nextGroup()), answers))
         .catch((error: unknown) => {
-          answers = (group ?? this.queue.splice(0)).map((request) => (): void => request.reject(error));
+          const failed = group ?? this.queue.splice(0);
+          for (const request of failed) request.start();
+          answers = failed.map((request) => (): void => request.reject(error));
         });
       for (const answer of answers) answer();
     }

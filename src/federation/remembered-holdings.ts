@@ -10,6 +10,7 @@ export class RememberedHoldings {
   private readonly path: string;
   private readonly byStore: Map<string, CatalogEntry[]>;
   private saved: string = '[]';
+  private sizes: string = '';
 
   constructor(dataDir: string) {
     this.path = join(dataDir, 'holdings');
@@ -21,6 +22,11 @@ export class RememberedHoldings {
     return this.byStore.get(store);
   }
 
+  /** A write can only add predicates, so after most there is nothing to compare. */
+  saveIfGrown(handles: readonly StoreHandle[]): void {
+    if (sizesOf(handles) !== this.sizes) this.save(handles);
+  }
+
   save(handles: readonly StoreHandle[]): void {
     const text = JSON.stringify(
       handles.flatMap(({ name, catalog }) =>
@@ -29,5 +35,10 @@ export class RememberedHoldings {
     );
     if (text !== this.saved) RecordLog.replace(this.path, FORMAT, [Buffer.from(text)]);
     this.saved = text;
+    this.sizes = sizesOf(handles);
   }
+}
+
+function sizesOf(handles: readonly StoreHandle[]): string {
+  return handles.map(({ catalog }) => catalog?.size).join();
 }

@@ -37,6 +37,8 @@ export interface PendingChange {
 
 /** Writes that come in quick succession do not each try a store that has just failed. */
 const RETRY_MS = 500;
+/** A store that takes writes and refuses to have them undone gets no more than this many. */
+const MAX_REFUSED_UNDOINGS = 100;
 const ABANDONED = 'it was abandoned';
 
 /**
@@ -136,8 +138,10 @@ export class UnfinishedChanges implements JournalListener {
 
   /** Throws if a change waits for one of these stores to return, so that changes do not pile up behind an outage. */
   requireFree(stores: readonly string[]): void {
-    for (const change of this.changes)
-      if (isOutage(change.failure) && change.stores.some((store) => stores.includes(store))) throw heldUpBy(change);
+    if (this.isEmpty) return;
+    const waiting = [...this.changes].filter((change) => change.stores.some((store) => stores.includes(store)));
+    const blocking = waiting.find(({ failure }) => isOutage(failure)) ?? waiting[MAX_REFUSED_UNDOINGS - 1];
+    if (blocking) throw heldUpBy(blocking);
   }
 
   /** Throws while it is not known whether an earlier transaction on the store's rows committed. */

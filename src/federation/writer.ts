@@ -34,9 +34,11 @@ export class Writer {
     this.groups = new GroupCommit(this.turns, ownership, this.unfinished);
   }
 
-  /** What the journal has promised, and no reader sees yet. */
+  /** What waits for a store, and no reader sees yet. A change that is being written just now may still be refused. */
   get pending(): readonly StoreDelta[] | undefined {
-    const deltas = this.unfinished.completing.flatMap(({ entry, isInDoubt }) => (isInDoubt ? [] : entry.deltas));
+    const deltas = this.unfinished.completing.flatMap(({ entry, failure, isInDoubt }) =>
+      failure && !isInDoubt ? entry.deltas : [],
+    );
     return deltas.length ? deltas : undefined;
   }
 

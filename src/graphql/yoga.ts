@@ -29,10 +29,11 @@ export function createEndpoint(operations: Operations): (exchange: Exchange) => 
     extraParamNames: ['documentId'],
     plugins: [useReadBody(), useDocuments(operations), useExecution(operations), useErrorCodes()],
   });
-  // Yoga's way in and out costs as much as a lookup, so a known query that succeeds is answered without it.
+  // Yoga's way in and out costs as much as a lookup, so a known query or a mutation that succeeds is answered without it.
   return async (exchange: Exchange): Promise<void> => {
     const plain = plainRequest(exchange);
-    const args = plain && operations.knownQuery(plain.params, exchange.caller);
+    const args =
+      plain && (operations.knownQuery(plain.params, exchange.caller) ?? mutationIn(plain.params, exchange, operations));
     let result: Reply | undefined;
     if (args) {
       result = await operations.run(args, exchange, false).catch((error: GraphQLError) => ({ errors: [error] }));
@@ -40,6 +41,13 @@ export function createEndpoint(operations: Operations): (exchange: Exchange) => 
     }
     await yoga.handle(exchange.request, exchange.response, { exchange, result });
   };
+}
+
+/** Undefined unless the request is a mutation that may run. Yoga has the answer to any other. */
+function mutationIn(params: OperationParams, exchange: Exchange, operations: Operations): ExecutionArgs | undefined {
+  if (exchange.request.method !== 'POST' || !/^\s*mutation\b/.test(String(params.query))) return undefined;
+  const prepared = operations.prepare(params, exchange);
+  return 'args' in prepared && prepared.kind === 'mutation' ? prepared.args : undefined;
 }
 
 /** The server has read the body, under its limit. Yoga's own parsers take it from there. */

@@ -75,6 +75,9 @@ function concernOf({ theory: { rules, constraints }, reasoner }: RoleContext): C
   const mayMend = keys.length > 0 && [...rules, ...constraints].some(({ body }) => body.conditions.length);
   return {
     reads: (predicate) => read === 'all' || names.has(predicateKey(predicate)),
-    isMonotone: !mayMend && [...rules, ...constraints].every(({ body }) => !body.negated.length),
+    isMonotone:
+      !mayMend &&
+      !rules.some(({ aggregation }) => aggregation) &&
+      [...rules, ...constraints].every(({ body }) => !body.negated.length),
   };
 }

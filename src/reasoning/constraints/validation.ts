@@ -20,8 +20,11 @@ const SEEDS: WeakMap<Check, Seed[] | undefined> = new WeakMap();
 export async function validateChange(change: Change, before: Answerer): Promise<void> {
   const { logic, request, state } = before;
   const changed = [...change.added, ...change.removed].map((batch) => batch.predicate);
-  const unseeded: Check[] = [];
-  for (const check of logic.checks) {
+  // Every check has all the equality rules in its scope, so with many keys a scope for each would take quadratic time.
+  const equalities = logic.program.scopeOf([]);
+  const mayMerge = equalities.equates && changed.some((predicate) => equalities.reads(predicate));
+  const unseeded: Check[] = mayMerge ? [...logic.checks] : [];
+  for (const check of mayMerge ? [] : logic.checks.filter(({ statement }) => statement.kind === 'constraint')) {
     const scope = logic.scopeOf(check);
     if (!changed.some((predicate) => scope.reads(predicate))) continue;
     if (!SEEDS.has(check)) SEEDS.set(check, await seedsOf(check, scope, state.options.limits, request.deadline));

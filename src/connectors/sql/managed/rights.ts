@@ -36,8 +36,8 @@ export async function missingRights(database: Database, dialect: Dialect, needs:
 }
 
 /** A statement that needs the right to the verb, and changes no row. */
-export function idle(verb: string, table: string, column: string): string {
-  if (verb === 'INSERT') return `INSERT INTO ${table} (${column}) SELECT ${column} FROM ${table} WHERE 1 = 0`;
+function idle(verb: string, table: string, column: string): string {
+  if (verb === 'INSERT') return `INSERT INTO ${table} SELECT * FROM ${table} WHERE 1 = 0`;
   return verb === 'UPDATE'
     ? `UPDATE ${table} SET ${column} = ${column} WHERE 1 = 0`
     : `DELETE FROM ${table} WHERE 1 = 0`;
