@@ -14,7 +14,7 @@ import { figure, markdownTable, median } from './measure.js';
 import { requestsPerSecond } from './typed-load.js';
 
 const MILLISECONDS = 1000 * Number(process.argv[2] ?? 1);
-const [CLIENTS, SUBSCRIBERS, KEYS, ROUNDS] = [32, 100, 20_000, 5];
+const [CLIENTS, SUBSCRIBERS, KEYS, ROUNDS] = [32, 100, 2000, 5];
 const STORES = `
 log: { level: error }
 limits: { requestsPerSecond: 1000000 }
