@@ -15,7 +15,7 @@ import { Writer } from './writer.js';
 
 export interface FederationOptions {
   readonly handles: readonly StoreHandleOptions[];
-  /** By default the first writable store. */
+  /** By default the first that takes atoms and is not one whose own rows are written. */
   readonly defaultStore?: string | undefined;
   readonly dataDir: string;
   /** For one gateway among several on the same stores. */
@@ -58,7 +58,9 @@ export class Federation {
       (handle) => new StoreHandle(handle, this.remembered.of(handle.store.name), observe),
     );
     const fallback = handles.find((handle) =>
-      options.defaultStore === undefined ? handle.store.writable : handle.name === options.defaultStore,
+      options.defaultStore === undefined
+        ? handle.store.writable && !handle.store.rows
+        : handle.name === options.defaultStore,
     );
     this.ownership = new Ownership(handles, fallback);
     const { dataDir, replicas, forRestore = false } = options;

@@ -108,6 +108,9 @@ async function changeAll(
   }
 }
 
+/** Set on the result of an operation that has made a change. JSON leaves it out. */
+export const COMMITTED = Symbol('committed');
+
 /** Marks the errors that arose after their change was made, so that no client sends it again. */
 export function markCommitted(errors: readonly GraphQLError[] | undefined, { committed }: RequestContext): void {
   for (const { path, extensions } of committed.size ? (errors ?? []) : [])

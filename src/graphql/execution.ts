@@ -1,6 +1,6 @@
 import { execute, locatedError, responsePathAsArray, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import type { Report, ReportStep } from '../query/index.js';
-import { changeAtomically, markCommitted } from './changing.js';
+import { COMMITTED, changeAtomically, markCommitted } from './changing.js';
 import type { Path, RequestContext } from './context.js';
 import { requestError } from './errors.js';
 import { withinMemory } from './reply.js';
@@ -21,6 +21,7 @@ export async function executeIn(context: RequestContext, args: ExecutionArgs): P
   for (const { path, value } of context.inserts) replaceAt(result, path, value);
   const { warnings } = context;
   const whole = warnings.length ? { ...result, extensions: { warnings } } : result;
+  if (context.committed.size) Object.assign(whole, { [COMMITTED]: true });
   return context.isLive ? withinMemory(whole, context.kb.newBudget()) : whole;
 }
 

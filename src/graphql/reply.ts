@@ -3,6 +3,7 @@ import { locatedError, type ExecutionResult } from 'graphql';
 import { limitExceeded } from '../logic/index.js';
 import type { MemoryBudget } from '../query/index.js';
 import type { Deadline } from '../store/index.js';
+import { COMMITTED } from './changing.js';
 import { formatErrors, presentErrors } from './errors.js';
 
 // A result can repeat a long text many times at no cost until it is written out, so it is measured before that.
@@ -27,7 +28,9 @@ export async function prepareReply(result: ExecutionResult, deadline: Deadline, 
       await deadline.pause();
     }
   } catch (error) {
-    return failure(error);
+    const failed = failure(error);
+    if (COMMITTED in result) failed.errors![0]!.extensions['committed'] = true;
+    return failed;
   }
   const stringify = ({ errors, extensions }: ExecutionResult): Buffer => {
     const rest = JSON.stringify({ errors, extensions }).slice(1);

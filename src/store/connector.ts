@@ -40,6 +40,8 @@ export interface Connector<Shape extends ZodRawShape = ZodRawShape> {
   readonly settings: ZodObject<Shape>;
   /** The key under which a view gives its query; absent if the kind has no views. */
   readonly viewLanguage?: 'sql' | 'cypher';
+  /** True if its stores can have `rows`. */
+  readonly writesRows?: boolean;
   /** Touches nothing yet: `connect` does. */
   create(settings: output<ZodObject<Shape>>, options: StoreOptions): Store;
 }

@@ -11,16 +11,41 @@ const READ_ALL = `{ ${PREDICATES.map((name) => `${name}: answers(query: "?(K, N)
 /** `unsure`: the gateway died before it replied, so the key's last change may be whole or absent. */
 type State = 'present' | 'absent' | 'unsure';
 
+/** For a gateway that also has the user's table behind the type Entry, and whose stores refuse some writes. */
+export interface UsersTable {
+  /** The keys in the table, with the ids of their rows, read straight from the database. */
+  entries(): Promise<{ id: string; key: string }[]>;
+}
+
+/** What the database refuses at the commit, after every other store has its atoms. */
+export const REFUSED_ENDING = 'x';
+/** A predicate whose store refuses every write. */
+export const DENIED = 'denied';
+
 /** Concurrent writers and readers, with a model of what they were promised. */
 export class Workload {
-  readonly tally = { acknowledged: 0, pending: 0, refused: 0, timedOut: 0, cutOff: 0, reads: 0 };
+  readonly tally = {
+    acknowledged: 0,
+    pending: 0,
+    refused: 0,
+    undone: 0,
+    withRows: 0,
+    timedOut: 0,
+    cutOff: 0,
+    reads: 0,
+  };
   private readonly states = new Map<string, State>();
   private readonly busy = new Set<string>();
+  /** The id of each key's row. Keys that start with `r` have one. */
+  private readonly rowIds = new Map<string, string>();
   private keys = 0;
   private clients: Promise<void>[] = [];
   private isRunning = false;
 
-  constructor(private readonly random: () => number) {}
+  constructor(
+    private readonly random: () => number,
+    private readonly table?: UsersTable,
+  ) {}
 
   /** Each gateway gets `writers` writers and one reader. */
   start(urls: readonly string[], writers = 4) {
@@ -55,30 +80,54 @@ export class Workload {
       if (found!.has(key)) this.states.set(key, 'present');
       else this.states.delete(key);
     }
+    const entries = (await this.table?.entries()) ?? [];
+    assert.deepEqual(
+      entries.map(({ key }) => key).sort(),
+      [...found!].filter((key) => key.startsWith('r')).sort(),
+      'A row is lost, doubled, or without its atoms',
+    );
+    for (const { id, key } of entries) this.rowIds.set(key, id);
   }
 
   private async write(url: string) {
     const present = [...this.states].filter(([key, state]) => state === 'present' && !this.busy.has(key));
     const isRemoval = this.random() < present.length / MOST_KEYS;
-    const key = isRemoval ? present[Math.floor(this.random() * present.length)]![0] : `k${this.keys++}`;
+    const chance = this.table ? this.random() : 1;
+    const fresh = `${chance < 0.5 ? 'r' : 'k'}${this.keys++}${chance < 0.08 ? REFUSED_ENDING : ''}`;
+    const key = isRemoval ? present[Math.floor(this.random() * present.length)]![0] : fresh;
     const text = PREDICATES.flatMap((name) =>
       Array.from({ length: ATOMS_PER_PREDICATE }, (_, n) => `${name}(${key}, ${n}).`),
     );
-    const mutation = `mutation ($text: String) { change: ${isRemoval ? 'removeAtoms' : 'addAtoms'}(text: $text) { added removed } }`;
+    if (this.table && !isRemoval && this.random() < 0.1) text.push(`${DENIED}(${key}).`);
+    const isDoomed = key.endsWith(REFUSED_ENDING) || text.at(-1)!.startsWith(DENIED);
+    const atoms = `change: ${isRemoval ? 'removeAtoms' : 'addAtoms'}(text: $text) { added removed }`;
+    const row = isRemoval ? `deleteEntry(id: "${this.rowIds.get(key)}")` : `createEntry(set: { key: "${key}" }) { id }`;
+    const mutation = `mutation ($text: String) ${key.startsWith('r') ? `@atomic { row: ${row} ${atoms} }` : `{ ${atoms} }`}`;
     this.busy.add(key);
     const reply = await attempt(post(url, mutation, { text: text.join('\n') }, { admin: true }));
     const code = reply?.errors?.[0].extensions.code;
+    const error = reply?.errors?.[0];
     if (!reply) {
       this.tally.cutOff++;
-      this.states.set(key, 'unsure');
+      this.states.set(key, isDoomed ? 'absent' : 'unsure');
+    } else if (code === 'WRITE_PENDING' || error?.extensions.committed) {
+      this.tally.pending++;
+      // A store that comes back and refuses has it undone.
+      const isUnsure = this.table || error.message.includes('whole or not at all');
+      this.states.set(key, isDoomed ? 'absent' : isUnsure ? 'unsure' : isRemoval ? 'absent' : 'present');
     } else if (code === 'STORE_UNAVAILABLE') this.tally.refused++;
-    else if (isTimeout(reply.errors?.[0])) this.tally.timedOut++;
-    else {
-      if (code) assert.equal(code, 'WRITE_PENDING', JSON.stringify(reply.errors));
-      else assert.equal(reply.data.change[isRemoval ? 'removed' : 'added'], text.length, `${key} was there in part`);
-      this.tally[code ? 'pending' : 'acknowledged']++;
-      const isUnsure = reply.errors?.[0].message.includes('whole or not at all');
-      this.states.set(key, isUnsure ? 'unsure' : isRemoval ? 'absent' : 'present');
+    else if (isTimeout(error)) this.tally.timedOut++;
+    else if (code) {
+      assert.match(error.message, this.table ? /refused the (?:write|row)/ : /^$/);
+      this.tally.undone++;
+    } else {
+      assert.ok(!isDoomed, `${key} should have been refused`);
+      assert.equal(reply.data.change[isRemoval ? 'removed' : 'added'], text.length, `${key} was there in part`);
+      assert.notEqual(reply.data.row, false, `${key} had no row`);
+      if (reply.data.row) this.tally.withRows++;
+      if (reply.data.row?.id) this.rowIds.set(key, reply.data.row.id);
+      this.tally.acknowledged++;
+      this.states.set(key, isRemoval ? 'absent' : 'present');
     }
     this.busy.delete(key);
     if (!reply || code) await sleep(50);

@@ -30,6 +30,7 @@ const commonKeys = {
   kind: z.enum(STORE_KINDS),
   predicates: texts.default([]),
   readOnly: z.boolean().default(false),
+  writable: z.boolean().default(false),
   tables: z.record(z.string(), z.unknown()).default({}),
   views: z.record(z.string(), z.unknown()).default({}),
   mappings: files,
@@ -65,6 +66,10 @@ async function readStore(
   const { kind } = validate(z.object({ kind: commonKeys.kind }), value, path, document);
   const connector = await loadConnector(kind);
   const keys = validate(section({ ...connector.settings.shape, ...commonKeys }), value, path, document);
+  if (keys.writable && keys.readOnly)
+    throw document.mistake([...path, 'writable'], 'A store cannot be both writable and readOnly.');
+  if (keys.writable && !connector.writesRows)
+    throw document.mistake([...path, 'writable'], `A store of kind ${kind} has no rows that Bering can write.`);
   const own = Object.fromEntries(Object.entries(value as object).filter(([key]) => !Object.hasOwn(commonKeys, key)));
   const settings = validate(connector.settings, own, path, document);
   const claims = keys.predicates.map((predicate, i) =>
@@ -97,7 +102,14 @@ async function readStore(
   );
   const views = [...tables, ...ownViews, ...mappedViews];
   const mapped = { ...rest, files: keys.mappings };
-  return { kind, connector, settings, claims, mapped, options: { ...shared, name, readOnly: keys.readOnly, views } };
+  return {
+    kind,
+    connector,
+    settings,
+    claims,
+    mapped,
+    options: { ...shared, name, readOnly: keys.readOnly, writesRows: keys.writable, views },
+  };
 }
 
 function writesTo({ settings: { path }, options }: StoreConfig): string | undefined {

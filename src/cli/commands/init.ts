@@ -25,6 +25,7 @@ export function register(program: Command): void {
       'an R2RML file that says what the SQL source holds; may be repeated',
       (file, all: string[] = []) => [...all, file],
     )
+    .option('--writable', "let the typed mutations write the sources' own rows")
     .option('--update', 'bring the project up to date with its sources, and keep your edits')
     .action(async (sources: string[], flags: Flags, command: Command): Promise<void> => {
       if (!sources.length && !flags.update) command.error("error: missing required argument 'source'");

@@ -12,6 +12,7 @@ import { readAddress, type Address } from './address.js';
 import { MysqlConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
 import { Dialler } from './dialler.js';
+import { rowDialect } from './row-dialect.js';
 import { writeFault } from './write-faults.js';
 import { catalog } from './introspection.js';
 
@@ -23,6 +24,7 @@ const TROUBLES: ReadonlySet<number> = new Set([
 const SERVER: ServerKind<Address> = {
   kind: 'mysql',
   dialect,
+  rowDialect,
   readAddress,
   driver(address, { timeoutMs }): Driver {
     const dialler = new Dialler(address);

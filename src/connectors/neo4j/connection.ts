@@ -27,6 +27,14 @@ export interface Explained {
 
 export type Run = (statement: Statement) => Promise<QueryResult>;
 
+/** A transaction on the user's own graph, which is never tried again. */
+export interface OpenTransaction {
+  readonly run: Run;
+  commit(): Promise<void>;
+  /** Rolls back what is not committed. Never rejects. */
+  close(): Promise<void>;
+}
+
 const STREAM_ROWS = 4096;
 const FEWEST_FETCHED = 256;
 const ALL_ROWS = -1;
@@ -103,6 +111,27 @@ export class Connection {
         .catch((error: unknown) => Promise.reject(this.fault(error)));
       return result;
     });
+  }
+
+  async begin(deadline: Deadline): Promise<OpenTransaction> {
+    const session = this.session('WRITE', ALL_ROWS);
+    const explained = <T>(work: () => PromiseLike<T>, within?: Deadline): Promise<T> =>
+      this.timed(Promise.resolve().then(work), within).catch((error: unknown) =>
+        Promise.reject(refusalOf(error, this.options.name, true) ?? this.fault(error)),
+      );
+    // A gateway that has gone silent must not keep its locks.
+    const timeout = Math.ceil(Math.min(deadline.remainingMs + 2 * this.options.timeoutMs, 2 ** 31));
+    const transaction = await explained(() => session.beginTransaction({ timeout }), deadline).catch(
+      (error: unknown) => {
+        release(session);
+        throw error;
+      },
+    );
+    return {
+      run: ({ text, parameters }) => explained(() => transaction.run(text, parameters), deadline),
+      commit: () => explained(() => transaction.commit()),
+      close: () => new Deadline(GRACE_MS).race(session.close()).catch(() => undefined),
+    };
   }
 
   async close(): Promise<void> {

@@ -3,6 +3,7 @@ import type { Connector } from '../../store/index.js';
 import { asksForProtection, tlsFilesOf, tlsKeys } from '../tls/index.js';
 import { Connection } from './connection.js';
 import { Neo4jStore } from './neo4j-store.js';
+import { WritableNeo4jStore } from './rows/index.js';
 
 export { introspection } from './introspection.js';
 
@@ -27,8 +28,9 @@ const settings = z.object({
 export const connector: Connector<typeof settings.shape> = {
   settings,
   viewLanguage: 'cypher',
+  writesRows: true,
   create(address, options) {
     const connection = new Connection({ ...address, ...tlsFilesOf(address, options.baseDir) }, options);
-    return new Neo4jStore(connection, options);
+    return options.writesRows ? new WritableNeo4jStore(connection, options) : new Neo4jStore(connection, options);
   },
 };

@@ -24,7 +24,7 @@ import { fromCypher } from './views/values.js';
 /** The column of an entry under `tables:` that holds the id of `x`. All others are its properties. */
 const ELEMENT_ID = 'elementId';
 /** The nodes in which a Bering store keeps its own atoms need no views. */
-const OWN_LABELS = ['BeringTerm', 'BeringAtom', 'BeringCatalog'];
+const OWN_LABELS = ['BeringTerm', 'BeringAtom', 'BeringCatalog', 'BeringCommit'];
 const CATALOG = [
   `CALL dbms.components() YIELD name, versions WHERE name = 'Neo4j Kernel' RETURN versions[0]`,
   'CALL db.labels()',

@@ -12,6 +12,7 @@ import { readAddress, type Address } from './address.js';
 import { PostgresConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
 import { Dialler } from './dialler.js';
+import { rowDialect } from './row-dialect.js';
 import { writeFault } from './write-faults.js';
 import { catalog } from './introspection.js';
 
@@ -21,6 +22,7 @@ const MISTAKES = /^(?:0A|2[12F]|25006|3[89F]|42|54|P0)/;
 const SERVER: ServerKind<Address> = {
   kind: 'postgres',
   dialect,
+  rowDialect,
   // A standby's snapshot does not list the transactions under way, so there the place in the log tells.
   markQuery: "SELECT concat(txid_current_snapshot(), ' ', pg_last_wal_replay_lsn())",
   readAddress,

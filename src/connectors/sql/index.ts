@@ -6,3 +6,4 @@ export * from './sql-store.js';
 export * from './views/index.js';
 export * from './server/index.js';
 export * from './write-fault.js';
+export * from './rows/index.js';

@@ -23,6 +23,8 @@ const LARGE_WRITE_ATOMS = 20_000;
 export class SqliteFile implements Database {
   readonly pageRows: number = 4096;
   readonly callCost: number = 15;
+  /** The connection of an open transaction on the user's rows. A write joins that, and commits it. */
+  joined: Handle | undefined;
   private reading: Handle | undefined;
   private writing: Handle | undefined;
   private readonly thread: WriterThread;
@@ -108,14 +110,15 @@ export class SqliteFile implements Database {
     await this.open();
     const deadline = new Deadline();
     await this.attempt(deadline, () => this.lock());
-    if (atoms >= LARGE_WRITE_ATOMS) return this.thread.transaction(work);
+    const { joined } = this;
+    if (atoms >= LARGE_WRITE_ATOMS && !joined) return this.thread.transaction(work);
     const open = (): Handle => (this.writing ??= openWriter(this.path, 0, WRITER_CACHE_KB));
-    const writer = await this.attempt(deadline, open, true);
+    const writer = joined ?? (await this.attempt(deadline, open, 'atoms'));
     const session = this.sessionOn(writer, deadline);
-    await session.run(() => 'BEGIN IMMEDIATE');
+    if (!joined) await session.run(() => 'BEGIN IMMEDIATE');
     try {
       const result = await work(session);
-      await session.run(() => 'COMMIT');
+      await this.attempt(deadline, () => writer.database.exec('COMMIT'), joined ? 'rows' : 'atoms');
       return result;
     } finally {
       if (writer.database.inTransaction) writer.database.exec('ROLLBACK');
@@ -123,14 +126,14 @@ export class SqliteFile implements Database {
   }
 
   /** Runs a short piece of work. While another program has locked the file, waits without holding the thread. */
-  async attempt<T>(deadline: Deadline, work: () => T, isWrite: boolean = false): Promise<T> {
+  async attempt<T>(deadline: Deadline, work: () => T, writes?: 'atoms' | 'rows'): Promise<T> {
     for (let waited = 0; ; waited += BUSY_RETRY_MS) {
       await deadline.pause();
       try {
         return work();
       } catch (error) {
         if (!isBusy(error) || waited >= this.options.timeoutMs)
-          throw isWrite ? this.explainWrite(error) : this.explain(error);
+          throw writes ? this.explainWrite(error, writes === 'rows') : this.explain(error);
       }
       await setTimeout(BUSY_RETRY_MS);
     }
@@ -150,7 +153,7 @@ export class SqliteFile implements Database {
         this.attempt(deadline, () => handle.columns(width, compile(sql)) as Columns),
       briefly: (width, sql) =>
         this.attempt(deadline, () => handle.briefly(() => handle.columns(width, compile(sql)) as number[][])),
-      run: (sql) => this.attempt(deadline, () => handle.run(compile(sql)), true),
+      run: (sql) => this.attempt(deadline, () => handle.run(compile(sql)), 'atoms'),
     };
   }
 

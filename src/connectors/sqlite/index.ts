@@ -2,10 +2,11 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import type { Connector } from '../../store/index.js';
 import type { TableIntrospection } from '../../store/introspection/index.js';
-import { ManagedTables, SqlStore, quoteName, selectWith, sqlSession } from '../sql/index.js';
+import { ManagedTables, sqlStore, type SqlParts, quoteName, selectWith, sqlSession } from '../sql/index.js';
 import { dialect } from './dialect.js';
 import { SqliteFile } from './file.js';
 import { catalog } from './introspection.js';
+import { SqliteRows } from './rows.js';
 import { SqliteViews } from './views/database.js';
 import { missingFileRights } from './write-faults.js';
 
@@ -17,12 +18,13 @@ const settings = z.object({ path: z.string().min(1), encoding: z.enum(['tables',
 export const connector: Connector<typeof settings.shape> = {
   settings,
   viewLanguage: 'sql',
+  writesRows: true,
   create({ path, encoding = 'tables' }, options) {
     const file = new SqliteFile(resolve(options.baseDir, path), options);
     const views = new SqliteViews(file, options);
     // The reader processes have the old file open too.
     file.onReplaced = (): void => void views.close();
-    return new SqlStore('sqlite', options, {
+    const parts: SqlParts = {
       views,
       managed: new ManagedTables(options.name, file, dialect, encoding),
       bulkAtoms: BULK_ATOMS,
@@ -33,7 +35,8 @@ export const connector: Connector<typeof settings.shape> = {
       missingRights: () => missingFileRights(file.path),
       open: () => file.open(),
       close: () => views.close().finally(() => file.close()),
-    });
+    };
+    return sqlStore('sqlite', options, parts, new SqliteRows(file));
   },
 };
 

@@ -57,7 +57,7 @@ export interface TableCatalog {
 
 /** The tables in which a Bering store keeps its own atoms. They need no views. */
 export function isBeringTable(name: string, all: readonly string[]): boolean {
-  return name.startsWith('bering_') && all.includes('bering_format');
+  return name === 'bering_commits' || (name.startsWith('bering_') && all.includes('bering_format'));
 }
 
 export function sameColumns(a: readonly string[], b: readonly string[]): boolean {

@@ -10,11 +10,14 @@ import { parseSources } from './source.js';
 import { Staging, freeName, isTaken } from './staging.js';
 import type { Suggestion } from './suggestions.js';
 import { renamedFields } from './warnings.js';
+import { asWritable } from './writable.js';
 import { writeConfig } from './write-config.js';
 
 export interface InitOptions extends Partial<Patterns>, Pick<Listener, 'progress'> {
   /** Certificates for the servers among the sources to be checked against. */
   readonly caFile?: string | undefined;
+  /** Lets typed mutations write the sources' own rows. */
+  readonly writable?: boolean | undefined;
   /** R2RML files for the SQL source. */
   readonly mapping?: readonly string[] | undefined;
 }
@@ -31,12 +34,13 @@ export async function init(
   given: readonly string[],
   configPath: string,
   note: Listener['note'],
-  { include = [], exclude = [], caFile, mapping, progress }: InitOptions = {},
+  { include = [], exclude = [], caFile, mapping, writable, progress }: InitOptions = {},
 ): Promise<InitResult> {
   const folder = dirname(resolve(configPath));
   const configFile = basename(resolve(configPath));
   const stores = new NamePool();
-  const sources = withMappings(await parseSources(given, stores, caFile), mapping);
+  const parsed = withMappings(await parseSources(given, stores, caFile), mapping);
+  const sources = writable ? await asWritable(parsed, note) : parsed;
   const staging = new Staging(folder);
   try {
     refuseToOverwrite(folder, configFile);

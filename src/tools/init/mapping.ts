@@ -22,6 +22,8 @@ export interface ObjectType {
   /** Whether none of its text has a language tag, so that a filter on it can be a lookup. */
   readonly untagged: boolean;
   readonly fields: Field[];
+  /** Whether it gets no mutations. */
+  readOnly?: boolean;
   /** For the objects of a mixed link: the types that each is one of. */
   readonly members?: readonly ObjectType[];
 }

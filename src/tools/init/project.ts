@@ -70,6 +70,7 @@ export async function surveySources(
       throw badInput(
         `${source.label} has no ${source.kind === 'neo4j' ? 'nodes with a label' : 'tables that can be read'}.`,
       );
+    for (const type of mapping.types) if (!source.isWritable || type.members) type.readOnly = true;
     fieldWarnings(mapping).forEach(survey.note);
     mappings.push(mapping);
     if (copy) copies.push(copy);

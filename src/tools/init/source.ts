@@ -23,6 +23,8 @@ export interface Source {
   readonly secrets: Readonly<Record<string, string>>;
   /** The RDF files that fill an Oxigraph store. */
   readonly files?: readonly string[];
+  /** Whether typed mutations write its own rows. */
+  readonly isWritable?: boolean | undefined;
   /** The R2RML files that say what it holds, in place of its catalog. */
   readonly mappings?: readonly string[] | undefined;
 }

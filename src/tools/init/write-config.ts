@@ -57,7 +57,7 @@ export function addStore(stores: YAMLMap, mapping: Mapping, folder: string): voi
       variable ? `\${${variable}}` : literally(/^path$|File$/.test(key) ? pathFrom(folder, value) : value),
     );
   }
-  add(store, 'readOnly', true);
+  add(store, source.isWritable ? 'writable' : 'readOnly', true);
   if (source.mappings?.length)
     add(
       store,
@@ -66,7 +66,12 @@ export function addStore(stores: YAMLMap, mapping: Mapping, folder: string): voi
     );
   for (const pair of definitionsOf(mapping).items) store.items.push(pair);
   const label = /^[ -~]*$/.test(source.label) ? source.label : shown(source.label);
-  add(stores, source.name, store, source.files ? `A copy of ${label}.` : `${label}, read in place.`);
+  add(
+    stores,
+    source.name,
+    store,
+    source.files ? `A copy of ${label}.` : `${label}, ${source.isWritable ? 'read and written' : 'read'} in place.`,
+  );
 }
 
 /** A store's `tables` and `views`. */

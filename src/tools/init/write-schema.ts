@@ -26,7 +26,7 @@ export function writeSchema(types: readonly ObjectType[], suggestions: readonly 
 
 function writeType(type: ObjectType, suggestions: readonly Suggestion[]): string {
   const { name, predicate, description, untagged, fields, members = [] } = type;
-  const directive = `@class(predicate: ${quoted(predicate)}${untagged ? ', language: ""' : ''})`;
+  const directive = `@class(predicate: ${quoted(predicate)}${untagged ? ', language: ""' : ''}${type.readOnly ? ', readOnly: true' : ''})`;
   const casts = members.map(
     (member) => `as${member.name}: ${member.name} @derived(query: ${quoted(`?(X, X) :- ${member.predicate}(X).`)})`,
   );

@@ -6,9 +6,11 @@ import { tlsKeys } from '../../tls/index.js';
 import type { Dialect } from '../dialect.js';
 import { sqlSession } from '../introspection/index.js';
 import { ManagedTables } from '../managed/index.js';
-import { SqlStore } from '../sql-store.js';
+import { sqlStore } from '../rows/index.js';
+import type { SqlParts, SqlStore } from '../sql-store.js';
 import type { Driver } from './driver.js';
 import { ServerDatabase } from './server-database.js';
+import { ServerRows, type ServerRowDialect } from './server-rows.js';
 
 const DEFAULT_CONNECTIONS = 10;
 
@@ -26,6 +28,7 @@ export type ServerConnector = Connector<typeof settings.shape>;
 export interface ServerKind<Address> {
   readonly kind: string;
   readonly dialect: Dialect;
+  readonly rowDialect: ServerRowDialect;
   /** Selects a value that every commit changes. */
   readonly markQuery?: string;
   /** Throws BAD_INPUT for settings that cannot be honoured. The message holds no secret. */
@@ -44,9 +47,11 @@ export function serverConnector<Address>(server: ServerKind<Address>): ServerCon
       }
     }),
     viewLanguage: 'sql',
+    writesRows: true,
     create({ connections = DEFAULT_CONNECTIONS, ...given }, options): SqlStore {
-      const database = new ServerDatabase(driver(readAddress(given, options.baseDir), options), options, connections);
-      return new SqlStore(kind, options, {
+      const own = driver(readAddress(given, options.baseDir), options);
+      const database = new ServerDatabase(own, options, connections);
+      const parts: SqlParts = {
         views: database,
         managed: new ManagedTables(options.name, database, dialect, 'tables'),
         readMark: markQuery
@@ -54,7 +59,8 @@ export function serverConnector<Address>(server: ServerKind<Address>): ServerCon
           : undefined,
         open: () => database.open(),
         close: () => database.close(),
-      });
+      };
+      return sqlStore(kind, options, parts, new ServerRows(server.rowDialect, own, options));
     },
   };
 }

@@ -18,6 +18,7 @@ export function mutationResolvers(
   type: ClassType,
   compiler: Compiler,
 ): Record<string, ChangingResolver<Input>> {
+  if (type.readOnly) return {};
   const names = mutationNames(type, compiler.names);
   const objectPlan = planner((selected) => new ObjectPlan(type, selected, compiler));
 

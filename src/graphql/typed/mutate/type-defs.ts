@@ -15,6 +15,7 @@ export function mutationNames(type: ClassType, names: Names): Record<MutationNam
 
 /** The SDL of a type's mutations and their inputs. */
 export function mutationTypes(type: ClassType, names: Names): string {
+  if (type.readOnly) return '';
   const { Input, Items, Where } = names.of(type);
   const { create, update, delete: remove, upsert, createList, Increment } = mutationNames(type, names);
   const stored = storedFields(type);

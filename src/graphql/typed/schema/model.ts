@@ -21,6 +21,8 @@ export interface ClassType {
   readonly name: string;
   readonly predicate: Term;
   readonly fields: ReadonlyMap<string, Field>;
+  /** Whether it gets no mutations. */
+  readonly readOnly?: boolean;
   readonly node: ObjectTypeDefinitionNode;
   readonly place: Place;
 }

@@ -64,13 +64,19 @@ function declareType(
   prefixes: Prefixes,
 ): { type: ClassType; fields: Map<string, Field>; language: string | undefined } {
   const name = node.name.value;
-  const directive = directivesOf(node, { class: { predicate: 'String!', language: 'String' } }).get('class');
+  const directive = directivesOf(node, {
+    class: { predicate: 'String!', language: 'String', readOnly: 'Boolean' },
+  }).get('class');
   if (!directive) throw mistake(node, `${name} needs @class(predicate: "…") to say which objects it has`);
   if (node.interfaces?.length) throw mistake(node.interfaces[0]!, 'A typed schema cannot use interfaces');
   requireDistinct(node.fields ?? []);
   const predicate = readArgument(directive, 'predicate', (text) => parsePredicate(text, prefixes));
   const fields = new Map<string, Field>();
-  return { type: { name, predicate, fields, node, place: placeOf(node) }, fields, language: languageOf(directive) };
+  return {
+    type: { name, predicate, fields, readOnly: directive.args.readOnly === true, node, place: placeOf(node) },
+    fields,
+    language: languageOf(directive),
+  };
 }
 
 function valuesOf(node: EnumTypeDefinitionNode): string[] {

@@ -64,6 +64,9 @@ export class TableMapper {
     const { type, fields } = this.drafts.get(table)!;
     const entry = this.writer.table(type.predicate, table);
     this.tables.push(entry);
+    type.readOnly = table.isView || entry.computed !== undefined;
+    if (this.source.isWritable && type.readOnly && !table.isView)
+      this.survey.note(`${shown(table.name)} gets no mutations, as no key tells its rows apart.`);
     const referenceOf = (column: string): Reference | undefined => references.find((r) => r.columns.includes(column));
     const names = new Map<string | Reference, string>();
     const nameColumns = (chosen: (column: string) => boolean): void => {
@@ -147,6 +150,10 @@ export class TableMapper {
     this.links.set(reference, { name, predicate });
     if (direct) entry.columns.set(predicate, this.writer.id(table, reference));
     else this.views.push(this.writer.view(predicate, table, ['row', reference]));
+    if (!direct && this.source.isWritable && !type.readOnly)
+      this.survey.note(
+        `${type.name}.${name} is read through a join, so a mutation sets it by its columns: ${columns.map(shown).join(', ')}.`,
+      );
     type.fields.push({ name, predicate, value, count: !single ? 'many' : isTotal && isSure ? 'one' : 'optional' });
 
     const lines = [...(single ? [declare.functional(predicate)] : []), declare.domain(predicate, type.predicate)];

@@ -15,6 +15,7 @@ import { withMappings } from '../rdf/mapped.js';
 import { Selection } from '../selection.js';
 import { parseSources, type Source } from '../source.js';
 import { Staging, isTaken } from '../staging.js';
+import { asWritable } from '../writable.js';
 import { YAML_STYLE, addStore, definitionsOf } from '../write-config.js';
 import { inOwnForm, mergeMaps, pairsOf } from './merge-config.js';
 import { mergeSchema } from './merge-schema.js';
@@ -36,7 +37,7 @@ export async function update(
   given: readonly string[],
   configPath: string,
   note: Listener['note'],
-  { include, exclude, caFile, mapping, progress }: InitOptions = {},
+  { include, exclude, caFile, mapping, writable, progress }: InitOptions = {},
 ): Promise<UpdateResult> {
   const config = await readConfig(configPath);
   const { baseDir: folder } = config;
@@ -45,7 +46,8 @@ export async function update(
   const read = (file: string): Promise<string> => readWholeText(resolve(folder, file), file);
   const ownSchema = config.schema === undefined ? '' : await read(config.schema);
   const taken = new NamePool(config.stores.map(({ options }) => options.name));
-  const added = withMappings(await parseSources(given, taken, caFile), mapping);
+  const parsed = withMappings(await parseSources(given, taken, caFile), mapping);
+  const added = writable ? await asWritable(parsed, note) : parsed;
   const sources = [...(await sourcesOf(config, lock)), ...added];
   if (!sources.length) throw badInput(`${configFile} has no store that init has read. Name a source to add.`);
 
@@ -102,7 +104,16 @@ async function sourcesOf({ stores, baseDir }: Config, lock: Lock | undefined): P
     const { name, readOnly, views } = options;
     const isInits = lock ? Object.hasOwn(lock.stores, name) : readOnly && (views.length > 0 || !connector.viewLanguage);
     if (isInits && (await loadIntrospection(kind)))
-      sources.push({ name, kind, label: `Store "${name}"`, baseDir, settings, secrets: {}, mappings: mapped?.files });
+      sources.push({
+        name,
+        kind,
+        label: `Store "${name}"`,
+        baseDir,
+        settings,
+        secrets: {},
+        mappings: mapped?.files,
+        isWritable: options.writesRows,
+      });
   }
   return sources;
 }

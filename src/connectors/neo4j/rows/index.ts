@@ -1,0 +1,1 @@
+export { WritableNeo4jStore } from './writable-store.js';
