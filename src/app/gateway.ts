@@ -146,5 +146,11 @@ function siteOf({ files: { config, typed, examples }, kb }: State, log: Listenin
 
 function warningsOf({ files, kb }: State): string[] {
   const outages = [...kb.federation.handles, kb.federation.replica].flatMap((part) => part?.failure?.message ?? []);
-  return [...outages, ...kb.warnings, ...schemaWarnings(files.typed, kb)];
+  const broken = kb.federation.handles.flatMap(({ store }) => [...(store.brokenViews?.values() ?? [])]);
+  return [
+    ...outages,
+    ...broken.map(({ error }) => `${error.message}. What reads it fails; the rest is served.`),
+    ...kb.warnings,
+    ...schemaWarnings(files.typed, kb),
+  ];
 }

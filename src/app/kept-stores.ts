@@ -108,10 +108,18 @@ export class KeptStores {
     return Object.assign(new KeptStore(config), { isBlocked: true });
   }
 
-  private async tryOut({ store }: KeptStore): Promise<void> {
+  /** A view that was served as it is may have lost its table. One that has just been written must work. */
+  private async tryOut({ store, config }: KeptStore): Promise<void> {
     await store.connect().catch((error: unknown) => {
       if (!hasCode(error, 'STORE_UNAVAILABLE') || isLocked(error)) throw error;
     });
+    if (!store.brokenViews?.size) return;
+    const earlier = this.configs.find(({ options }) => options.name === store.name)?.options.views ?? [];
+    const known = new Set(earlier.map((view) => JSON.stringify(view)));
+    const mistake = config.options.views.find(
+      (view) => store.brokenViews!.has(view.name) && !known.has(JSON.stringify(view)),
+    );
+    if (mistake) throw store.brokenViews.get(mistake.name)!.error;
   }
 }
 

@@ -14,7 +14,7 @@ export class Ownership implements Sources {
     const owners = this.handles.filter(
       (handle) =>
         handle.catalog?.has(key) ||
-        (handle.failure && (handle.claims.has(predicate.name) || handle.viewNames.has(predicate.name))),
+        (handle.faultOf(predicate.name) && (handle.claims.has(predicate.name) || handle.viewNames.has(predicate.name))),
     );
     // A store that was never reached may hold anything, so "no answers" would be a guess.
     return owners.length ? owners : this.handles.filter((handle) => !handle.catalog || handle.mayHoldMore);

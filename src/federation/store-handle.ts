@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  atomsOf,
   hasCode,
   messageOf,
   predicateKey,
@@ -138,25 +139,40 @@ export class StoreHandle implements Reader {
       if (entry.atomCount !== 0) this.ceded.delete(key);
       if (held.get(key)?.source !== 'view' && !this.ceded.has(key)) held.set(key, entry);
     }
+    // A broken view stays in the catalog, so that whatever ranges over all predicates fails and does not pass it over.
+    for (const [name, { arity }] of this.store.brokenViews ?? []) {
+      const known = arity ?? [...(this.catalog?.values() ?? [])].find((entry) => entry.name === name)?.arity;
+      if (known !== undefined)
+        held.set(predicateKey({ name, arity: known }), { name, arity: known, source: 'view', atomCount: undefined });
+    }
     this.catalog = held;
   }
 
+  /** Why the predicate with this name cannot be read here, if it cannot. */
+  faultOf(name: Term): Error | undefined {
+    return this.failure ?? this.store.brokenViews?.get(name)?.error;
+  }
+
   bid(predicate: Predicate, bound: readonly number[]): Bid | undefined {
-    return this.failure ? ABSENT_BID : this.store.bid(predicate, bound);
+    return this.faultOf(predicate.name) ? ABSENT_BID : this.store.bid(predicate, bound);
   }
 
   enumerate(request: EnumerateRequest, deadline: Deadline): AsyncIterable<Matches> {
-    if (this.failure) throw this.failure;
+    const fault = this.faultOf(request.predicate.name);
+    if (fault) throw fault;
     return this.stream('enumerate', this.store.enumerate(request, deadline));
   }
 
   offer(algebra: Algebra, given: readonly Variable[]): Offer | Declined {
-    const offer = this.failure ? undefined : this.store.offer?.(algebra, given);
+    const isBroken = this.store.brokenViews?.size && atomsOf(algebra).some(({ predicate }) => this.faultOf(predicate));
+    const offer = this.failure || isBroken ? undefined : this.store.offer?.(algebra, given);
     if (!offer || 'declined' in offer) return offer ?? NO_OFFER;
     return runningThrough(offer, (rows) => this.stream('join', rows));
   }
 
   check(atoms: AtomBatch, deadline: Deadline): Promise<readonly boolean[]> {
+    const fault = this.faultOf(atoms.predicate.name);
+    if (fault) return Promise.reject(fault);
     return this.call(
       'check',
       () => this.store.check(atoms, deadline),

@@ -52,7 +52,8 @@ async function* checkStore(handle: StoreHandle, { limits, federation }: Knowledg
   yield { level: 'ok', text };
   for (const reason of await missingRights(handle, federation))
     yield { level: 'error', text: `Writes to store ${handle.name} will be refused. ${reason}` };
-  for (const view of views.filter((view) => view.arity && handle.bid(view, []))) {
+  for (const { error } of handle.store.brokenViews?.values() ?? []) yield { level: 'error', text: error.message };
+  for (const view of views.filter((view) => view.arity && !handle.faultOf(view.name) && handle.bid(view, []))) {
     try {
       const request = { predicate: view, bound: [], keys: NO_KEYS, wanted: 1 };
       for await (const matches of handle.enumerate(request, new Deadline(limits.timeoutMs))) if (matches.size) break;

@@ -24,6 +24,8 @@ export interface StoreOptions {
   /** Whether typed mutations may change the data behind the views. */
   readonly writesRows?: boolean | undefined;
   readonly views: readonly ViewDefinition[];
+  /** Whether a view that the database turns down is listed in `Store.brokenViews`, rather than keeping the store shut. */
+  readonly keepsBrokenViews?: boolean | undefined;
   /** The standard prefixes and the config's. */
   readonly prefixes: Prefixes;
   /** The folder that relative paths start from. */

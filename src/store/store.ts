@@ -107,6 +107,12 @@ export interface Reader {
   offer?(algebra: Algebra, given: readonly Variable[]): Offer | Declined;
 }
 
+export interface BrokenView {
+  readonly error: Error;
+  /** Undefined if only its query could tell. */
+  readonly arity: number | undefined;
+}
+
 export interface CatalogEntry extends Predicate {
   /**
    * `managed`: in our encoding, and changed only through Bering. `view`: read in place, and may change at any time.
@@ -149,6 +155,8 @@ export interface Store extends Reader {
   readonly changeMark?: ((deadline: Deadline) => Promise<ChangeMark>) | undefined;
   /** Optional: true if its own atoms are sure to satisfy the rule, so that nobody need read them to see. */
   guarantees?(rule: Rule): boolean;
+  /** The views that the last `connect` could not open. They are not among its holdings. */
+  readonly brokenViews?: ReadonlyMap<Term, BrokenView> | undefined;
   /** Optional: throws if the store would refuse this write, so that a change can be turned down before any of it is made. */
   admit?(write: Write): void | Promise<void>;
   /** Makes the write in one transaction, durable once it returns. Counts the atoms that really changed. Writes never overlap. */

@@ -197,6 +197,27 @@ describe('a running serve', () => {
   });
 });
 
+describe('a view whose column is gone', () => {
+  it('fails only what reads it, is named at the start and by check, and works again after a reload', async () => {
+    const { folder } = project();
+    sqliteFile('shop.db', 'ALTER TABLE item RENAME COLUMN price TO cents', folder);
+    const gateway = await startGateway(folder);
+    after(() => gateway.close());
+    const ask = (query: string) => gateway.request(query, {}, { admin: true });
+    assert.match(gateway.warnings.join(), /View price of store "shop".*price/);
+    assert.deepEqual(await ask('{ itemList { nodes { name } } }'), {
+      data: { itemList: { nodes: [{ name: 'pen' }] } },
+    });
+    for (const query of ['{ itemList { nodes { price } } }', '{ answers(query: "?(X) :- cheap(X).") { records } }'])
+      assert.match((await ask(query)).errors![0].message, /View price/);
+    const { status, stdout } = await bering(folder, ['check']);
+    assert.deepEqual([status, /error +View price/.test(stdout)], [1, true]);
+    sqliteFile('shop.db', 'ALTER TABLE item RENAME COLUMN cents TO price', folder);
+    await gateway.reload(await readConfig(join(folder, 'bering.yaml'), { BERING_ADMIN_TOKEN: ADMIN_TOKEN }));
+    assert.deepEqual((await ask('{ itemList { nodes { price } } }')).data.itemList.nodes, [{ price: 3 }]);
+  });
+});
+
 describe('a SQLite file', () => {
   it('is followed when it is replaced, and unavailable while it is gone', async () => {
     const { folder, ask } = await served();

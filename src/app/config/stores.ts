@@ -108,7 +108,7 @@ async function readStore(
     settings,
     claims,
     mapped,
-    options: { ...shared, name, readOnly: keys.readOnly, writesRows: keys.writable, views },
+    options: { ...shared, keepsBrokenViews: true, name, readOnly: keys.readOnly, writesRows: keys.writable, views },
   };
 }
 

@@ -44,6 +44,10 @@ export class Neo4jStore implements Store {
     await this.views.refresh();
   }
 
+  get brokenViews(): Store['brokenViews'] {
+    return this.views.broken;
+  }
+
   holdings(): readonly CatalogEntry[] {
     return [...this.managed.holdings(), ...this.views.holdings()];
   }

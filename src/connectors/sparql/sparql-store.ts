@@ -1,4 +1,4 @@
-import { badInput, type Algebra, type Predicate, type Variable } from '../../logic/index.js';
+import { badInput, isNumber, type Term, type Algebra, type Predicate, type Variable } from '../../logic/index.js';
 import {
   offerJoin,
   type AtomBatch,
@@ -104,9 +104,19 @@ export class SparqlStore implements Store {
   private requireWritable({ add, remove }: Write): void {
     if (!this.writable) throw badInput(`Store "${this.name}" is read-only`);
     for (const { columns } of [...add, ...remove]) {
+      const unfit = this.endpoint.isVirtuoso ? columns.flat().find(strainsVirtuoso) : undefined;
+      if (unfit)
+        throw badInput(
+          `Store "${this.name}" is Virtuoso, which would cut short or round the term ${unfit.slice(0, 60)}`,
+        );
       const blank = columns.flat().find((term) => this.graph.blanks.has(term));
       if (blank)
         throw badInput(`${blank} is a blank node of store "${this.name}", and a SPARQL update cannot name one`);
     }
   }
+}
+
+/** It keeps about 1,900 bytes of an IRI, which any term may be wrapped in, and 15 digits of a number. */
+function strainsVirtuoso(term: Term): boolean {
+  return isNumber(term) ? term.length > 16 : encodeURIComponent(Buffer.from(term).toString()).length > 1800;
 }

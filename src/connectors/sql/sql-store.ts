@@ -72,6 +72,10 @@ export class SqlStore implements Store {
       throw badInput(`Store "${this.name}" has atoms of ${predicateKey(hidden)}, so no view can have that name`);
   }
 
+  get brokenViews(): Store['brokenViews'] {
+    return this.views.broken;
+  }
+
   holdings(): readonly CatalogEntry[] {
     const managed = this.parts.managed?.holdings() ?? [];
     return [...this.views.holdings(), ...managed.filter((held) => !this.views.has(held))];

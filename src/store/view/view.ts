@@ -1,5 +1,15 @@
-import { badInput, didYouMean, messageOf, type BeringError, type Predicate, type Prefixes } from '../../logic/index.js';
-import type { ViewDefinition } from '../connector.js';
+import {
+  badInput,
+  didYouMean,
+  hasCode,
+  messageOf,
+  type BeringError,
+  type Predicate,
+  type Prefixes,
+  type Term,
+} from '../../logic/index.js';
+import type { StoreOptions, ViewDefinition } from '../connector.js';
+import type { BrokenView } from '../store.js';
 import { naturalTemplate, parseTemplate, type Template } from './template.js';
 
 /** How the rows of a query become atoms. */
@@ -15,6 +25,17 @@ export interface View {
 
 export function badView(store: string, { name, place }: ViewDefinition, reason: string): BeringError {
   return badInput(`View ${name} of store "${store}": ${reason}`, place);
+}
+
+/** Notes why a view cannot be opened. Throws the error if it is not the view's fault, or the store may have no such view. */
+export function noteBroken(
+  broken: Map<Term, BrokenView>,
+  { name, terms }: ViewDefinition,
+  error: unknown,
+  options: StoreOptions,
+): void {
+  if (!options.keepsBrokenViews || !hasCode(error, 'BAD_INPUT')) throw error;
+  broken.set(name, { error, arity: terms?.length });
 }
 
 /** Checks a view against the columns that its query returns. Throws BAD_INPUT that names the view. */

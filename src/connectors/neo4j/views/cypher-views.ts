@@ -1,8 +1,9 @@
-import { predicateKey, predicateOf, type Algebra, type Predicate, type Variable } from '../../../logic/index.js';
+import { predicateKey, predicateOf, type Algebra, type Predicate, type Term, type Variable } from '../../../logic/index.js';
 import {
   offerJoin,
   type AtomBatch,
   type Bid,
+  type BrokenView,
   type CatalogEntry,
   type Deadline,
   type Declined,
@@ -12,7 +13,7 @@ import {
   type Offer,
   type StoreOptions,
 } from '../../../store/index.js';
-import { badView, checkView, enumerateView, offerViews } from '../../../store/view/index.js';
+import { badView, checkView, enumerateView, noteBroken, offerViews } from '../../../store/view/index.js';
 import type { Connection } from '../connection.js';
 import { MAX_JOINED_ATOMS } from '../costs.js';
 import { CypherView } from './cypher-view.js';
@@ -22,6 +23,7 @@ import { joinViews } from './join.js';
 
 /** The views of one store. */
 export class CypherViews {
+  broken: ReadonlyMap<Term, BrokenView> = new Map();
   private views: ReadonlyMap<string, CypherView> = new Map();
   private readonly engine: CypherEngine;
 
@@ -35,7 +37,7 @@ export class CypherViews {
   /** Checks the views the first time, and learns each time which indexes there are. */
   async refresh(): Promise<void> {
     if (this.options.views.length === 0) return;
-    const views = this.views.size ? this.views : await this.prepare();
+    const views = this.views.size && !this.broken.size ? this.views : await this.prepare();
     const indexes = await readIndexes(this.connection);
     for (const view of views.values()) view.useIndexes(indexes ?? []);
     await this.engine.describe(views, indexes ?? []);
@@ -80,12 +82,18 @@ export class CypherViews {
 
   private async prepare(): Promise<Map<string, CypherView>> {
     const views = new Map<string, CypherView>();
+    const broken = new Map<Term, BrokenView>();
     for (const definition of this.options.views) {
-      const source = await CypherView.prepare(this.connection, definition, this.options);
-      const key = predicateKey(source.view.predicate);
-      if (views.has(key)) throw badView(this.options.name, definition, 'another view has the same name and arity');
-      views.set(key, source);
+      try {
+        const source = await CypherView.prepare(this.connection, definition, this.options);
+        const key = predicateKey(source.view.predicate);
+        if (views.has(key)) throw badView(this.options.name, definition, 'another view has the same name and arity');
+        views.set(key, source);
+      } catch (error) {
+        noteBroken(broken, definition, error, this.options);
+      }
     }
+    [this.views, this.broken] = [views, broken];
     return views;
   }
 

@@ -6,6 +6,7 @@ import {
   type Match,
   type Predicate,
   type Rule,
+  type Term,
   type Variable,
 } from '../../../logic/index.js';
 import {
@@ -13,6 +14,7 @@ import {
   OfferWithdrawn,
   type AtomBatch,
   type Bid,
+  type BrokenView,
   type CatalogEntry,
   type Declined,
   type EnumerateRequest,
@@ -25,6 +27,7 @@ import {
   boundColumns,
   checkView,
   enumerateView,
+  noteBroken,
   offerViews,
   type NativeEngine,
   type NativeStatement,
@@ -48,6 +51,7 @@ interface OpenView {
 
 /** The views of one SQL database. */
 export class SqlViews {
+  broken: ReadonlyMap<Term, BrokenView> = new Map();
   /** By predicate. Several are a union, and each of those is also here alone, under its `memberName`. */
   private views: ReadonlyMap<string, readonly OpenView[]> = new Map();
   private predicates: readonly Predicate[] = [];
@@ -74,6 +78,7 @@ export class SqlViews {
     if (performance.now() < this.describedAt + DESCRIPTION_MS) return;
     const catalog = new ViewCatalog(this.database, this.options);
     const views = new Map<string, OpenView[]>();
+    const broken = new Map<Term, BrokenView>();
     const deadline = new Deadline();
     for (const definition of this.options.views) {
       try {
@@ -81,7 +86,8 @@ export class SqlViews {
         const key = predicateKey(view.view.predicate);
         views.set(key, [...(views.get(key) ?? []), { view, source: new SqlViewSource(this.database, view) }]);
       } catch (error) {
-        throw error instanceof QueryRefused ? badView(this.options.name, definition, error.message) : error;
+        const fault = error instanceof QueryRefused ? badView(this.options.name, definition, error.message) : error;
+        noteBroken(broken, definition, fault, this.options);
       }
       await deadline.pause();
     }
@@ -99,7 +105,7 @@ export class SqlViews {
         union.forEach((open, i) => views.set(predicateKey({ name: memberName(name, i), arity }), [open]));
     }
     this.hasUnions = views.size > this.predicates.length;
-    this.views = views;
+    [this.views, this.broken] = [views, broken];
     this.describedAt = performance.now();
   }
 
