@@ -7,6 +7,8 @@ import { isVariable, type Term, type Variable } from './term.js';
  * `compare` applies the comparison that its third argument spells, but never between a date and a date-time.
  * `bucket` takes a date or a time, a unit and a time zone, and gives the start of that unit.
  * `bnode` is the unknown that belongs to a text. `rand` and `struuid` are new in each row, so they stand only in an `extend`.
+ * `position` is the place of its first argument among the others, from 0. `member` takes the text of a JSON value, a type and a path.
+ * `some` takes the text of a JSON list, the datatype of its strings, and a condition in which `item` stands for each item.
  */
 export const OPERATORS = [
   ...['same', 'different', '=', '!=', '<', '<=', '>', '>=', 'in', 'and', 'or', 'not', 'bound', 'if', 'coalesce'],
@@ -15,7 +17,8 @@ export const OPERATORS = [
   ...['isiri', 'isblank', 'isliteral', 'isnumeric'],
   ...['strlen', 'substr', 'ucase', 'lcase', 'concat', 'contains', 'strstarts', 'strends', 'strbefore', 'strafter'],
   ...['regex', 'replace', 'encode_for_uri', 'year', 'month', 'day', 'hours', 'minutes', 'seconds'],
-  ...['tz', 'timezone', 'md5', 'sha1', 'sha256', 'sha384', 'sha512', 'compare', 'bnode', 'rand', 'struuid', 'bucket'],
+  ...['tz', 'timezone', 'md5', 'sha1', 'sha256', 'sha384', 'sha512', 'compare', 'bnode', 'rand', 'struuid'],
+  ...['position', 'member', 'some', 'item', 'bucket'],
 ] as const;
 
 export type Operator = (typeof OPERATORS)[number];
@@ -31,6 +34,8 @@ export type Expression = Term | Call;
 export function call(operator: Operator, ...args: Expression[]): Call {
   return { operator, args };
 }
+
+export const ITEM: Call = call('item');
 
 export function expressionVariables(expression: Expression): Variable[] {
   if (typeof expression === 'string') return isVariable(expression) ? [expression] : [];

@@ -8,6 +8,7 @@ export * from './counted.js';
 export * from './decimal.js';
 export * from './errors.js';
 export * from './expression.js';
+export * from './json.js';
 export * from './limits.js';
 export * from './literal.js';
 export * from './order.js';

@@ -1,11 +1,11 @@
 import { compareNumerals } from './decimal.js';
 import { isNumber, isText, lexicalOf, literalOf } from './literal.js';
-import { instantOf } from './temporal.js';
+import { instantOf, lengthOf } from './temporal.js';
 import { FALSE, TRUE, iriOf, kindOf, type Term } from './term.js';
 import { XSD } from './vocabulary.js';
 
 /** Families of terms, in sorting order. */
-const Family = { unknown: 0, name: 1, number: 2, boolean: 3, instant: 4, text: 5, other: 6 } as const;
+const Family = { unknown: 0, name: 1, number: 2, boolean: 3, instant: 4, text: 5, duration: 6, other: 7 } as const;
 
 /** What a term sorts by, worked out once so that a sort does not parse it at every comparison. */
 export interface SortKey {
@@ -25,6 +25,8 @@ export function sortKey(term: Term): SortKey {
   const { lexical, datatype, language } = literalOf(term);
   const instant = datatype === `${XSD}dateTime` || datatype === `${XSD}date` ? instantOf(lexical) : undefined;
   if (instant !== undefined) return { term, family: Family.instant, text: '', value: instant };
+  const length = datatype === `${XSD}duration` ? lengthOf(lexical) : undefined;
+  if (length !== undefined) return { term, family: Family.duration, text: '', value: length };
   return { term, family: language ? Family.text : Family.other, text: lexical, value: 0 };
 }
 
@@ -63,7 +65,7 @@ function compareWithinFamily(a: SortKey, b: SortKey): number {
   return a.value - b.value || compareText(a.text, b.text);
 }
 
-/** The total order of terms: unknowns, names, numbers, booleans, dates, text, other literals. */
+/** The total order of terms: unknowns, names, numbers, booleans, dates, text, durations, other literals. */
 export function compareSortKeys(a: SortKey, b: SortKey): number {
   return a.family - b.family || compareWithinFamily(a, b) || compareText(a.term, b.term);
 }

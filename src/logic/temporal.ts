@@ -63,3 +63,15 @@ export function instantOf(lexical: string): number | undefined {
   const instant = day + ((field(4) * 60 + field(5) - offset) * 60 + field(6) + field(7)) * 1000;
   return Number.isNaN(instant) ? undefined : instant;
 }
+
+const SIGNED_DURATION =
+  /^(-?)P(?=.)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?(?:T(?=.)(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?\d+(?:\.\d+)?)S)?)?$/;
+const SECONDS_IN = [360 * 86_400, 30 * 86_400, 86_400, 3600, 60, 1];
+
+/** The seconds in a duration, with a month as 30 days, as in SQL. Its parts may have signs of their own, as databases write them. */
+export function lengthOf(lexical: string): number | undefined {
+  const match = SIGNED_DURATION.exec(lexical);
+  if (!match) return undefined;
+  const length = SECONDS_IN.reduce((sum, seconds, i) => sum + seconds * Number(match[i + 2] ?? 0), 0);
+  return Number.isFinite(length) ? (match[1] ? -length : length) : undefined;
+}

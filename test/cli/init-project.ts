@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { bering } from '../support/cli.js';
@@ -24,6 +24,9 @@ export async function initAndServe(sources: string[], env: Record<string, string
   const folder = scratch();
   const { status, stdout, stderr } = await bering(folder, ['init', ...sources]);
   assert.equal(status, 0, stderr);
+  // A user may still ask for the order of terms, which the database must then not be trusted with.
+  const schemaFile = join(folder, 'schema.graphql');
+  writeFileSync(schemaFile, readFileSync(schemaFile, 'utf8').replace('odd: KbUnordered', 'odd: KbJSON'));
   Object.assign(process.env, env);
   const checked = await bering(folder, ['check']);
   assert.equal(checked.status, 0, checked.stdout + checked.stderr);

@@ -12,6 +12,7 @@ import type { Server } from '../../stores/server.js';
 import { bering } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { realServer } from '../support/servers.js';
+import { neo4jTypeTests } from '../types/neo4j.js';
 import { largeTable, sortsInTheDatabase } from './init-large-table.js';
 import { initAndServe, sqliteFile, type Project } from './init-project.js';
 
@@ -110,7 +111,7 @@ describe('init on PostgreSQL, as a user who may only read', { skip: postgres.ski
 
   it('reads every schema, and passes over partitions and what may not be read', async () => {
     assert.deepEqual(await project.nodes('oldPerson', 'mood doc tags fine until'), [
-      { mood: 'glad', doc: '{"a":1}', tags: '{1}', fine: true, until: 'infinity' },
+      { mood: 'glad', doc: { a: 1 }, tags: [1], fine: true, until: 'infinity' },
     ]);
     assert.doesNotMatch(project.read('schema.graphql'), /Hidden|Part/);
   });
@@ -244,6 +245,8 @@ describe('init on a graph made with plain Cypher', { skip: graph.skip }, () => {
     assert.deepEqual(answers.records, [{ T: 5, N: 'Ann' }]);
   });
 });
+
+describe('init on a graph with every type', { skip: graph.skip }, () => neo4jTypeTests(graph.server));
 
 describe('init on a SPARQL endpoint', { skip: endpoint.skip }, () => {
   before(async () => {

@@ -3,6 +3,7 @@ import { describe, it } from 'node:test';
 import { connector } from '../../src/connectors/mysql/index.js';
 import { startMysql } from '../../stores/mysql/server.js';
 import { realServer } from '../support/servers.js';
+import { mysqlTypeTests } from '../types/mysql.js';
 import { conformance, lookUp, storeOptions } from './conformance.js';
 
 const { server, skip } = await realServer('MySQL', startMysql);
@@ -10,6 +11,8 @@ const { server, skip } = await realServer('MySQL', startMysql);
 describe("Oracle's MySQL 9", { skip }, () => {
   const { url, user, password } = server ?? {};
   conformance(() => connector.create({ url, user, password }, storeOptions()), { batchSizes: [] });
+
+  if (!skip) mysqlTypeTests('MySQL', server);
 
   it('speaks TLS with the certificate that the server made itself, unless that is to be checked', async () => {
     const query = "SELECT variable_value FROM performance_schema.session_status WHERE variable_name = 'Ssl_version'";

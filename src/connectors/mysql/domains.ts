@@ -7,6 +7,7 @@ import {
   plainDomain,
   searchPattern,
   textOf,
+  timeOf,
   timestampOf,
   type Kind,
 } from '../sql/index.js';
@@ -71,6 +72,16 @@ export function domainOf(kind: Kind, bytes: number): Domain | undefined {
     case 'timestamp':
     case 'instant':
       return temporal('dateTime', timestampOf);
+    case 'time': {
+      // A span that is no time of day is read as text.
+      const isClock = (column: string): string => `(TIME_TO_SEC(${column}) >= 0 AND TIME_TO_SEC(${column}) < 86400)`;
+      return {
+        ...plainDomain('time'),
+        within: (column, family) => (family === 'time' ? isClock(column) : family === 'text' ? undefined : NEVER),
+        bound: (term, bind) => mapDefined(timeOf(term), (text) => `CAST(${bind(text)} AS TIME(6))`),
+        strays: (column) => `NOT ${isClock(column)}`,
+      };
+    }
     case 'bytes':
       return { ...plainDomain(undefined), sortable: undefined, extreme: undefined };
     default:

@@ -1,6 +1,7 @@
 import mysql, { type FieldPacket } from 'mysql2';
 import type { ColumnFilter, SourceValue } from '../../store/view/index.js';
 import {
+  asBoolean,
   isOfKind,
   likePattern,
   numberFilter,
@@ -11,6 +12,7 @@ import {
   type Kind,
 } from '../sql/index.js';
 import { domainOf, utf8Bytes } from './domains.js';
+import { asDuration, memberOf } from './further-types.js';
 
 const { Types } = mysql;
 const BINARY_CHARSET = 63;
@@ -64,12 +66,14 @@ export function columnType(field: FieldPacket & MariadbField, collation: string)
     return { name: '', family: undefined, spellingFamily: undefined, accepts: (): boolean => true };
   const isRounded = kind === 'float' && field.decimals < 31;
   const unsearchable = isRounded || UNSEARCHABLE.includes(field.columnType) || field.extendedFormat === 'json';
-  const special = unsearchable || !!field.extendedTypeName || !!(Number(field.flags) & ENUM_OR_SET_FLAGS);
+  const special = unsearchable || !!field.extendedTypeName;
+  const isListed = !!(Number(field.flags) & ENUM_OR_SET_FLAGS);
   const isOddNumber = field.columnType === Types.YEAR || field.columnType === Types.BIT;
   const isExact = kind === 'integer' || kind === 'decimal';
   const name = kind === 'text' && !unsearchable && !field.extendedTypeName ? collation : '';
-  const family = special || isOddNumber ? undefined : isExact ? 'number' : name || kind;
-  return {
+  const family = special || isOddNumber ? undefined : isExact ? 'number' : (isListed ? 'listed ' : '') + (name || kind);
+  const isJson = field.columnType === Types.JSON || field.extendedFormat === 'json';
+  const type: ColumnType = {
     name,
     family,
     spellingFamily: family,
@@ -82,7 +86,15 @@ export function columnType(field: FieldPacket & MariadbField, collation: string)
       if (kind === 'text') return textFilter(column, filter, bind);
       return isExact || kind === 'float' ? numberFilter(kind, column, filter) : undefined;
     },
+    readAs: (reading) =>
+      reading === 'boolean' && isExact
+        ? asBoolean(type)
+        : reading === 'duration' && kind === 'time'
+          ? asDuration(type)
+          : undefined,
+    ...(isJson && { member: memberOf }),
   };
+  return type;
 }
 
 /** It is an error to compare a column with text that its character set lacks, unless that text is converted first. */

@@ -36,7 +36,9 @@ const UNIQUE = `SHOW CONSTRAINTS YIELD type, entityType, labelsOrTypes, properti
 const PROPERTIES = `UNWIND keys(x) AS property WITH property, x[property] AS value
   UNWIND CASE WHEN value = [] THEN [null] ELSE value END AS item
   RETURN DISTINCT property, value IS :: LIST<ANY> AS isList,
-    CASE WHEN item IS :: INTEGER AND NOT -2147483648 <= item <= 2147483647 THEN 'LONG' ELSE valueType(item) END AS type`;
+    CASE WHEN item IS :: INTEGER AND NOT -2147483648 <= item <= 2147483647 THEN 'LONG'
+      WHEN item IS :: DURATION NOT NULL THEN CASE item.months WHEN 0 THEN 'DURATION' ELSE 'MONTHS' END
+      WHEN item IS :: FLOAT NOT NULL THEN CASE WHEN -1.7976931348623157e308 <= item <= 1.7976931348623157e308 THEN 'FLOAT' ELSE 'INFINITE' END ELSE valueType(item) END AS type`;
 const ENDS = `UNWIND labels(a) + [''] AS source RETURN DISTINCT source, labels(b) AS targets`;
 
 const KINDS: Readonly<Record<string, ValueKind>> = {
@@ -48,6 +50,12 @@ const KINDS: Readonly<Record<string, ValueKind>> = {
   DATE: 'date',
   'LOCAL DATETIME': 'dateTime',
   'ZONED DATETIME': 'dateTime',
+  'LOCAL TIME': 'time',
+  'ZONED TIME': 'opaque',
+  DURATION: 'duration',
+  // Neo4j sorts by a month of 30.44 days, and takes no number of days as equal to one.
+  MONTHS: 'unordered',
+  POINT: 'json',
 };
 
 export const introspection: GraphIntrospection = {
@@ -148,8 +156,19 @@ function propertiesOf(rows: readonly Row[], unique: readonly Row[] = []): Proper
   const groups = groupBy(rows, ([name]) => name!);
   return sortedBy(groups, ([name]) => name).map(([name, uses]) => {
     const types = uses.map(([, , type]) => type!.replace(' NOT NULL', '')).filter((type) => type !== 'NULL');
-    const kind = commonKind(types.map((type) => KINDS[type] ?? 'any'));
-    const isList = uses.some(([, flag]) => flag === 'true');
-    return { name, kind, isList, isUnique: !isList && unique.some(([, key]) => key === name) };
+    const common = commonKind(types.map((type) => KINDS[type] ?? 'unordered'));
+    // Values of several types sort in another order there.
+    const kind = common === 'any' ? 'unordered' : common;
+    const shapes = new Set(uses.map(([, flag]) => flag === 'true'));
+    const [isList, isSometimesList] = [!shapes.has(false), shapes.size > 1];
+    if (isList && (kind === 'json' || kind === 'unordered' || kind === 'opaque'))
+      return { name, kind: 'json', isSometimesList, isUnique: false };
+    return {
+      name,
+      kind,
+      isList,
+      isSometimesList,
+      isUnique: !shapes.has(true) && unique.some(([, key]) => key === name),
+    };
   });
 }

@@ -5,6 +5,7 @@ import type { Connection, ResultColumn, Role, Table } from '../sql/index.js';
 import { readTable, readTextOrders } from './catalog.js';
 import { CANCEL_MS, hangUp, isBackend, type Dialler } from './dialler.js';
 import type { TextOrder } from './domains.js';
+import { furtherType, readTypeFacts, type TypeFacts } from './further-types.js';
 import { columnType, hasCollation, parserOf } from './types.js';
 
 /** How values are printed, whatever the server's defaults. */
@@ -15,6 +16,8 @@ const SETTINGS = [
   'extra_float_digits = 3',
   'standard_conforming_strings = on',
 ];
+/** Long enough to describe all the views of a store. */
+const TYPE_FACTS_MS = 10_000;
 const OLDEST_VERSION = 11;
 /** Our own tables are always read by an index that we chose, however old the planner's statistics are. */
 const BY_INDEX = ['enable_seqscan', 'enable_bitmapscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']
@@ -27,6 +30,7 @@ const TYPES = { getTypeParser: parserOf } as pg.CustomTypesConfig;
 
 export class PostgresConnection implements Connection {
   alive: boolean = true;
+  private typeFacts: { readonly facts: TypeFacts; readonly until: number } | undefined;
   /** Set with each statement, so that no earlier one can have undone it. The server's limit outlives a dead gateway. */
   private guard: string = '';
   /** Behind a pooler such as PgBouncer each transaction may get another backend, so nothing can be left in the session. */
@@ -106,9 +110,18 @@ export class PostgresConnection implements Connection {
         )
       : [];
     const orderOf = (this.textOrders ??= await readTextOrders((asking) => this.rows(asking)));
+    if (performance.now() > (this.typeFacts?.until ?? -Infinity))
+      this.typeFacts = {
+        facts: await readTypeFacts((asking) => this.rows(asking)),
+        until: performance.now() + TYPE_FACTS_MS,
+      };
     return fields.map(({ name, dataTypeID }, i) => {
       const collation = String(collations?.[i] ?? '');
-      return { name, type: columnType(dataTypeID, collation, orderOf(collation)) };
+      const order = orderOf(collation);
+      return {
+        name,
+        type: furtherType(dataTypeID, columnType(dataTypeID, collation, order), order, this.typeFacts!.facts),
+      };
     });
   }
 

@@ -11,7 +11,7 @@ import {
   type Dialect,
   type ViewDialect,
 } from '../sql/index.js';
-import { PRINTED, columnType } from './types.js';
+import { PRINTED, columnType, type PostgresType } from './types.js';
 
 function quoted(text: string): string {
   return `E'${text.replace(/['\\]/g, '$&$&')}'`;
@@ -95,8 +95,14 @@ export const viewDialect: ViewDialect = {
   fold: (name, isQuoted) => (isQuoted ? name : name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())),
 
   among(operands, rows, bind) {
-    const columns = operands.map(({ sql, type }) => (type.name === PRINTED ? `format('%s', ${sql})` : sql));
-    const types = operands.map(({ type }) => (type.name === PRINTED ? 'text' : type.name));
+    const keyed = operands.map(({ sql, type }, i): [string, string] => {
+      const own = (type as PostgresType).keyed?.(
+        sql,
+        rows.map((row) => row[i]!),
+      );
+      return own ?? (type.name === PRINTED ? [`format('%s', ${sql})`, 'text'] : [sql, type.name]);
+    });
+    const [columns, types] = [keyed.map(([sql]) => sql), keyed.map(([, type]) => type)];
     // Only under a plain `=` does the planner see that an index is in order on its next column.
     if (rows.length === 1)
       return columns.map((column, i) => `${column} = ${bind(inputText(rows[0]![i]!))}::${types[i]}`).join(' AND ');

@@ -8,6 +8,7 @@ import {
   plainDomain,
   searchPattern,
   textOf,
+  timeOf,
   timestampOf,
 } from '../sql/index.js';
 
@@ -106,6 +107,13 @@ const DOMAINS: Readonly<Record<string, Domain>> = {
   date: temporal('date', dateOf),
   timestamp: temporal('dateTime', timestampOf),
   timestamptz: temporal('dateTime', timestampOf),
+  // The end of the day is read as text.
+  time: {
+    ...plainDomain('time'),
+    within: (column, family) => (family === 'time' ? `${column} < '24:00'` : family === 'text' ? undefined : NEVER),
+    bound: (term, bind) => mapDefined(timeOf(term), bind),
+    strays: (column) => `${column} = '24:00'`,
+  },
   bytea: { ...plainDomain(undefined), extreme: undefined },
 };
 

@@ -5,6 +5,7 @@ import {
   type TableCatalog,
   type TableSchema,
   type ValueKind,
+  type ValueType,
 } from '../../store/introspection/index.js';
 import { quoteName, tablesOf, widenForMisfits, type DeclaredType, type Misfit } from '../sql/index.js';
 
@@ -16,15 +17,17 @@ const IS_USERS = `s.nspname !~ '^pg_' AND s.nspname <> 'information_schema' AND 
 const BASE_TYPES = `WITH RECURSIVE under(id, base) AS (
     SELECT oid, oid FROM pg_type UNION ALL
     SELECT u.id, d.typbasetype FROM under u JOIN pg_type d ON d.oid = u.base AND d.typtype = 'd'),
-  bases AS (SELECT u.id, b.* FROM under u JOIN (SELECT oid AS base, typname, typtype FROM pg_type) b USING (base) WHERE b.typtype <> 'd')`;
+  bases AS (SELECT u.id, b.* FROM under u JOIN (SELECT oid AS base, typname, typtype, typelem, typlen FROM pg_type) b USING (base) WHERE b.typtype <> 'd')`;
 const COLUMNS = `${BASE_TYPES}
   SELECT ${OWNER}, coalesce(s.nspname = current_schema(), false)::int AS is_default,
     (t.relkind IN ('v', 'm'))::int AS is_view, a.attnum::int AS place, a.attname::text AS "column", b.typname::text AS type,
     (a.attnotnull AND t.relkind <> 'f' AND (t.oid, ARRAY[a.attnum]) NOT IN
       (SELECT conrelid, conkey FROM pg_constraint WHERE contype = 'n' AND NOT convalidated AND conkey IS NOT NULL))::int AS required,
     col_description(t.oid, a.attnum) AS remark, obj_description(t.oid, 'pg_class') AS table_remark,
-    coalesce(to_jsonb(o) ->> 'collisdeterministic', 'true') AS is_exact
+    coalesce(to_jsonb(o) ->> 'collisdeterministic', 'true') AS is_exact, a.atttypmod AS size,
+    e.typname::text AS item, (SELECT json_agg(enumlabel ORDER BY enumsortorder)::text FROM pg_enum WHERE enumtypid IN (b.base, e.base)) AS labels
   FROM ${RELATIONS} JOIN pg_attribute a ON a.attrelid = t.oid JOIN bases b ON b.id = a.atttypid
+    LEFT JOIN bases e ON e.id = b.typelem AND b.typlen < 0 AND b.typname LIKE '\\_%'
     LEFT JOIN pg_collation o ON o.oid = a.attcollation
   WHERE t.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT t.relispartition AND t.relispopulated
     AND a.attnum > 0 AND NOT a.attisdropped AND ${IS_USERS} AND has_column_privilege(t.oid, a.attnum, 'SELECT')`;
@@ -56,31 +59,43 @@ const LEFT_OUT = `SELECT ${OWNER}, '' AS "constraint" FROM ${RELATIONS} WHERE NO
   UNION ALL SELECT ${OWNER}, c.conname::text FROM ${RELATIONS} JOIN pg_constraint c ON c.conrelid = t.oid
   WHERE c.contype = 'f' AND c.conparentid = 0 AND ${IS_PERIOD} AND ${IS_USERS}`;
 
-const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
-  [/^int[24]$/, 'int'],
-  [/^int8$/, 'long'],
-  [/^float[48]$/, 'float'],
-  [/^numeric$/, 'decimal'],
-  [/^bool$/, 'boolean'],
-  [/^date$/, 'date'],
-  [/^timestamp(?:tz)?$/, 'dateTime'],
-  [/^(?:bytea|time)$/, 'any'],
+/** Any other type is opaque. */
+const TYPES: readonly (readonly [RegExp, ValueType])[] = [
+  [/^int[24]$/, { kind: 'int' }],
+  [/^int8$/, { kind: 'long' }],
+  [/^float[48]$/, { kind: 'float' }],
+  [/^numeric$/, { kind: 'decimal' }],
+  [/^money$/, { kind: 'decimal', cast: ' as money' }],
+  [/^bool$/, { kind: 'boolean' }],
+  [/^(?:text|varchar|name|uuid)$/, { kind: 'text' }],
+  [/^bpchar$/, { kind: 'text', cast: ' as trimmed' }],
+  [/^citext$/, { kind: 'caseless' }],
+  [/^date$/, { kind: 'date' }],
+  [/^timestamp(?:tz)?$/, { kind: 'dateTime' }],
+  [/^time$/, { kind: 'time' }],
+  [/^interval$/, { kind: 'duration', cast: ' as duration' }],
+  [/^bytea$/, { kind: 'bytes' }],
+  [/^jsonb?$/, { kind: 'json' }],
+  [
+    /^(?:char|timetz|inet|cidr|macaddr8?|(?:var)?bit|pg_lsn|tsvector|[oxct]id|xid8|reg\w+|(?:int[48]|date|ts|tstz)(?:multi)?range)$/,
+    { kind: 'unordered' },
+  ],
 ];
+const LISTED: readonly ValueKind[] = ['int', 'long', 'float', 'decimal', 'boolean', 'text', 'date', 'dateTime', 'time'];
 
-const NOT_FINITE: Misfit = {
-  test: (column) => `${column}::text IN ('NaN', 'Infinity', '-Infinity')`,
-  instead: { kind: 'any' },
-};
-const FAR_DATE: Misfit = {
-  test: (column) => `${column} < '0001-01-01' OR ${column} >= '10000-01-01'`,
-  instead: { kind: 'any' },
-};
+const misfit = (test: Misfit['test']): Misfit => ({ test, instead: { kind: 'unordered' } });
+const NOT_FINITE = misfit((column) => `${column}::text IN ('NaN', 'Infinity', '-Infinity')`);
+const FAR_DATE = misfit((column) => `${column} < '0001-01-01' OR ${column} >= '10000-01-01'`);
 const MISFITS: Partial<Record<ValueKind, Misfit>> = {
   float: NOT_FINITE,
   decimal: NOT_FINITE,
   date: FAR_DATE,
   dateTime: FAR_DATE,
+  time: misfit((column) => `${column} = '24:00'`),
+  // Also all intervals of a server that prints them in another style than its usual one.
+  duration: misfit((column) => `${column}::text LIKE '%infinity' OR current_setting('IntervalStyle') <> 'postgres'`),
 };
+const NESTED: Misfit = { test: (column) => `array_ndims(${column}) > 1`, instead: { kind: 'json', cast: ' as list' } };
 
 export const catalog: TableCatalog = {
   quote: quoteName,
@@ -102,11 +117,27 @@ async function read(inquiry: Inquiry): Promise<TableSchema[]> {
     );
   }
   const tables = tablesOf({ columns, keys, foreignKeys }, inquiry, quoteName, typeOf);
-  return widenForMisfits(tables, inquiry, quoteName, ({ kind }) => MISFITS[kind]);
+  return widenForMisfits(tables, inquiry, quoteName, ({ kind, isList }) => (isList ? NESTED : MISFITS[kind]));
 }
 
-function typeOf(type: string, [isExact]: Row): DeclaredType {
-  const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'text';
-  const isText = /^(?:text|varchar)$/.test(type) && isExact === 'true';
-  return { kind, spelling: isText ? 'text' : /^(?:uuid|date|bytea)$/.test(type) ? type : undefined };
+function typeOf(type: string, [isExact, size, item, labels]: Row): DeclaredType {
+  const name = item || type;
+  const enumeration = labels ? { name, labels: JSON.parse(labels) as string[] } : undefined;
+  const found = enumeration
+    ? { kind: 'text' as const, enumeration }
+    : TYPES.find(([pattern]) => pattern.test(name))?.[1];
+  if (!found) return { kind: 'opaque' };
+  if (item)
+    return LISTED.includes(found.kind) && !('cast' in found)
+      ? { ...found, isList: true, cast: ' as list' }
+      : { kind: 'opaque' };
+  const text = /^(?:text|varchar)$/.test(type)
+    ? 'text'
+    : type === 'bpchar' && size !== '-1'
+      ? `char ${size}`
+      : undefined;
+  return {
+    ...found,
+    spelling: enumeration || /^(?:uuid|date|bytea)$/.test(type) ? type : isExact === 'true' ? text : undefined,
+  };
 }

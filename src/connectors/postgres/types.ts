@@ -14,6 +14,11 @@ import { domainOf, type TextOrder } from './domains.js';
 /** The name for all other types, such as enums, arrays and JSON. Their values are the text that they print as. */
 export const PRINTED = 'printed';
 
+export interface PostgresType extends ColumnType {
+  /** What to compare with these keys, and the type that they are cast to, if not the column itself and `name`. */
+  keyed?(column: string, keys: readonly SourceValue[]): [sql: string, type: string];
+}
+
 /** By object id: the type that keys are cast to, and its kind. */
 const TYPES: Readonly<Record<number, readonly [name: string, kind: Kind]>> = {
   16: ['bool', 'boolean'],

@@ -33,7 +33,9 @@ const STORED_KINDS: Readonly<Record<string, ValueKind>> = {
   real: 'float',
   text: 'text',
   miscoded: 'text',
-  blob: 'any',
+  json: 'text',
+  infinite: 'unordered',
+  blob: 'bytes',
 };
 
 export const catalog: TableCatalog = {
@@ -109,10 +111,12 @@ function sampleOf(entry: Row, columns: readonly Row[], size: number): string {
 
 /** A column takes values of any type whatever it declares, so the data decides. One row: a list for each column, and a count. */
 function kindsFound(sample: string, columns: readonly Row[], isUtf8: boolean): string {
-  const lists = columns.map(([, name], i) => {
+  const lists = columns.map(([, name, declared], i) => {
     const column = quoteName(name!);
     const isMiscoded = `typeof(${column}) = 'text' AND ${column} GLOB '*[^ -~]*' AND ${decoded(column)} <> ${column} COLLATE BINARY`;
     return `group_concat(DISTINCT CASE WHEN ${isUtf8 ? isMiscoded : '0'} THEN 'miscoded'
+      WHEN typeof(${column}) = 'text' AND ${/JSON/i.test(declared!) ? `json_valid(${column})` : '0'} THEN 'json'
+      WHEN typeof(${column}) = 'real' AND abs(${column}) = 9e999 THEN 'infinite'
       WHEN typeof(${column}) <> 'integer' THEN typeof(${column})
       WHEN ${column} IN (0, 1) THEN 'bit' WHEN ${column} BETWEEN -2147483648 AND 2147483647 THEN 'int' ELSE 'long' END) AS c${i}`;
   });
@@ -146,7 +150,7 @@ function toTable(entry: Row, rows: readonly Row[], found: Row, inquiry: Inquiry,
     const required = (notNull === '1' || place !== '0') && !classes.includes('null');
     const kind = kindOf(declared!, classes);
     const spelling = kind === 'int' || kind === 'long' ? 'integer' : undefined;
-    return { name: column!, kind, required, spelling, cast: kind === 'boolean' ? '^^xsd:boolean' : undefined };
+    return { name: column!, kind, required, spelling, cast: kind === 'boolean' ? ' as boolean' : undefined };
   });
   const isCertain = (column: string): boolean =>
     new Set(stored.get(column)!.map((storage) => storage.replace(/bit|int|long/, 'integer'))).size <= 1 &&
@@ -166,6 +170,8 @@ function toTable(entry: Row, rows: readonly Row[], found: Row, inquiry: Inquiry,
 function kindOf(declared: string, stored: readonly string[]): ValueKind {
   const classes = stored.filter((storage) => storage !== 'null');
   if (/BOOL/i.test(declared) && classes.every((storage) => storage === 'bit')) return 'boolean';
+  if (/JSON/i.test(declared) && classes.every((storage) => storage === 'json')) return 'json';
+  if (classes.includes('infinite')) return 'unordered';
   const kinds = classes.map((storage) => STORED_KINDS[storage]!);
   const promised = declaredKind(declared);
   if (!kinds.length) return promised;
@@ -177,7 +183,8 @@ function kindOf(declared: string, stored: readonly string[]): ValueKind {
 function declaredKind(declared: string): ValueKind {
   if (/BIG ?INT|INT8/i.test(declared)) return 'long';
   if (/INT/i.test(declared)) return 'int';
-  if (/CHAR|CLOB|TEXT|DATE|TIME|JSON|UUID/i.test(declared)) return 'text';
+  if (/CHAR|CLOB|TEXT|DATE|TIME|UUID/i.test(declared)) return 'text';
+  if (/BLOB/i.test(declared)) return 'bytes';
   return /REAL|FLOA|DOUB|NUM|DEC/i.test(declared) ? 'float' : 'any';
 }
 

@@ -17,10 +17,14 @@ const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
   [/^boolean$/, 'boolean'],
   [/^date$/, 'date'],
   [/^timestamp(?:\(\d+\))?$/, 'dateTime'],
+  [/^time(?:\(\d+\))?$/, 'time'],
   [/^(?:varchar|char|uuid)/, 'text'],
+  [/^varbinary$/, 'bytes'],
+  [/^(?:json$|map\(varchar|array\()/, 'json'],
+  [/^(?:ipaddress|interval .*)$/, 'unordered'],
 ];
 
-const NOT_FINITE: Misfit = { test: (column) => `NOT is_finite(${column})`, instead: { kind: 'any' } };
+const NOT_FINITE: Misfit = { test: (column) => `NOT is_finite(${column})`, instead: { kind: 'unordered' } };
 
 /** As in `trino://HOST:PORT/CATALOG/SCHEMA`. TLS is on with `trino+https://`, or with JDBC's `?SSL=true`. */
 export function locate(url: URL): Location | undefined {
@@ -52,5 +56,7 @@ export const catalog: TableCatalog = {
 };
 
 function typeOf(type: string): DeclaredType {
-  return { kind: KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'any' };
+  const item = /^array\((tinyint|smallint|integer|boolean|varchar(?:\(\d+\))?)\)$/.exec(type)?.[1];
+  const kind = KINDS.find(([pattern]) => pattern.test(item ?? type))?.[1] ?? 'opaque';
+  return { kind, isList: !!item, cast: type.startsWith('char') ? ' as trimmed' : undefined };
 }

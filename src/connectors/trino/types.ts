@@ -1,6 +1,6 @@
 import { XSD, canonicalNumeral, isNumber, literalOf, typedTerm } from '../../logic/index.js';
 import { isTyped, spellingOfValue, type ColumnFilter, type SourceValue } from '../../store/view/index.js';
-import type { ColumnType } from '../sql/index.js';
+import { TRIMMED, withoutComparisons, type ColumnType } from '../sql/index.js';
 import { DOMAINS } from './domains.js';
 import { literal, textLiteral } from './literals.js';
 
@@ -65,7 +65,13 @@ function behaviourOf(name: string): Behaviour {
     case 'varchar':
       return { read: String, accepts: isUnicode, filter: filterText, ...joinable('text') };
     case 'char':
-      return { read: String, accepts: isUnicode, write };
+      return {
+        read: String,
+        accepts: isUnicode,
+        write,
+        readAs: (reading) =>
+          reading === 'trimmed' ? { ...TRIMMED, type: withoutComparisons(trinoType(name)) } : undefined,
+      };
     case 'uuid':
       return { read: String, accepts: isUnicode, write, ...joinable(name) };
     case 'varbinary':

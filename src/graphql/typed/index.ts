@@ -10,7 +10,7 @@ import { describeTypes } from './schema/describe.js';
 import { generateNames } from './schema/names.js';
 import { narrowSdl } from './schema/narrow.js';
 import { readModel, type SchemaOptions, type SchemaSource } from './schema/read-model.js';
-import { SCALAR_TYPES } from './schema/scalar-types.js';
+import { scalarTypesOf } from './schema/scalar-types.js';
 import { summableTypes, typeDefsOf } from './schema/type-defs.js';
 import { joinsOf, predicatesOf, type Join, type PredicateUse } from './schema/usage.js';
 
@@ -31,7 +31,7 @@ export function typedModule(source: SchemaSource, options: SchemaOptions): Typed
   return {
     typeDefs: typeDefsOf(model, names) + subgraphTypeDefs(model),
     resolvers: {
-      ...Object.fromEntries(SCALAR_TYPES.map((type) => [type.name, type])),
+      ...Object.fromEntries(scalarTypesOf(model).map((type) => [type.name, type])),
       ...merged(model.types.map((type) => typeResolvers(type, compiler, summable))),
       Query: { ...queries, ...subgraphResolvers(model, compiler) },
       Mutation: merged(model.types.map((type) => mutationResolvers(model, type, compiler))),

@@ -25,10 +25,11 @@ import { add, ceiling, divide, divideWhole, floor, multiply, negate, remainder }
 import { bucket } from './buckets.js';
 import { cast, resolvedName, str } from './casts.js';
 import { areDatesComparable, dateField, zoneOffset, zoneText } from './dates.js';
+import { member } from './json.js';
 import * as strings from './strings.js';
 
 /** The operators that decide for themselves which of their arguments to evaluate. */
-export type LazyOperator = 'and' | 'or' | 'not' | 'bound' | 'if' | 'coalesce' | 'in';
+export type LazyOperator = 'and' | 'or' | 'not' | 'bound' | 'if' | 'coalesce' | 'in' | 'some' | 'item';
 
 /** A function of bound arguments; null where it has no value. */
 type Strict = (...args: Term[]) => Term | null;
@@ -70,6 +71,12 @@ function compare(a: Term, b: Term, symbol: Term): Term | null {
   if (literalOf(a).datatype === literalOf(b).datatype)
     return areDatesComparable(a, b) ? FUNCTIONS[operator](a, b) : null;
   return operator === '=' || operator === '!=' ? booleanTerm(operator === '!=') : null;
+}
+
+/** A name stands for the text with its spelling, as it does for an enum. */
+function placeAmong(value: Term, listed: readonly Term[]): Term | null {
+  const place = listed.indexOf(isName(value) ? textTerm(iriOf(value)) : value);
+  return place < 0 ? null : numberTerm(place);
 }
 
 function digest(algorithm: string, text: Term): string {
@@ -140,6 +147,8 @@ export const FUNCTIONS: Readonly<Record<Exclude<Operator, LazyOperator>, Strict>
   sha512: hash('sha512'),
   bucket,
   compare,
+  position: (value, ...listed) => placeAmong(value, listed),
+  member,
   bnode: (a) => (isText(a) ? unknownTerm(`q${digest('sha256', a).slice(0, 32)}`) : null),
   rand: () => numberTerm(Math.random()),
   struuid: () => textTerm(randomUUID()),

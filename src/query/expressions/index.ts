@@ -13,6 +13,7 @@ import {
 import { columnOf, keepRows, type Batch, type Column } from '../batch.js';
 import { truthOf } from './casts.js';
 import { FUNCTIONS, isInstant } from './functions.js';
+import { itemsOf } from './json.js';
 
 export { add, divide } from './arithmetic.js';
 export { str } from './casts.js';
@@ -46,13 +47,18 @@ export function rowsWhere(condition: Expression, batch: Batch): Batch {
   return keepRows(batch, tester(condition, batch));
 }
 
-function evaluator(expression: Expression, batch: Batch): Evaluator {
+/** Holds the item that the condition of a `some` is being tested for. */
+interface Cursor {
+  item: Term | null;
+}
+
+function evaluator(expression: Expression, batch: Batch, cursor: Cursor = { item: null }): Evaluator {
   if (typeof expression === 'string') {
     if (!isVariable(expression)) return () => expression;
     const column = columnOf(batch, expression);
     return (row) => column[row]!;
   }
-  const args = expression.args.map((arg) => evaluator(arg, batch));
+  const args = expression.args.map((arg) => evaluator(arg, batch, cursor));
   const [first, second, third] = args as [Evaluator, Evaluator, Evaluator];
   switch (expression.operator) {
     case 'and':
@@ -73,6 +79,18 @@ function evaluator(expression: Expression, batch: Batch): Evaluator {
       );
     case 'if':
       return branch(first, second, third);
+    case 'item':
+      return () => cursor.item;
+    case 'some':
+      return (row) => {
+        const list = first(row);
+        const items = list === null ? undefined : itemsOf(list, second(row)!);
+        const holds = (item: Term | null): boolean => {
+          cursor.item = item;
+          return truthOf(third(row)) === true;
+        };
+        return items ? booleanTerm(items.some(holds)) : null;
+      };
     case 'bound':
       return (row) => booleanTerm(first(row) !== null);
     case 'coalesce':

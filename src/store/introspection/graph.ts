@@ -2,7 +2,8 @@ import type { ValueType } from './values.js';
 
 export interface Property extends ValueType {
   readonly name: string;
-  readonly isList: boolean;
+  /** Whether it is a list in some places and a single value in others. */
+  readonly isSometimesList: boolean;
   /** Whether a constraint keeps two from having the same value. */
   readonly isUnique: boolean;
 }

@@ -1,12 +1,41 @@
 /** What the values of a column are, whichever database they come from. `any` is a mixture. */
 export type ValueKind =
-  'int' | 'long' | 'float' | 'decimal' | 'boolean' | 'text' | 'date' | 'dateTime' | 'name' | 'any';
+  | 'int'
+  | 'long'
+  | 'float'
+  | 'decimal'
+  | 'boolean'
+  | 'text'
+  | 'date'
+  | 'dateTime'
+  | 'time'
+  | 'duration'
+  | 'bytes'
+  | 'json'
+  | 'name'
+  | 'any'
+  /** Text that is compared without regard to case. */
+  | 'caseless'
+  /** Equal values print alike, but the database's order is not that of the print. */
+  | 'unordered'
+  /** Not even that. */
+  | 'opaque';
+
+/** A fixed list of texts, in their order. */
+export interface Enumeration {
+  /** Undefined if it belongs to one column. */
+  readonly name: string | undefined;
+  readonly labels: readonly string[];
+}
 
 /** What a column or a property holds. */
 export interface ValueType {
   readonly kind: ValueKind;
   /** What follows `{column}` in a template to give such values, if they do not come so by themselves. */
   readonly cast?: string | undefined;
+  readonly enumeration?: Enumeration | undefined;
+  /** Whether each value is a list of such, which a view gives as JSON text. */
+  readonly isList?: boolean | undefined;
 }
 
 /** The one kind that covers all of these. */

@@ -6,8 +6,8 @@
 export * from './native/index.js';
 export { columnReference } from './pattern.js';
 export * from './read-view.js';
-export { isTyped, naturalTerm, spellingOfValue, valuesSpelled } from './source-value.js';
+export { isTyped, naturalTerm, spellingOfValue, valuesOf, valuesSpelled } from './source-value.js';
 export type { SourceRow, SourceValue, TypedValue } from './source-value.js';
 export type * from './source.js';
-export { NATURAL_SHAPE, parseTemplate, type Template } from './template.js';
+export { NATURAL_SHAPE, parseTemplate, type Reading, type Template } from './template.js';
 export * from './view.js';

@@ -39,6 +39,8 @@ export interface Template {
   readonly lossless: boolean;
   /** What all its terms have in common; by default, that they are literals. */
   readonly outline?: Outline;
+  /** The name after `as`, until the connector has put that reading in place. */
+  readonly reading?: string | undefined;
   /** Takes a value for each of `columns`. */
   render(values: readonly SourceValue[]): Term;
   /** All the rows of values that give the term, and maybe others; undefined if they are too many to list. */
@@ -63,6 +65,13 @@ export interface TemplateContext {
 
 const NO_VIEW: TemplateContext = { column: (written) => written, refusal: (reason) => badInput(reason) };
 
+/** Another way to take the values of a column as terms than by their own type. */
+export interface Reading {
+  term(value: SourceValue): Term;
+  /** At least the values that give the term. */
+  values(term: Term): SourceValue[];
+}
+
 /** The shape of a bare `{Column}`. */
 export const NATURAL_SHAPE = 'natural';
 
@@ -71,6 +80,7 @@ const CHECKED_IRI = /^iri\((\{(?:\\.|[^\\{}])+\})(?:,\s*(.+))?\)$/su;
 const SCHEME = /^[a-z][a-z\d+.-]*:/i;
 // eslint-disable-next-line no-control-regex -- no IRI holds these
 const NOT_IN_IRI = /[\x00-\x20<>"{}|^`\\]/;
+const READ_AS = /^(\{(?:\\.|[^\\{}])+\}) +as +(\w+)$/su;
 const PREFIXED = /^([\p{L}][\p{L}\p{N}_.-]*)?:(.*)$/su;
 
 export function parseTemplate(text: string, prefixes: Prefixes, context: TemplateContext = NO_VIEW): Template {
@@ -93,6 +103,8 @@ function parse(text: string, prefixes: Prefixes, context: TemplateContext): Temp
   if (text.startsWith('_:')) return blankTemplate(parsePattern(text.slice(2)));
   const [, source, base] = CHECKED_IRI.exec(text) ?? [];
   if (source) return checkedIriTemplate(parsePattern(source), base && parseFixedIri(base, prefixes), context);
+  const [, read, reading] = READ_AS.exec(text) ?? [];
+  if (read) return { ...naturalTemplate(parsePattern(read).columns[0]!), reading };
   const [, column, quoted, language, type] = LITERAL.exec(text) ?? [];
   if (column === undefined && quoted === undefined) {
     const numeral = canonicalNumeral(text);
@@ -116,6 +128,16 @@ export function naturalTemplate(column: string): Template {
     lossless: true,
     render: (values) => naturalTerm(values[0]!),
     candidates: (term) => (isLiteral(term) ? valuesOf(term).map((value) => [value]) : []),
+  };
+}
+
+/** It counts as a natural template, of a column whose type is that of the reading. */
+export function readWith(natural: Template, { term, values }: Reading): Template {
+  return {
+    ...natural,
+    reading: undefined,
+    render: (row) => term(row[0]!),
+    candidates: (sought) => (isLiteral(sought) ? values(sought).map((value) => [value]) : []),
   };
 }
 

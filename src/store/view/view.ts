@@ -10,7 +10,7 @@ import {
 } from '../../logic/index.js';
 import type { StoreOptions, ViewDefinition } from '../connector.js';
 import type { BrokenView } from '../store.js';
-import { naturalTemplate, parseTemplate, type Template } from './template.js';
+import { naturalTemplate, parseTemplate, readWith, type Reading, type Template } from './template.js';
 
 /** How the rows of a query become atoms. */
 export interface View {
@@ -44,6 +44,7 @@ export function defineView(
   definition: ViewDefinition,
   returned: readonly string[],
   prefixes: Prefixes,
+  readingOf: (column: string, name: string) => Reading | undefined = () => undefined,
 ): View {
   const { name, terms, requires = [] } = definition;
   const context = {
@@ -69,7 +70,16 @@ export function defineView(
     if (count > 1) throw badView(store, definition, `its query returns two columns "${column}"; rename one with AS`);
     if (!columns.includes(column)) throw badView(store, definition, `it requires "${column}", which no term uses`);
   }
-  return { predicate: { name, arity: templates.length }, templates, columns, requires };
+  const read = templates.map((template) => {
+    const {
+      reading: as,
+      columns: [column = ''],
+    } = template;
+    const reading = as && readingOf(column, as);
+    if (as && !reading) throw badView(store, definition, `the type of its column "${column}" cannot be read as ${as}`);
+    return reading ? readWith(template, reading) : template;
+  });
+  return { predicate: { name, arity: templates.length }, templates: read, columns, requires };
 }
 
 /** The columns whose values are known once these positions are bound; undefined if a required one is not among them. */

@@ -9,14 +9,25 @@ export interface Field {
   /** As DLGP spells it. */
   readonly predicate: string;
   readonly value: ValueKind | ObjectType;
+  /** In place of the scalar. */
+  readonly enumType?: EnumType | undefined;
+  /** Whether its one value is a list. */
+  readonly isList?: boolean | undefined;
   readonly count: 'one' | 'optional' | 'many';
   readonly inverse?: boolean;
   readonly unique?: boolean;
   readonly description?: string | undefined;
 }
 
+export interface EnumType {
+  readonly name: string;
+  readonly labels: readonly string[];
+}
+
 export interface ObjectType {
   readonly name: string;
+  /** What its ids start with, if a key follows. */
+  readonly idPrefix?: string;
   readonly predicate: string;
   readonly description: string;
   /** Whether none of its text has a language tag, so that a filter on it can be a lookup. */

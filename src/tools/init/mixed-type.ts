@@ -18,8 +18,8 @@ export function mixedType(members: readonly ObjectType[], role: string, store: s
 /** For each field that all the members have alike, that of each. */
 export function commonFields([first, ...others]: readonly ObjectType[]): Field[][] {
   return first!.fields.flatMap((field) => {
-    const isAlike = ({ name, value, count }: Field): boolean =>
-      name === field.name && value === field.value && count === field.count;
+    const isAlike = ({ name, value, count, isList }: Field): boolean =>
+      name === field.name && value === field.value && count === field.count && isList === field.isList;
     const alike = others.flatMap((type) => type.fields.filter(isAlike));
     return alike.length === others.length ? [[field, ...alike]] : [];
   });

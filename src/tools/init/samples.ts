@@ -13,8 +13,8 @@ export interface Sampled {
 
 /** Reads the first values of each field that could tie two sources together. */
 export async function takeSamples(all: readonly Sampled[], database: Queryable, inquiry: Inquiry): Promise<Sample[]> {
-  const isKeyLike = ({ value, count }: Field): boolean =>
-    count !== 'many' && (value === 'text' || value === 'int' || value === 'long');
+  const isKeyLike = ({ value, count, isList }: Field): boolean =>
+    count !== 'many' && !isList && (value === 'text' || value === 'int' || value === 'long');
   const plans = all
     .map(({ type, from, columns }) => ({ type, from, columns: [...columns].filter(([field]) => isKeyLike(field)) }))
     .filter(({ columns }) => columns.length);

@@ -1,7 +1,7 @@
 import { generateNames } from '../../graphql/typed/schema/names.js';
 import { readModel } from '../../graphql/typed/schema/read-model.js';
 import { DEFAULT_LIMITS, type Prefixes } from '../../logic/index.js';
-import { someOf } from '../../store/introspection/index.js';
+import { someOf, type ValueKind } from '../../store/introspection/index.js';
 import type { Mapping } from './mapping.js';
 import { decapitalise, wordsOf } from './words.js';
 
@@ -29,12 +29,24 @@ export function fieldWarnings({ types }: Mapping): string[] {
     ({ name, value }) =>
       typeof value === 'string' && !/^(?:boolean|date)/.test(value) && SECRET.test(wordsOf(name).join(' ')),
   );
-  if (!secrets.length) return [];
-  return [
-    `${someOf(
-      secrets.map(({ label }) => label),
-      20,
-    )} may be secret, and will be served to everyone who may read. ` +
-      'To keep a column out, delete its line in the config and its field in the schema.',
+  const ofKind = (kind: ValueKind): typeof fields => fields.filter(({ value }) => value === kind);
+  const warnings: [typeof fields, string][] = [
+    [
+      secrets,
+      'may be secret, and will be served to everyone who may read. To keep a column out, delete its line in the config and its field in the schema.',
+    ],
+    [
+      ofKind('unordered'),
+      'cannot be sorted, grouped or tested for a range, as the order would not be that of the database. Equality goes by the printed value.',
+    ],
+    [ofKind('opaque'), 'can be read, but not compared, sorted or grouped.'],
   ];
+  return warnings.flatMap(([some, text]) =>
+    some.length
+      ? `${someOf(
+          some.map(({ label }) => label),
+          20,
+        )} ${text}`
+      : [],
+  );
 }

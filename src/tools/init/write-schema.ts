@@ -1,6 +1,8 @@
 import type { ValueKind } from '../../store/introspection/index.js';
-import type { Field, ObjectType } from './mapping.js';
+import type { EnumType, Field, ObjectType } from './mapping.js';
+import { NamePool } from './names.js';
 import type { Suggestion } from './suggestions.js';
+import { wordsOf } from './words.js';
 
 const SCALARS: Readonly<Record<ValueKind, string>> = {
   int: 'Int',
@@ -11,6 +13,13 @@ const SCALARS: Readonly<Record<ValueKind, string>> = {
   text: 'String',
   date: 'KbDate',
   dateTime: 'KbDateTime',
+  time: 'KbTime',
+  duration: 'KbDuration',
+  bytes: 'KbBytes',
+  json: 'KbDocument',
+  caseless: 'String',
+  unordered: 'KbUnordered',
+  opaque: 'KbOpaque',
   name: 'ID',
   any: 'KbJSON',
 };
@@ -21,12 +30,28 @@ const HEADER = `# Written by "bering init", and yours to edit: rename or delete 
 
 export function writeSchema(types: readonly ObjectType[], suggestions: readonly Suggestion[]): string {
   const own = (type: ObjectType): Suggestion[] => suggestions.filter((suggestion) => suggestion.type === type);
-  return [HEADER, ...types.map((type) => writeType(type, own(type)))].join('\n');
+  const enums = new Map(
+    types.flatMap(({ fields }) =>
+      fields.flatMap(({ enumType }) => (enumType ? [[enumType.name, enumType] as const] : [])),
+    ),
+  );
+  return [HEADER, ...types.map((type) => writeType(type, own(type))), ...[...enums.values()].map(writeEnum)].join('\n');
+}
+
+/** A label that GraphQL cannot have as a value gets a name in capitals. */
+function writeEnum({ name, labels }: EnumType): string {
+  const isName = (label: string): boolean => /^(?!__|(?:true|false|null)$)[A-Za-z_]\w*$/.test(label);
+  const names = new NamePool(labels.filter(isName));
+  const lines = labels.map((label) => {
+    const wish = (wordsOf(label).join('_') || 'value').toUpperCase().replace(/^\d/, '_$&');
+    return `  ${isName(label) ? label : `${names.take(wish)} @value(text: ${quoted(label)})`}\n`;
+  });
+  return `enum ${name} @ordered {\n${lines.join('')}}\n`;
 }
 
 function writeType(type: ObjectType, suggestions: readonly Suggestion[]): string {
-  const { name, predicate, description, untagged, fields, members = [] } = type;
-  const directive = `@class(predicate: ${quoted(predicate)}${untagged ? ', language: ""' : ''}${type.readOnly ? ', readOnly: true' : ''})`;
+  const { name, predicate, description, untagged, fields, idPrefix, members = [] } = type;
+  const directive = `@class(predicate: ${quoted(predicate)}${untagged ? ', language: ""' : ''}${idPrefix ? `, idPrefix: ${quoted(idPrefix)}` : ''}${type.readOnly ? ', readOnly: true' : ''})`;
   const casts = members.map(
     (member) => `as${member.name}: ${member.name} @derived(query: ${quoted(`?(X, X) :- ${member.predicate}(X).`)})`,
   );
@@ -34,11 +59,14 @@ function writeType(type: ObjectType, suggestions: readonly Suggestion[]): string
   return `${quoted(description)}\ntype ${name} ${directive} {\n${lines.map((line) => `  ${line}\n`).join('')}}\n`;
 }
 
-function writeField({ name, predicate, value, count, inverse, unique, description }: Field): string[] {
-  const type = typeof value === 'string' ? SCALARS[value] : value.name;
+function writeField(field: Field): string[] {
+  const { name, predicate, value, count, inverse, unique, description, enumType, isList } = field;
+  const item = enumType?.name ?? (typeof value === 'string' ? SCALARS[value] : value.name);
+  const type = isList ? `[${item}]` : item;
+  const marks = `${isList ? ' @ordered' : ''}${value === 'caseless' ? ' @caseless' : ''}${unique ? ' @unique' : ''}`;
   const wrapped = { one: `${type}!`, optional: type, many: `[${type}!]!` }[count];
   const property = `@property(predicate: ${quoted(predicate)}${inverse ? ', inverse: true' : ''})`;
-  return [...(description ? [quoted(description)] : []), `${name}: ${wrapped} ${property}${unique ? ' @unique' : ''}`];
+  return [...(description ? [quoted(description)] : []), `${name}: ${wrapped} ${property}${marks}`];
 }
 
 function writeSuggestion({ name, target, isList, query, evidence }: Suggestion): string {

@@ -43,7 +43,9 @@ export async function widenForMisfits(
   return tables.map((table) => ({
     ...table,
     columns: table.columns.map((column) =>
-      unfit.has(column) ? { ...column, cast: undefined, ...misfitOf(column)!.instead } : column,
+      unfit.has(column)
+        ? { ...column, cast: undefined, enumeration: undefined, isList: false, ...misfitOf(column)!.instead }
+        : column,
     ),
   }));
 }

@@ -1,9 +1,12 @@
 import type { Deadline } from '../../../store/index.js';
 import type { ColumnFilter, NativeType, SourceRow, SourceValue } from '../../../store/view/index.js';
 import type { Bind, Sql } from '../database.js';
+import type { TypedReading } from './readings.js';
 import type { Lexicon } from './tokens.js';
 
 export interface ColumnType extends NativeType {
+  /** For `{column} as NAME`; undefined if the type has no such reading. */
+  readAs?(name: string): TypedReading | undefined;
   /** A condition that keeps at least the rows that pass the filter, if there is one. */
   filter?(column: string, filter: ColumnFilter, bind: Bind): string | undefined;
 }

@@ -28,9 +28,22 @@ export class ViewCatalog {
   async describe(definition: ViewDefinition): Promise<SqlView> {
     const { dialect } = this.database;
     const query = readQuery(definition.query, definition.requires ?? [], dialect);
-    const returned = await this.database.describe(query.with(new Map()));
-    const names = returned.map(({ name }) => name);
-    const view = defineView(this.options.name, definition, names, this.options.prefixes);
+    const described = await this.database.describe(query.with(new Map()));
+    const names = described.map(({ name }) => name);
+    const readings = new Map<string, { name: string; type: ColumnType }>();
+    const view = defineView(this.options.name, definition, names, this.options.prefixes, (column, name) => {
+      const reading = described[names.indexOf(column)]!.type.readAs?.(name);
+      if (reading) readings.set(column, { name, type: reading.type });
+      return reading;
+    });
+    const forKeys = (type: ColumnType): ColumnType => ({ ...type, domain: undefined, family: undefined });
+    const returned = described.map(({ name, type }) => {
+      const reading = readings.get(name);
+      const isShared = view.templates.filter(({ columns }) => columns.includes(name)).length > 1;
+      // A column that is also read in another way, as for an id, has one type for both. Only trimming keeps the values.
+      if (reading && isShared && reading.name !== 'trimmed') return { name, type: forKeys(type) };
+      return { name, type: reading?.type ?? type };
+    });
     const simple = view.requires.length ? undefined : simpleSelect(query, dialect);
     const { relation, columns, condition } = simple
       ? await this.projection(simple, returned)

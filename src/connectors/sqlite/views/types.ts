@@ -1,5 +1,5 @@
-import type { ColumnFilter, SourceValue } from '../../../store/view/index.js';
-import type { Bind, ColumnType } from '../../sql/index.js';
+import type { ColumnFilter, DerivedColumn, SourceValue } from '../../../store/view/index.js';
+import { asBoolean, jsonPathOf, type Bind, type ColumnType } from '../../sql/index.js';
 import { NUMERAL, domainOf, type Affinity, type ColumnFacts } from './domains.js';
 
 /** SQLite's rules for a declared type. */
@@ -12,7 +12,7 @@ export function affinityOf(declared: string): Affinity {
 
 export function columnType(affinity: Affinity, facts: ColumnFacts): ColumnType {
   const { isUtf8 } = facts;
-  return {
+  const type: ColumnType = {
     name: affinity,
     family: 'any',
     spellingFamily: affinity === 'any' ? undefined : affinity === 'rowid' ? 'number' : affinity,
@@ -20,7 +20,10 @@ export function columnType(affinity: Affinity, facts: ColumnFacts): ColumnType {
     accepts: (value) => accepts(affinity, value),
     filter: (column, filter, bind) =>
       typeof filter.value === 'string' && !isUtf8 ? undefined : condition(affinity, column, filter, bind),
+    readAs: (reading) => (reading === 'boolean' ? asBoolean(type) : undefined),
+    member: memberOf,
   };
+  return type;
 }
 
 function accepts(affinity: Affinity, value: SourceValue): boolean {
@@ -39,4 +42,13 @@ function condition(affinity: Affinity, column: string, { operator, value }: Colu
   if (operator !== 'strstarts') return `${operand} ${operator} ${bind(value)}`;
   // No UTF-8 holds the byte FF, so it sorts after whatever follows the prefix.
   return `${operand} BETWEEN ${bind(value)} AND ${bind(value)} || x'ff'`;
+}
+
+/** Numbers stay with the gateway, as SQLite would round long ones. */
+function memberOf(column: string, asked: string, path: readonly string[]): DerivedColumn | undefined {
+  const steps = jsonPathOf(path);
+  if (asked !== 'text' || steps === undefined) return undefined;
+  const found = `iif(json_type(${column}, ${steps}) = 'text', ${column} ->> ${steps}, NULL)`;
+  const type = columnType('any', { isUtf8: false, mayCollate: false, isInteger: false });
+  return { text: `iif(typeof(${column}) = 'text' AND json_valid(${column}), ${found}, NULL)`, type };
 }

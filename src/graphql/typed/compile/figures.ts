@@ -65,8 +65,9 @@ export function groupAlgebra(
   const aggregates = new Map<Variable, Aggregate>([[COUNT, { variable: COUNT, operator: 'count' }]]);
   for (const [variable, { measure, path }] of new Map(figures.map((figure) => [variableOf(figure), figure]))) {
     const [expression, present] = [valueAt(path), presentVariable(pathText(path))];
+    const ranked = path.leaf.scalar.sortKey?.(expression) ?? expression;
     if (measure === 'key') keys.push(variable);
-    else aggregates.set(variable, { variable, operator: measure, expression });
+    else aggregates.set(variable, { variable, operator: measure, expression: ranked });
     if (isTotal(measure)) aggregates.set(present, { variable: present, operator: 'count', expression });
   }
   return { kind: 'group', input, keys, aggregates: [...aggregates.values()] };
@@ -77,5 +78,6 @@ export function groupKey(figure: Figure | undefined, descending: boolean): Order
   if (!figure) return { expression: COUNT, descending };
   const [variable, present] = [variableOf(figure), presentVariable(pathText(figure.path))];
   const expression = isTotal(figure.measure) ? call('if', call('>', present, '0'), variable, UNBOUND) : variable;
-  return { expression, descending, asId: figure.path.leaf.scalar === ID };
+  const rank = figure.measure === 'key' ? figure.path.leaf.scalar.sortKey?.(variable) : undefined;
+  return { expression: rank ?? expression, descending, asId: figure.path.leaf.scalar === ID };
 }

@@ -61,7 +61,9 @@ export function listOf(range: Range, args: Input, compiler: Compiler): List {
   });
   if ('scalar' in range) {
     const key = { expression: SELF, descending: args.orderBy === 'DESC', asId: range.scalar === ID };
-    return list(range.scalar.dropsLanguage ? withoutLanguages(members) : members, [key], '');
+    const rank = range.scalar.sortKey?.(SELF);
+    const keys = rank ? [{ ...key, expression: rank }, key] : [key];
+    return list(range.scalar.dropsLanguage ? withoutLanguages(members) : members, keys, '');
   }
   const type = 'target' in range ? range.target : range;
   const sorts = sortFields(type, (args.orderBy as Input[] | null | undefined) ?? []);
@@ -70,13 +72,15 @@ export function listOf(range: Range, args: Input, compiler: Compiler): List {
     sorts.flatMap(({ path }) => (isOwnId(path) ? [] : [[`?sort(${pathText(path)})`, path] as const])),
   );
   const fields = [...paths].map(([variable, path]) => compiler.field(path, SELF, variable));
-  const keys = sorts.map(({ path, descending }) => ({
-    expression: isOwnId(path) ? SELF : `?sort(${pathText(path)})`,
-    descending,
-    asId: path.leaf.scalar === ID,
-  }));
+  let input: Algebra = fields.length ? { kind: 'lookup', input: members, subject: SELF, fields } : members;
+  const keys = sorts.map(({ path, descending }, i) => {
+    const value = isOwnId(path) ? SELF : `?sort(${pathText(path)})`;
+    const [expression, variable] = [path.leaf.scalar.sortKey?.(value), `?rank(${i})`];
+    if (expression) input = { kind: 'extend', input, variable, expression };
+    return { expression: expression ? variable : value, descending, asId: path.leaf.scalar === ID };
+  });
   return list(
-    fields.length ? { kind: 'lookup', input: members, subject: SELF, fields } : members,
+    input,
     [...keys, { expression: SELF, descending: false, asId: true }],
     [type.name, ...sorts.map(({ path, descending }) => (descending ? '-' : '') + pathText(path))].join(' '),
   );

@@ -1,10 +1,10 @@
-import { FALSE, TRUE, badInput, call, textTerm, type Expression, type Variable } from '../../../logic/index.js';
-import type { ClassType, Field, Input, LinkField, ScalarField } from '../schema/model.js';
+import { FALSE, type Variable } from '../../../logic/index.js';
+import { wholeId, type ClassType, type Field, type Input, type LinkField, type ScalarField } from '../schema/model.js';
 import type { Names } from '../schema/names.js';
-import type { Comparison, Scalar } from '../schema/scalars.js';
+import type { Scalar } from '../schema/scalars.js';
 import type { Clause } from './clause.js';
-
-const COMPARISONS: Readonly<Record<string, Comparison>> = { lt: '<', lte: '<=', gt: '>', gte: '>=' };
+import { innerTests } from './inner-filters.js';
+import { conditionsOf, entriesOf, fails } from './value-filter.js';
 
 /** Adds the conditions of a `where` argument on the object `subject` to the clause. */
 export function addWhere(clause: Clause, type: ClassType, subject: Variable, where: Input, names: Names): void {
@@ -38,7 +38,7 @@ export function addValueFilter(clause: Clause, scalar: Scalar, value: Variable, 
 }
 
 function addFieldFilter(clause: Clause, field: Field, subject: Variable, filter: Input, names: Names): void {
-  if (field.kind === 'id') return addValueFilter(clause, field.scalar, subject, filter);
+  if (field.kind === 'id') return addValueFilter(clause, field.scalar, subject, withWholeIds(field.owner, filter));
   const some =
     (inner: Input) =>
     (branch: Clause): void => {
@@ -47,7 +47,14 @@ function addFieldFilter(clause: Clause, field: Field, subject: Variable, filter:
       else addValueFilter(branch, field.scalar, value, inner);
     };
   const none = (build: (branch: Clause) => void): void => clause.test(field.owner, subject, false, [build]);
-  if (field.many) {
+  const tests = field.kind === 'scalar' && !field.many ? innerTests(field.scalar, filter) : undefined;
+  if (tests) {
+    for (const { holds, conditions } of tests) {
+      const build = (branch: Clause): void => void branch.conditions.push(...conditions(branch.follow(field, subject)));
+      if (holds) build(clause);
+      else none(build);
+    }
+  } else if (field.many) {
     for (const [quantifier, inner] of entriesOf(filter) as [string, Input][]) {
       if (quantifier === 'some') some(inner)(clause);
       else if (quantifier === 'none') none(some(inner));
@@ -62,6 +69,15 @@ function addFieldFilter(clause: Clause, field: Field, subject: Variable, filter:
   }
 }
 
+function withWholeIds(type: ClassType, filter: Input): Input {
+  const whole = (id: unknown): unknown =>
+    Array.isArray(id) ? id.map(whole) : typeof id === 'string' ? wholeId(type, id) : id;
+  const namesIds = (operator: string): boolean => /^(?:eq|ne|in|notIn)$/.test(operator);
+  return Object.fromEntries(
+    Object.entries(filter).map(([operator, ids]) => [operator, namesIds(operator) ? whole(ids) : ids]),
+  );
+}
+
 /** Asks for a value of the field that fails the filter. */
 function addException(
   clause: Clause,
@@ -73,38 +89,4 @@ function addException(
   const value = clause.follow(field, subject);
   if (field.kind === 'link') addWhere(clause, field.target, value, { not: filter }, names);
   else clause.conditions.push(fails(conditionsOf(field.scalar, value, filter)));
-}
-
-function conditionsOf(scalar: Scalar, value: Variable, filter: Input): Expression[] {
-  return entriesOf(filter).flatMap(([operator, operand]): Expression[] => {
-    switch (operator) {
-      case 'eq':
-        return scalar.among(value, [operand]);
-      case 'ne':
-        return [fails(scalar.among(value, [operand]))];
-      case 'in':
-        return scalar.among(value, operand as unknown[]);
-      case 'isNull':
-        return operand ? [FALSE] : [];
-      case 'contains':
-        return [call('contains', scalar.text!(value), textTerm(operand as string))];
-      case 'startsWith':
-        return [call('strstarts', scalar.text!(value), textTerm(operand as string))];
-      default:
-        return [scalar.compare!(COMPARISONS[operator]!, value, operand)];
-    }
-  });
-}
-
-/** True also where a condition has no value, as between a number and text. */
-function fails(conditions: readonly Expression[]): Expression {
-  return call('not', call('coalesce', call('and', TRUE, ...conditions), FALSE));
-}
-
-/** A null is refused: to skip it would turn a missing value in the client into "match everything". */
-function entriesOf(filter: Input): [string, unknown][] {
-  const entries = Object.entries(filter);
-  const empty = entries.find(([, value]) => value === null);
-  if (empty) throw badInput(`In a filter, "${empty[0]}" cannot be null. Leave it out, or use isNull.`);
-  return entries;
 }

@@ -4,7 +4,7 @@ import { columnOf, concatenate, type Batch } from '../../../query/index.js';
 import type { RequestContext } from '../../context.js';
 import type { Compiler } from '../compile/compiler.js';
 import { idOf, termsWithId } from '../schema/ids.js';
-import { SELF, type ClassType } from '../schema/model.js';
+import { SELF, wholeId, type ClassType } from '../schema/model.js';
 import { Level, type TypedObject } from './level.js';
 import type { ObjectPlan } from './objects.js';
 import { Parents } from './parents.js';
@@ -32,7 +32,7 @@ export async function findMembers(
   ids: readonly string[],
   compiler: Compiler,
 ): Promise<Term[][]> {
-  const readings = ids.map(termsWithId);
+  const readings = ids.map((id) => termsWithId(wholeId(type, id)));
   const members = await membersAmong(transaction, type, readings.flat(), compiler);
   return readings.map((terms) => terms.filter((term) => members.has(term)).sort(compareTerms));
 }
@@ -46,7 +46,8 @@ export function planLookup(plan: ObjectPlan, compiler: Compiler): ObjectReader<s
   const algebra = plan.withFields(compiler.members(plan.type));
   const read = async (context: RequestContext, terms: readonly Term[]): Promise<Batch> =>
     allRows(context, algebra, { keys: Parents.of(terms).keys(SELF) });
-  return async (context, ids): Promise<(TypedObject | null)[]> => {
+  return async (context, given): Promise<(TypedObject | null)[]> => {
+    const ids = given.map((id) => wholeId(plan.type, id));
     const readings = ids.map((id) => termsWithId(id).sort(compareTerms));
     // A name is hardly ever meant as text, so that reading waits until the name has failed.
     const isName = readings.map((terms) => terms.length === 2);

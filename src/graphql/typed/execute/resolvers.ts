@@ -100,7 +100,8 @@ function fieldResolver(field: Field): Resolver<TypedObject> {
       return field.required ? misfit(`${subject(object)} has no value, but the schema says "!"`) : null;
     if (field.kind === 'link') return cell;
     const { scalar } = field;
-    if (!field.many) return scalar.read(cell as Term) ?? wrongType(subject(object), cell as Term, scalar);
+    const value = field.many ? undefined : scalar.read(cell as Term);
+    if (!field.many) return value === undefined ? wrongType(subject(object), cell as Term, scalar) : value;
     return (cell as Term[]).map((term) => scalar.read(term) ?? wrongType(subject(object), term, scalar));
   };
 }
@@ -113,7 +114,8 @@ function figureResolver(field: Field): Resolver<Figures> {
     if (term === undefined)
       return misfit(`${labelOf(field)} has a value that is not a number, so it has no ${measure}`);
     const scalar = measure === 'sum' || measure === 'avg' ? field.scalar.totals![measure] : field.scalar;
-    return scalar.read(term) ?? wrongType(`The ${measure} of ${labelOf(field)}`, term, scalar);
+    const read = (measure !== 'key' && scalar.readSortKey) || scalar.read;
+    return read(term) ?? wrongType(`The ${measure} of ${labelOf(field)}`, term, scalar);
   };
 }
 

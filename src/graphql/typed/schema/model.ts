@@ -20,6 +20,8 @@ export interface Model {
 export interface ClassType {
   readonly name: string;
   readonly predicate: Term;
+  /** What its ids start with, so that a bare key can stand for one. */
+  readonly idPrefix?: string | undefined;
   readonly fields: ReadonlyMap<string, Field>;
   /** Whether it gets no mutations. */
   readonly readOnly?: boolean;
@@ -65,6 +67,11 @@ export type Field = IdField | ScalarField | LinkField;
 
 /** A coerced GraphQL input object. */
 export type Input = Readonly<Record<string, unknown>>;
+
+/** The whole id, given that or just the key. */
+export function wholeId({ idPrefix }: ClassType, id: string): string {
+  return idPrefix === undefined || id.includes(':') ? id : idPrefix + id;
+}
 
 export function labelOf(field: Field): string {
   return `${field.owner.name}.${field.name}`;

@@ -16,6 +16,7 @@ import {
 } from '../../../logic/index.js';
 import { SELF, VALUE, type ClassType, type Field, type Origin } from './model.js';
 import { ID, stringIn, type Scalar } from './scalars.js';
+import { caseless, orderedList } from './source-scalars.js';
 import { directivesOf, mistake, placeOf, readArgument, type Directive, type Signatures } from './sdl-source.js';
 
 /** What the names in a field's definition may refer to. */
@@ -32,6 +33,8 @@ const FIELD_DIRECTIVES: Signatures = {
   deprecated: { reason: 'String' },
   shareable: {},
   unique: {},
+  ordered: {},
+  caseless: {},
 };
 
 export function readField(
@@ -71,6 +74,10 @@ export function readField(
     throw mistake(source.node, `Only a String field has a language, and ${label} is of type ${typeName}`);
 
   const target = vocabulary.types.get(typeName);
+  if (directives.has('ordered') && (!many || target))
+    throw mistake(node, `@ordered is for an enum, or for a list of plain values, and ${label} is none`);
+  if (directives.has('caseless') && typeName !== 'String')
+    throw mistake(node, `@caseless is for a String, and ${label} is none`);
   if (target) {
     const atoms = [...body.atoms, makeAtom(target.predicate, [VALUE])];
     return { ...base, kind: 'link', target, body: { ...body, atoms }, property };
@@ -81,9 +88,12 @@ export function readField(
     throw mistake(named, `Unknown type "${typeName}".${didYouMean(typeName, known)}`);
   }
   const language = typeName === 'String' ? (languageOf(source) ?? typeLanguage) : undefined;
-  if (language === undefined) return { ...base, kind: 'scalar', scalar, body, property };
+  const plain = language === undefined ? scalar : stringIn(language);
+  const one = directives.has('caseless') ? caseless(plain) : plain;
+  if (directives.has('ordered'))
+    return { ...base, many: false, kind: 'scalar', scalar: orderedList(one), body, property };
   const conditions = [...body.conditions, ...(language ? [call('same', call('lang', VALUE), textTerm(language))] : [])];
-  return { ...base, kind: 'scalar', scalar: stringIn(language), body: { ...body, conditions }, property };
+  return { ...base, kind: 'scalar', scalar: one, body: language ? { ...body, conditions } : body, property };
 }
 
 export function languageOf({ node, args }: Directive): string | undefined {

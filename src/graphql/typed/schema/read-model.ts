@@ -4,7 +4,8 @@ import { badInput, type Limits, type Prefixes } from '../../../logic/index.js';
 import type { ClassType, Field, Model } from './model.js';
 import { isReservedTypeName } from './names.js';
 import { languageOf, readField, type Vocabulary } from './read-field.js';
-import { builtInScalars, enumScalar } from './scalars.js';
+import { builtInScalars, type Scalar } from './scalars.js';
+import { SOURCE_SCALARS, mappedEnum } from './source-scalars.js';
 import { directivesOf, mistake, parseSdl, placeOf, readArgument } from './sdl-source.js';
 
 export interface SchemaSource {
@@ -23,6 +24,9 @@ const OUR_DIRECTIVES: ReadonlySet<string> = new Set([
   'property',
   'derived',
   'unique',
+  'ordered',
+  'caseless',
+  'value',
   'subgraph',
   'shareable',
 ]);
@@ -30,6 +34,7 @@ const OUR_DIRECTIVES: ReadonlySet<string> = new Set([
 /** Reads and checks the user's SDL. A mistake is BAD_INPUT with its place. */
 export function readModel({ text, file }: SchemaSource, options: SchemaOptions): Model {
   const scalars = builtInScalars(options.prefixes);
+  for (const scalar of SOURCE_SCALARS) scalars.set(scalar.name, scalar);
   const objects: ObjectTypeDefinitionNode[] = [];
   const enums: EnumTypeDefinitionNode[] = [];
   let sharesCore = true;
@@ -46,7 +51,7 @@ export function readModel({ text, file }: SchemaSource, options: SchemaOptions):
   for (const node of [...objects, ...enums])
     if (isReservedTypeName(node.name.value)) throw mistake(node, `The type name "${node.name.value}" is reserved`);
   if (!objects.length) throw badInput('The schema has no @class type', { file, line: 1, column: 1 });
-  for (const node of enums) scalars.set(node.name.value, enumScalar(node.name.value, valuesOf(node)));
+  for (const node of enums) scalars.set(node.name.value, enumOf(node));
 
   const declared = objects.map((node) => declareType(node, options.prefixes));
   const types = declared.map(({ type }) => type);
@@ -65,26 +70,44 @@ function declareType(
 ): { type: ClassType; fields: Map<string, Field>; language: string | undefined } {
   const name = node.name.value;
   const directive = directivesOf(node, {
-    class: { predicate: 'String!', language: 'String', readOnly: 'Boolean' },
+    class: { predicate: 'String!', language: 'String', idPrefix: 'String', readOnly: 'Boolean' },
   }).get('class');
   if (!directive) throw mistake(node, `${name} needs @class(predicate: "…") to say which objects it has`);
   if (node.interfaces?.length) throw mistake(node.interfaces[0]!, 'A typed schema cannot use interfaces');
   requireDistinct(node.fields ?? []);
   const predicate = readArgument(directive, 'predicate', (text) => parsePredicate(text, prefixes));
   const fields = new Map<string, Field>();
+  const idPrefix =
+    directive.args.idPrefix === undefined
+      ? undefined
+      : readArgument(directive, 'idPrefix', (text) => iriStart(text, prefixes));
   return {
-    type: { name, predicate, fields, readOnly: directive.args.readOnly === true, node, place: placeOf(node) },
+    type: { name, predicate, idPrefix, fields, readOnly: directive.args.readOnly === true, node, place: placeOf(node) },
     fields,
     language: languageOf(directive),
   };
 }
 
-function valuesOf(node: EnumTypeDefinitionNode): string[] {
+/** An IRI, which may start with a declared prefix. */
+function iriStart(text: string, prefixes: Prefixes): string {
+  const [, prefix = '', rest] = /^([^:]*):(.*)$/s.exec(text) ?? [];
+  if (rest === undefined) throw badInput('expected the start of an IRI, such as shop:album/');
+  return Object.hasOwn(prefixes, prefix) ? prefixes[prefix] + rest : text;
+}
+
+function enumOf(node: EnumTypeDefinitionNode): Scalar {
   if (!node.values?.length) throw mistake(node, `The enum ${node.name.value} has no values`);
-  directivesOf(node, {});
+  const isOrdered = directivesOf(node, { ordered: {} }).has('ordered');
   requireDistinct(node.values);
-  for (const value of node.values) directivesOf(value, { deprecated: { reason: 'String' } });
-  return node.values.map((value) => value.name.value);
+  const texts = new Map<string, string>();
+  const seen = new Set<string>();
+  for (const value of node.values) {
+    const given = directivesOf(value, { deprecated: { reason: 'String' }, value: { text: 'String!' } }).get('value');
+    const text = (given?.args.text as string | undefined) ?? value.name.value;
+    if (seen.size === seen.add(text).size) throw mistake(value, `Two values of ${node.name.value} stand for "${text}"`);
+    texts.set(value.name.value, text);
+  }
+  return mappedEnum(node.name.value, texts, isOrdered);
 }
 
 function requireDistinct(nodes: readonly { readonly name: NameNode }[]): void {

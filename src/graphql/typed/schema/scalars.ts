@@ -25,7 +25,6 @@ import {
   type Expression,
   type Prefixes,
   type Term,
-  type Variable,
 } from '../../../logic/index.js';
 import { naturalTerm, valuesSpelled } from '../../../store/view/index.js';
 import { idOf, newTerm, termsWithId } from './ids.js';
@@ -40,20 +39,32 @@ export interface Scalar {
   /** The term to store for an input value. */
   write(input: unknown): Term;
   /** Conditions that all hold when the variable equals one of the input values. */
-  among(variable: Variable, inputs: readonly unknown[]): Expression[];
+  among(variable: Expression, inputs: readonly unknown[]): Expression[];
   /** Absent where values have no order. */
-  compare?(operator: Comparison, variable: Variable, input: unknown): Expression;
+  compare?(operator: Comparison, variable: Expression, input: unknown): Expression;
   /** What `contains` and `startsWith` look at. Absent where they do not apply. */
-  text?(variable: Variable): Expression;
+  text?(variable: Expression): Expression;
   /** Whether a language tag is dropped before values are shown, sorted or grouped. */
   readonly dropsLanguage?: boolean;
   /** The one language that a String field is declared in; `""` for none. */
   readonly language?: string;
+  /** What its values are sorted by, if not by themselves, and how the least or greatest of that is shown. */
+  sortKey?(variable: Expression): Expression;
+  readSortKey?(term: Term): unknown;
+  /** Whether it cannot be sorted or grouped by, and whether it cannot even be tested for equality. */
+  readonly isUnordered?: boolean;
+  readonly isOpaque?: boolean;
+  /** Whether `contains` and `startsWith` ignore case. */
+  readonly isCaseless?: boolean;
+  /** For a list that is one value. */
+  readonly item?: Scalar;
+  /** Of its terms, where JSON has them as strings. */
+  readonly datatype?: string;
   /** The types of sums and averages; absent for what is no number. */
   readonly totals?: { readonly sum: Scalar; readonly avg: Scalar };
 }
 
-function oneOf(subject: Expression, terms: readonly Term[]): Expression {
+export function oneOf(subject: Expression, terms: readonly Term[]): Expression {
   return terms.length ? { operator: 'in', args: [subject, ...new Set(terms)] } : FALSE;
 }
 
@@ -68,16 +79,13 @@ function exact(name: string, read: Scalar['read'], write: Scalar['write']): Scal
   };
 }
 
-function temporal(name: string, type: string): Scalar {
+export function temporal(name: string, type: string): Scalar {
   const suffix = `^^<${XSD}${type}>`;
-  return exact(
-    name,
-    (term) => (term.endsWith(suffix) ? lexicalOf(term) : undefined),
-    (input) => typedTerm(input as string, XSD + type),
-  );
+  const read: Scalar['read'] = (term) => (term.endsWith(suffix) ? lexicalOf(term) : undefined);
+  return { ...exact(name, read, (input) => typedTerm(input as string, XSD + type)), datatype: XSD + type };
 }
 
-function textOfAny(variable: Variable): Expression {
+function textOfAny(variable: Expression): Expression {
   return call('str', variable);
 }
 
@@ -122,7 +130,7 @@ export const ID: Scalar = {
   read: idOf,
   write: (input) => newTerm(input as string),
   among: (variable, inputs) => [oneOf(variable, (inputs as string[]).flatMap(termsWithId))],
-  compare(operator: Comparison, variable: Variable, input: unknown): Expression {
+  compare(operator: Comparison, variable: Expression, input: unknown): Expression {
     const byText = call(operator, textOfAny(variable), textTerm(input as string));
     const number = canonicalNumeral(input as string);
     if (number === undefined) return byText;
@@ -144,20 +152,20 @@ function termsShownAs(input: unknown): Term[] {
     : [jsonTerm(input)];
 }
 
-const JSON_VALUE: Scalar = {
+export const JSON_VALUE: Scalar = {
   ...exact('KbJSON', plainValue, jsonTerm),
   among: (variable, inputs) => [oneOf(variable, inputs.flatMap(termsShownAs))],
   text: textOfAny,
 };
 
-const ANY_STRING: Scalar = {
+export const ANY_STRING: Scalar = {
   ...exact(
     'String',
     (term) => (isText(term) || isTagged(term) ? lexicalOf(term) : undefined),
     (input) => textTerm(input as string),
   ),
   // The language is not known, so no key can be looked up. A range holds in every language, and views can use it.
-  among(variable: Variable, inputs: readonly unknown[]): Expression[] {
+  among(variable: Expression, inputs: readonly unknown[]): Expression[] {
     const texts = (inputs as string[]).map(textTerm).sort(compareTerms);
     if (!texts.length) return [FALSE];
     const range = [call('>=', variable, texts[0]!), call('<=', variable, texts.at(-1)!)];

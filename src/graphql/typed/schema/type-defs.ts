@@ -1,18 +1,22 @@
-import { print, type StringValueNode } from 'graphql';
+import { print, visit, type EnumTypeDefinitionNode, type StringValueNode } from 'graphql';
 import { mutationTypes } from '../mutate/type-defs.js';
 import type { ClassType, Field, Model } from './model.js';
 import type { Names } from './names.js';
-import { SCALAR_TYPES } from './scalar-types.js';
+import { scalarTypesOf } from './scalar-types.js';
 import type { Scalar } from './scalars.js';
+import { DOCUMENT } from './source-scalars.js';
+
+const DOCUMENT_TESTS = `"The keys, and places in lists from 0, that lead to the value to test. By default the whole." path: [String!]
+  eq: KbDocument ne: KbDocument in: [KbDocument!] lt: KbJSON lte: KbJSON gt: KbJSON gte: KbJSON contains: String startsWith: String`;
 
 /** The SDL that is served: the user's types without our directives, and all that is generated for them. */
 export function typeDefsOf(model: Model, names: Names): string {
   const summable = summableTypes(model);
   return [
-    ...SCALAR_TYPES.map((type) => `scalar ${type.name}`),
+    ...scalarTypesOf(model).map((type) => `scalar ${type.name}`),
     '"Objects without a value come first in ASC and last in DESC." enum KbOrder { ASC DESC }',
     '"A week starts on Monday." enum KbBucket { HOUR DAY WEEK MONTH QUARTER YEAR }',
-    ...model.enums.map((node) => print(node)),
+    ...model.enums.map(enumType),
     ...scalarFilters(model, names),
     ...model.types.flatMap((type) => [
       objectType(type, names),
@@ -39,8 +43,19 @@ export function summableFields(type: ClassType, summable: ReadonlySet<ClassType>
   );
 }
 
+/** The to-one fields that can be sorted and grouped by. */
 export function toOneFields(type: ClassType): Field[] {
-  return [...type.fields.values()].filter((field) => !field.many);
+  return [...type.fields.values()].filter(
+    (field) => !field.many && (field.kind === 'link' || !field.scalar.isUnordered),
+  );
+}
+
+function enumType(node: EnumTypeDefinitionNode): string {
+  return print(visit(node, { Directive: ({ name }) => (name.value === 'deprecated' ? undefined : null) }));
+}
+
+function isList(field: Field): boolean {
+  return field.many || (field.kind === 'scalar' && !!field.scalar.item);
 }
 
 function described(node: { readonly description?: StringValueNode }): string {
@@ -55,12 +70,17 @@ function scalarFilters({ types }: Model, names: Names): Set<string> {
   const definitions = new Set<string>();
   for (const field of types.flatMap((type) => [...type.fields.values()])) {
     if (field.kind === 'link') continue;
-    const { name, compare, text } = field.scalar;
-    const { one, many } = names.filter(field.scalar);
+    const scalar = field.scalar.item ?? field.scalar;
+    const { name, compare, text } = scalar;
+    const { one, many } = names.filter(scalar);
+    if (isList(field)) definitions.add(quantifiers(many, one));
+    if (scalar === DOCUMENT || scalar.isOpaque) {
+      definitions.add(`input ${one} { ${scalar.isOpaque ? '' : DOCUMENT_TESTS} isNull: Boolean }`);
+      continue;
+    }
     const order = compare ? `lt: ${name} lte: ${name} gt: ${name} gte: ${name}` : '';
     const search = text ? 'contains: String startsWith: String' : '';
     definitions.add(`input ${one} { eq: ${name} ne: ${name} in: [${name}!] ${order} ${search} isNull: Boolean }`);
-    if (field.many) definitions.add(quantifiers(many, one));
   }
   return definitions;
 }
@@ -101,7 +121,7 @@ function listTypes(type: ClassType, names: Names): string {
   const filterOf = (field: Field): string =>
     field.kind === 'link'
       ? names.of(field.target)[field.many ? 'ListFilter' : 'Where']
-      : names.filter(field.scalar)[field.many ? 'many' : 'one'];
+      : names.filter(field.scalar.item ?? field.scalar)[isList(field) ? 'many' : 'one'];
   return `
     "All the conditions that are given must hold."
     input ${Where} {

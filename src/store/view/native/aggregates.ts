@@ -65,7 +65,7 @@ function figureOf(
   });
   const refuse = (): never => decline(`it cannot take that ${operator} exactly`);
   if (expression === undefined) return distinct ? refuse() : figure('count(*)', syntax.countType);
-  const value = valueOf(expression, block.bindings);
+  const value = valueOf(expression, block.bindings, translator);
   if (value?.kind !== 'template') return refuse();
   if (operator === 'count' && distinct)
     return isFaithful(value) && value.operands.length === 1
@@ -85,5 +85,6 @@ function figureOf(
     return { ...figure(domain.sum(text), syntax.sumType(operand.type)), isSum: true };
   if (!domain.extreme || (operator !== 'min' && operator !== 'max' && operator !== 'sample')) return refuse();
   onOrder(block, operand);
-  return figure(domain.extreme(text, operator === 'max' ? 'max' : 'min'), operand.type, true);
+  const extreme = domain.extreme(text, operator === 'max' ? 'max' : 'min');
+  return { ...figure(extreme, operand.type, true), template: value.template };
 }

@@ -1,12 +1,13 @@
 import type { Term } from '../../../logic/index.js';
 import type { SourceValue } from '../source-value.js';
+import type { Reading } from '../template.js';
 import type { View } from '../view.js';
 
 /** Returns the text that stands for a value in a statement. */
 export type BindValue = (value: unknown) => string;
 
 /** The terms that `<` can compare with each other. */
-export type TermFamily = 'number' | 'text' | 'boolean' | 'date' | 'dateTime';
+export type TermFamily = 'number' | 'text' | 'boolean' | 'date' | 'dateTime' | 'time' | 'duration';
 
 export const ALWAYS = 'TRUE';
 export const NEVER = 'FALSE';
@@ -63,6 +64,29 @@ export interface NativeType {
   readonly domain?: Domain | undefined;
   /** Whether the column can hold the value. Only such values are looked up. */
   accepts(value: SourceValue): boolean;
+  /** The column in lower case. */
+  lowered?(column: string): DerivedColumn;
+  /** The place of its value among these texts, if the database has them in just that order. */
+  ranked?(column: string, listed: readonly string[]): DerivedColumn | undefined;
+  /** For JSON: the value at a path, or NULL unless it is of the type. See the operator `member`. */
+  member?(column: string, type: string, path: readonly string[]): DerivedColumn | undefined;
+  items?(column: string): ListItems;
+}
+
+/** An expression of a column. */
+export interface DerivedColumn {
+  readonly text: string;
+  readonly type: NativeType;
+  readonly reading?: Reading;
+}
+
+/** The items of a list. */
+export interface ListItems {
+  readonly item: DerivedColumn;
+  /** Of the items that the list's JSON text has as strings. */
+  readonly datatype: string;
+  /** A condition on the list, from one on `item`. */
+  some(condition: string): string;
 }
 
 export interface NativeColumn {

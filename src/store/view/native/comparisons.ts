@@ -32,7 +32,7 @@ export function familyOf(term: Term): TermFamily | undefined {
   if (isNumber(term)) return 'number';
   if (isText(term) || isTagged(term)) return 'text';
   if (term === TRUE || term === FALSE) return 'boolean';
-  return term.endsWith(`^^<${XSD}date>`) ? 'date' : term.endsWith(`^^<${XSD}dateTime>`) ? 'dateTime' : undefined;
+  return (['date', 'dateTime', 'time', 'duration'] as const).find((type) => term.endsWith(`^^<${XSD}${type}>`));
 }
 
 /** Columns that stand in like templates can be joined natively if this is the same for both. */

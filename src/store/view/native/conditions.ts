@@ -25,6 +25,7 @@ import {
   type Writing,
 } from './comparisons.js';
 import { allOf, anyOf, negation, twoValued } from './connectives.js';
+import { derivedValue, itemOf } from './derived.js';
 import type { Bindings, TemplateValue, Value } from './select.js';
 
 /**
@@ -39,6 +40,8 @@ export interface Truth {
 
 const UNKNOWN: Truth = { whenTrue: undefined, whenFalse: undefined };
 const NO_VALUE: Truth = { whenTrue: NEVER, whenFalse: NEVER };
+/** What the item of a list is bound to within `some`. No variable is spelled so. */
+const ITEM_BINDING = '?#item';
 const MIRRORED: Readonly<Record<string, Comparison>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
 const OPPOSITE: Readonly<Record<string, Comparison>> = { '<': '>=', '<=': '>', '>': '<=', '>=': '<' };
 
@@ -59,7 +62,7 @@ export function truthOf(expression: Expression, bindings: Bindings, writing: Wri
       return whenTrue === undefined ? { ...UNKNOWN, atLeast: atLeast ?? ALWAYS } : decided(whenTrue, ALWAYS);
     }
     case 'bound': {
-      const value = valueOf(args[0]!, bindings);
+      const value = valueOf(args[0]!, bindings, writing);
       if (value === undefined) return UNKNOWN;
       const test = value === null ? NEVER : value.kind === 'template' ? isBound(value) : ALWAYS;
       return { whenTrue: test, whenFalse: negation(test) };
@@ -80,15 +83,25 @@ export function truthOf(expression: Expression, bindings: Bindings, writing: Wri
     case 'strends':
     case 'contains':
       return search(operator, args, bindings, writing);
+    case 'some': {
+      const list = valueOf(args[0]!, bindings);
+      const items = itemOf(list, args[1]!);
+      const test = items && truthOf(args[2]!, new Map(bindings).set(ITEM_BINDING, items.item), writing).whenTrue;
+      return test === undefined ? UNKNOWN : decided(items!.some(test), isBound(list as TemplateValue));
+    }
     default:
       return UNKNOWN;
   }
 }
 
 /** What an expression stands for: null if it is never bound, and undefined if the database cannot work it out. */
-export function valueOf(expression: Expression, bindings: Bindings): Value | null | undefined {
+export function valueOf(expression: Expression, bindings: Bindings, writing?: Writing): Value | null | undefined {
   if (typeof expression === 'string')
     return isVariable(expression) ? (bindings.get(expression) ?? null) : { kind: 'constant', term: expression };
+  if (expression.operator === 'item') return bindings.get(ITEM_BINDING);
+  const derived =
+    writing && expression.args[0] && derivedValue(expression, valueOf(expression.args[0], bindings), writing);
+  if (derived) return derived;
   const tagged = withLanguage(expression);
   const inner = tagged || expression.args.length === 1 ? valueOf(tagged ?? expression.args[0]!, bindings) : undefined;
   if (inner?.kind !== 'template') return undefined;
@@ -165,7 +178,7 @@ function equality({ operator, args }: Call, bindings: Bindings, writing: Writing
   const [first, ...others] = operator !== 'in' && isConstant(args[0]!) ? args.toReversed() : args;
   if (!others.length) return decided(NEVER, ALWAYS);
   if (typeof first === 'object' && first.operator === 'lang') return language(first.args[0]!, others, bindings);
-  const value = valueOf(first!, bindings);
+  const value = valueOf(first!, bindings, writing);
   if (value?.kind !== 'template') return value === null ? NO_VALUE : UNKNOWN;
   if (!others.every(isConstant)) {
     const other = others.length === 1 ? valueOf(others[0]!, bindings) : undefined;
@@ -211,7 +224,7 @@ function comparison({ operator, args }: Call, bindings: Bindings, writing: Writi
   const isMirrored = isConstant(args[0]!);
   const [subject, limit] = isMirrored ? args.toReversed() : args;
   const relation = isMirrored ? MIRRORED[operator]! : (operator as Comparison);
-  const value = valueOf(subject!, bindings);
+  const value = valueOf(subject!, bindings, writing);
   if (value?.kind !== 'template') return value === null ? NO_VALUE : UNKNOWN;
   if (!isConstant(limit!)) return betweenColumns(value, relation, valueOf(limit!, bindings));
   return {
@@ -242,16 +255,17 @@ function search(
   operator: 'strstarts' | 'strends' | 'contains',
   [subject, part]: readonly Expression[],
   bindings: Bindings,
-  { marks }: Writing,
+  writing: Writing,
 ): Truth {
-  const value = valueOf(subject!, bindings);
+  const value = valueOf(subject!, bindings, writing);
   if (value?.kind !== 'template' || !isConstant(part!) || !isText(part)) return value === null ? NO_VALUE : UNKNOWN;
   if (makesNoLiterals(value.template)) return NO_VALUE;
   const natural = naturalOf(value);
   const within = natural?.domain.within(natural.text, 'text');
   if (within === undefined || within === NEVER) return within ? NO_VALUE : UNKNOWN;
   const hasValue = allOf([isBound(value), within]);
-  const test = part === '""' ? ALWAYS : natural!.domain.search?.(natural!.text, operator, lexicalOf(part), marks.bind);
+  const test =
+    part === '""' ? ALWAYS : natural!.domain.search?.(natural!.text, operator, lexicalOf(part), writing.marks.bind);
   return test === undefined ? UNKNOWN : decided(allOf([test, hasValue]), hasValue);
 }
 

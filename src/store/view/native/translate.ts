@@ -192,7 +192,7 @@ export class Translator extends BodyTranslator {
   }
 
   private computed(expression: Expression, block: Block): Value {
-    const value = valueOf(expression, block.bindings);
+    const value = valueOf(expression, block.bindings, this);
     if (value) return value;
     const [test, then, otherwise] =
       typeof expression !== 'string' && expression.operator === 'if' ? expression.args : [];

@@ -124,26 +124,27 @@ class GraphMapper {
     const table = { name: predicate, from, id: `${this.prefix}:${sort}/{${ELEMENT_ID}}`, columns: new Map() };
     const [fields, columns] = [fieldNames(), new Map<Field, string>()];
     const lines: string[] = [];
-    for (const { name: key, kind, isList, isUnique, cast = '' } of properties) {
+    for (const { name: key, kind, isList, isSometimesList, isUnique, cast = '' } of properties) {
       const own = fields.take(...valueFieldWishes(key, name));
       const property = predicates.takeFor(`${predicate}.${key}`, predicate + capitalise(own));
       const field: Field = {
         name: own,
         predicate: property,
         value: kind,
-        count: isList ? 'many' : 'optional',
+        isList,
+        count: isSometimesList ? 'many' : 'optional',
         unique: isUnique,
       };
       const value = `x.${this.quote(key)}`;
-      if (isList || key === ELEMENT_ID) {
-        const query = `MATCH ${from} UNWIND ${value} AS value RETURN elementId(x) AS id, value`;
+      if (isSometimesList || key === ELEMENT_ID) {
+        const query = `MATCH ${from} ${isSometimesList ? 'UNWIND' : 'WITH x,'} ${value} AS value RETURN elementId(x) AS id, value`;
         this.views.push({ name: property, query, terms: [`${this.prefix}:${sort}/{id}`, `{value}${cast}`] });
       } else {
         table.columns.set(property, columnReference(key) + cast);
         columns.set(field, key);
       }
       type.fields.push(field);
-      lines.push(...(isList ? [] : [declare.functional(property)]), declare.domain(property, predicate));
+      lines.push(...(isSometimesList ? [] : [declare.functional(property)]), declare.domain(property, predicate));
     }
     this.types.push(type);
     this.tables.push(table);

@@ -119,5 +119,6 @@ export function kindOfTerm(term: Term): ValueKind {
     return typeof plainValue(term) === 'number' ? 'float' : 'decimal';
   }
   const { datatype, language } = literalOf(term);
+  if (datatype === `${XSD}duration`) return 'duration';
   return language ? 'text' : datatype === `${XSD}date` ? 'date' : datatype === `${XSD}dateTime` ? 'dateTime' : 'any';
 }

@@ -1,6 +1,12 @@
-import { shown, type Key, type TableIntrospection, type TableSchema } from '../../../store/introspection/index.js';
+import {
+  shown,
+  type ColumnSchema,
+  type Key,
+  type TableIntrospection,
+  type TableSchema,
+} from '../../../store/introspection/index.js';
 import * as declare from '../dependencies.js';
-import type { Field, GeneratedTable, GeneratedView, ObjectType, StatementGroup, Survey } from '../mapping.js';
+import type { EnumType, Field, GeneratedTable, GeneratedView, ObjectType, StatementGroup, Survey } from '../mapping.js';
 import { fieldNames, type NamePool } from '../names.js';
 import type { Sampled } from '../samples.js';
 import type { Source } from '../source.js';
@@ -23,6 +29,7 @@ export class TableMapper {
   readonly dependencies: StatementGroup[] = [];
   private readonly drafts: Map<TableSchema, Draft> = new Map();
   private readonly links: Map<Reference, { name: string; predicate: string }> = new Map();
+  private readonly enumLabels: Map<string, string> = new Map();
   private readonly writer: ViewWriter;
 
   constructor(
@@ -33,6 +40,7 @@ export class TableMapper {
     private readonly survey: Survey,
   ) {
     const { names } = survey;
+    const prefix = names.idPrefix(source.name);
     const typeNames = new Map<TableSchema, string>();
     const nameType = (table: TableSchema, ...further: string[]): unknown =>
       typeNames.set(table, names.type(this.title(table), table.name, table.schema ?? source.name, 'table', ...further));
@@ -47,12 +55,12 @@ export class TableMapper {
         name,
         predicate,
         description: table.comment || `${this.title(table)}.`,
+        idPrefix: `${prefix}:${predicate}/`,
         untagged: true,
         fields: [],
       };
       this.drafts.set(table, { type, fields: fieldNames() });
     }
-    const prefix = survey.names.idPrefix(source.name);
     this.writer = new ViewWriter(database, identities, (table) => `${prefix}:${this.typeOf(table).predicate}/`);
   }
 
@@ -94,9 +102,19 @@ export class TableMapper {
       const predicate = this.predicateFor(type, name, `.${column.name}`);
       properties.set(column.name, predicate);
       entry.columns.set(predicate, this.writer.value(column));
-      const unique = keys.some(({ columns }) => columns.length === 1 && columns[0] === column.name);
+      const isComparable = !column.isList && column.kind !== 'json' && column.kind !== 'opaque';
+      const unique = isComparable && keys.some(({ columns }) => columns.length === 1 && columns[0] === column.name);
       const count = column.required ? 'one' : 'optional';
-      const field: Field = { name, predicate, value: column.kind, count, unique, description: column.comment };
+      const field: Field = {
+        name,
+        predicate,
+        value: column.kind,
+        count,
+        unique,
+        description: column.comment,
+        isList: column.isList,
+        enumType: this.enumOf(column, type),
+      };
       type.fields.push(field);
       if (!column.cast && !referenceOf(column.name)) sampled.set(field, column.name);
     }
@@ -166,6 +184,21 @@ export class TableMapper {
     const breach = `The foreign key ${describeReference(reference)} is left out of the dependencies: ${rows} to no row of ${shown(reference.target.name)}.`;
     this.survey.note(breach);
     return [...lines, `% ${breach}`];
+  }
+
+  private enumOf(
+    { name: column, enumeration }: ColumnSchema,
+    { name: owner, predicate }: ObjectType,
+  ): EnumType | undefined {
+    if (!enumeration) return undefined;
+    const { name, labels } = enumeration;
+    // Two schemas may each have an enum of one name.
+    const other = name !== undefined && (this.enumLabels.get(name) ?? labels.join()) !== labels.join();
+    if (name !== undefined && !other) this.enumLabels.set(name, labels.join());
+    const isShared = name !== undefined && !other;
+    const origin = `Enum ${isShared ? name : `${predicate}.${column}`} of ${this.source.name}`;
+    const wish = isShared ? name : `${owner} ${column}`;
+    return { name: this.survey.names.type(origin, wish, this.source.name, 'enum', `${wish} enum`), labels };
   }
 
   /** `artistName` for Artist.name, but `artistId` for Artist.artistId. */
