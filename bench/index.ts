@@ -17,6 +17,7 @@ const NAMES = [
   'latency',
   'subscribers',
   'policies',
+  'writes',
   'soak',
 ];
 const ON_PUBLIC_DATA = ['reasoning', 'optimisation'];

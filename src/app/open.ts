@@ -36,6 +36,7 @@ export async function openConfigured(
       limits,
       replicas: await replicasOf(config, theories),
       forRestore,
+      pushDown: config.pushDown,
       openDiskStore: config.derived === 'disk' ? derivedStores(config) : undefined,
     },
     await sharedDashboards(config),

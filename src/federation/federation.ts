@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import { badInput } from '../logic/index.js';
 import { lockForProcess } from '../store/index.js';
 import type { Commit } from './change.js';
-import { History } from './history.js';
 import { hasUnfinishedChange, hasUnfinishedRestore, journalId, openFileJournal } from './file-journal.js';
+import { History } from './history.js';
 import type { Journal } from './journal.js';
-import { StoreHandle, type StoreHandleOptions, type StoreCall } from './store-handle.js';
 import { Ownership } from './ownership.js';
 import { RememberedHoldings } from './remembered-holdings.js';
 import { Replica, type ReplicaOptions } from './replica.js';
 import { Snapshot } from './snapshot.js';
+import { StoreHandle, type StoreCall, type StoreHandleOptions } from './store-handle.js';
 import { Writer } from './writer.js';
 
 export interface FederationOptions {

@@ -1,6 +1,6 @@
 import { badInput, predicateKey, type Predicate } from '../logic/index.js';
-import type { StoreHandle } from './store-handle.js';
 import type { Sources } from './sources.js';
+import type { StoreHandle } from './store-handle.js';
 
 /** Who owns what. It keeps no table of its own: each store's word on what it holds decides. */
 export class Ownership implements Sources {

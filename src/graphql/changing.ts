@@ -1,9 +1,9 @@
 import {
+  Kind,
   getArgumentValues,
   getOperationAST,
   getVariableValues,
   locatedError,
-  Kind,
   type ExecutionArgs,
   type FieldNode,
   type FragmentDefinitionNode,

@@ -17,6 +17,8 @@ export interface KnowledgeOptions extends FederationOptions {
   /** What was left out of those files. */
   readonly warnings: readonly string[];
   readonly contexts?: ReadOptions['contexts'];
+  /** False keeps queries to enumerate and check, unless they name another method. */
+  readonly pushDown?: boolean;
   /** Opens an empty store for derived atoms. Without it they stay in memory. */
   readonly openDiskStore?: (() => Promise<Store>) | undefined;
 }

@@ -39,13 +39,13 @@ export class RoleContext {
     theory: Theory,
     readonly visible: Visibility | undefined,
     federation: Federation,
-    { dependencies, limits, openDiskStore }: KnowledgeOptions,
+    { dependencies, limits, openDiskStore, pushDown = true }: KnowledgeOptions,
     memory: MemoryBudget,
   ) {
     this.theory = visible ? visibleTheory(theory, visible) : theory;
     if (!INDEXES.has(federation)) INDEXES.set(federation, new OrderedIndexes(federation, limits));
     this.indexes = INDEXES.get(federation)!;
-    this.method = 'AUTO';
+    this.method = pushDown ? 'AUTO' : 'BACKTRACK';
     const declared = visible ? visibleTheory(dependencies, visible) : dependencies;
     const shows = visible && ((predicate: Predicate): boolean => visible(predicate.name));
     this.withRules = new Optimiser(this.theory, declared, OPTIMISER_BUDGET_MS);

@@ -1,4 +1,4 @@
-import type { ZodRawShape, ZodObject, output } from 'zod';
+import type { ZodObject, ZodRawShape, output } from 'zod';
 import type { Place, Prefixes, Term } from '../logic/index.js';
 import type { Store } from './store.js';
 

@@ -37,9 +37,7 @@ async function serve({ stores, facts = [], managed = 'sqlite' }: Placement, conf
  */
 export async function assertSameAnswers(placement: Placement, seed: number, expected: RegExp[], runs = RUNS) {
   const limits = { minOrderedRows: 1, maxSentKeys: 6 };
-  const [on, off] = await Promise.all([serve(placement, { limits }), serve(placement, {})]);
-  const transaction = off.kb.read();
-  Object.assign(transaction.roleContext, { method: 'BACKTRACK' }, transaction.close());
+  const [on, off] = await Promise.all([serve(placement, { limits }), serve(placement, { pushDown: false })]);
   const unseen = new Set(expected);
   async function same(query: string, variables: object, normalise = (data: any) => data) {
     const ask = (gateway: TestGateway) => gateway.request(query, variables, { plan: true });

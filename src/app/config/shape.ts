@@ -41,6 +41,7 @@ export const configShape = section({
   dependencies: files,
   terminology: files,
   derived: z.enum(['memory', 'disk']).default('memory'),
+  pushDown: z.boolean().default(true),
   sameAs: z.enum(['keep', 'merge']).default('keep'),
   schema: text.optional(),
   examples: text.optional(),

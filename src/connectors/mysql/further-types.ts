@@ -1,3 +1,4 @@
+import type { Term } from '../../logic/index.js';
 import { naturalTerm, spellingOfValue, type BindValue, type DerivedColumn } from '../../store/view/index.js';
 import {
   durationTerm,
@@ -10,7 +11,6 @@ import {
   type ColumnType,
   type TypedReading,
 } from '../sql/index.js';
-import type { Term } from '../../logic/index.js';
 import { domainOf } from './domains.js';
 
 /** Just under 839 hours. */

@@ -12,9 +12,9 @@ import { readAddress, type Address } from './address.js';
 import { MysqlConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
 import { Dialler } from './dialler.js';
+import { catalog } from './introspection.js';
 import { rowDialect } from './row-dialect.js';
 import { writeFault } from './write-faults.js';
-import { catalog } from './introspection.js';
 
 /** Errors of the server that no query is to blame for: lack of room, shutdown, locks, and being stopped. */
 const TROUBLES: ReadonlySet<number> = new Set([

@@ -19,6 +19,7 @@ import {
 import { tlsFilesOf } from '../tls/index.js';
 import { Connection } from './connection.js';
 import type { Address } from './driver.js';
+import { quote } from './views/tokens.js';
 import { fromCypher } from './views/values.js';
 
 /** The column of an entry under `tables:` that holds the id of `x`. All others are its properties. */
@@ -89,13 +90,6 @@ function session(address: Address, options: StoreOptions): QuerySession {
       ),
     close: () => connection.close(),
   };
-}
-
-/** Cypher reads `\u0060` as a backtick even between backticks, so a backslash is itself written as an escape. */
-function quote(name: string): string {
-  return /^(?!(?:null|true|false|nan|inf|infinity|not|case|distinct|all)$)[a-z]\w*$/i.test(name)
-    ? name
-    : `\`${name.replaceAll('`', '``').replaceAll('\\', '\\u005C')}\``;
 }
 
 /** A graph declares next to nothing, so this reads a sample of each label and relationship type. */

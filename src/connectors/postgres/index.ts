@@ -12,9 +12,9 @@ import { readAddress, type Address } from './address.js';
 import { PostgresConnection } from './connection.js';
 import { dialect, literal, viewDialect } from './dialect.js';
 import { Dialler } from './dialler.js';
+import { catalog } from './introspection.js';
 import { rowDialect } from './row-dialect.js';
 import { writeFault } from './write-faults.js';
-import { catalog } from './introspection.js';
 
 /** The classes of SQLSTATE for wrong syntax, names, types and data, for writing, and for errors raised in functions. */
 const MISTAKES = /^(?:0A|2[12F]|25006|3[89F]|42|54|P0)/;

@@ -1,4 +1,4 @@
-import { badInput, isNumber, type Term, type Algebra, type Predicate, type Variable } from '../../logic/index.js';
+import { badInput, isNumber, type Algebra, type Predicate, type Term, type Variable } from '../../logic/index.js';
 import {
   offerJoin,
   type AtomBatch,

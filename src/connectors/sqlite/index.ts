@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import type { Connector } from '../../store/index.js';
 import type { TableIntrospection } from '../../store/introspection/index.js';
-import { ManagedTables, sqlStore, type SqlParts, quoteName, selectWith, sqlSession } from '../sql/index.js';
+import { ManagedTables, quoteName, selectWith, sqlSession, sqlStore, type SqlParts } from '../sql/index.js';
 import { dialect } from './dialect.js';
 import { SqliteFile } from './file.js';
 import { catalog } from './introspection.js';

@@ -1,4 +1,11 @@
-import { predicateKey, predicateOf, type Algebra, type Predicate, type Term, type Variable } from '../../../logic/index.js';
+import {
+  predicateKey,
+  predicateOf,
+  type Algebra,
+  type Predicate,
+  type Term,
+  type Variable,
+} from '../../../logic/index.js';
 import {
   offerJoin,
   type AtomBatch,

@@ -16,8 +16,8 @@ import {
 } from '../../../logic/index.js';
 import { SELF, VALUE, type ClassType, type Field, type Origin } from './model.js';
 import { ID, stringIn, type Scalar } from './scalars.js';
-import { caseless, orderedList } from './source-scalars.js';
 import { directivesOf, mistake, placeOf, readArgument, type Directive, type Signatures } from './sdl-source.js';
+import { caseless, orderedList } from './source-scalars.js';
 
 /** What the names in a field's definition may refer to. */
 export interface Vocabulary {

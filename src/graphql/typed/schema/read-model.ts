@@ -5,8 +5,8 @@ import type { ClassType, Field, Model } from './model.js';
 import { isReservedTypeName } from './names.js';
 import { languageOf, readField, type Vocabulary } from './read-field.js';
 import { builtInScalars, type Scalar } from './scalars.js';
-import { SOURCE_SCALARS, mappedEnum } from './source-scalars.js';
 import { directivesOf, mistake, parseSdl, placeOf, readArgument } from './sdl-source.js';
+import { SOURCE_SCALARS, mappedEnum } from './source-scalars.js';
 
 export interface SchemaSource {
   readonly text: string;

@@ -1,6 +1,5 @@
 import {
   FALSE,
-  XSD,
   call,
   isJsonList,
   isNumber,
