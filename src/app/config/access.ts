@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { parsePredicate } from '../../formats/index.js';
-import { readAllowList, type AccessOptions, type NamePattern, type Role } from '../../graphql/index.js';
+import type { AccessOptions, NamePattern, Role } from '../../graphql/index.js';
 import {
   ViewShapes,
   WRITE_OPERATIONS,
@@ -119,7 +119,8 @@ export async function readAccess(
     shapes: new ViewShapes(stores.map(({ options }) => options)),
     anonymous,
     schemaPerRole,
-    allowList: listFiles && readAllowList(await Promise.all(listFiles)),
+    // Commands that serve nothing are spared loading the server.
+    allowList: listFiles && (await import('../../graphql/index.js')).readAllowList(await Promise.all(listFiles)),
   };
 }
 
