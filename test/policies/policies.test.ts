@@ -72,6 +72,23 @@ describe('row policies', () => {
     assert.equal(await countFor({ roles: 'manager customer', org: { login: 'boss' }, email: 'zoë' }), 3);
   });
 
+  it('what a rule adds up, and what /sparql gives, holds only the rows that the caller sees', async () => {
+    const own = await startGateway(shopProject({ roles }, DATA));
+    await own.kb.changeRules({ add: 'spent(sum(N)) :- cents(P, N).' });
+    const token = await tokenOf({ roles: 'customer', email: 'ann' });
+    for (const reasoning of ['AUTO', 'FORWARD', 'BACKWARD']) {
+      const query = `{ answers(query: "?(S) :- spent(S).", reasoning: ${reasoning}) { rows } }`;
+      assert.deepEqual((await own.data(query, {}, { admin: true })).answers.rows, [[`${21 + 7 * MANY}`]]);
+      assert.deepEqual((await own.data(query, {}, { token })).answers.rows, [['12']]);
+    }
+    const search = new URLSearchParams({ query: 'SELECT ?n { ?p <cents> ?n } ORDER BY ?n' });
+    const reply = await fetch(new URL(`/sparql?${search}`, own.url), {
+      headers: { authorization: `Bearer ${token}`, accept: 'text/csv' },
+    });
+    assert.deepEqual((await reply.text()).trim().split(/\s+/), ['n', '5', '7']);
+    await own.close();
+  });
+
   it("a caller's few rows are found without reading those of the others, by every way in", async () => {
     const rowsRead = async () =>
       Object.entries(await readMetrics(g, ADMIN_TOKEN)).reduce(

@@ -61,7 +61,7 @@ export function atomsOfShop(data: ShopData): Atom[] {
 }
 
 /** Without data, the tables' predicates are managed ones. */
-export function shopProject(access: object, data?: ShopData, { declared = true, extra = {} } = {}) {
+export function shopProject(access: object, data?: ShopData, { declared = true, extra = {}, store = {} } = {}) {
   const views: Record<string, object> = {};
   const dependencies: string[] = [];
   for (const [table, columns] of Object.entries(COLUMNS)) {
@@ -82,6 +82,7 @@ export function shopProject(access: object, data?: ShopData, { declared = true, 
         kind: 'sqlite',
         path: 'shop.db',
         ...(data ? { views, readOnly: true } : { predicates: Object.keys(views) }),
+        ...store,
       },
     },
     rules: 'rules.dlgp',

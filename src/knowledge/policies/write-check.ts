@@ -11,6 +11,8 @@ import type { WritableField, WriteGrant } from './write-grant.js';
 export interface Edits {
   readonly added: Atom[];
   readonly removed: Atom[];
+  /** The members that are new rows, which their database has vouched for. */
+  readonly inserted: Set<Term>;
 }
 
 /** An edit as the setting of one object's field. */
@@ -43,12 +45,15 @@ export class WriteCheck {
 
   /** Gives the hidden atoms that must go with the deleted objects. */
   async run(): Promise<Atom[]> {
-    const { added, removed } = this.edits;
+    const { added, removed, inserted } = this.edits;
     const kept = removed.filter(({ terms }) => terms.length !== 1 && !terms.some((term) => this.deleted.has(term)));
     const written = [...added.filter(({ terms }) => terms.length !== 1), ...kept];
     await this.learn(written);
     // With an id that is taken, a caller could have a hidden object for its own.
-    const taken = await mentioned([...this.created.keys()], this.before);
+    const taken = await mentioned(
+      [...this.created.keys()].filter((term) => !inserted.has(term)),
+      this.before,
+    );
     if (taken !== undefined) throw badInput(`Nothing was changed. The id ${taken} is taken.`);
     for (const [operation, objects] of [
       ['create', this.created],
