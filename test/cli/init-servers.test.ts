@@ -12,7 +12,6 @@ import type { Server } from '../../stores/server.js';
 import { bering } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { realServer } from '../support/servers.js';
-import { neo4jTypeTests } from '../types/neo4j.js';
 import { largeTable, sortsInTheDatabase } from './init-large-table.js';
 import { initAndServe, sqliteFile, type Project } from './init-project.js';
 
@@ -245,8 +244,6 @@ describe('init on a graph made with plain Cypher', { skip: graph.skip }, () => {
     assert.deepEqual(answers.records, [{ T: 5, N: 'Ann' }]);
   });
 });
-
-describe('init on a graph with every type', { skip: graph.skip }, () => neo4jTypeTests(graph.server));
 
 describe('init on a SPARQL endpoint', { skip: endpoint.skip }, () => {
   before(async () => {

@@ -42,10 +42,10 @@ export function toParameter(value: SourceValue): unknown {
   return typeof value === 'object' ? spellingOfValue(value) : value;
 }
 
-/** The driver writes a zone's name after its offset, and a long year with a sign and padding. */
+/** The driver writes a zone's name after its offset, a T after whole days, and a long year with a sign and padding. */
 function temporal(value: object, type: string): SourceValue {
   const lexical = String(value)
-    .replace(/\[.*\]$/, '')
+    .replace(/\[.*\]$|T$/, '')
     .replace(/^(?:\+|(-))0{0,2}(?=\d{4})/, '$1');
   return { term: typedTerm(lexical, XSD + type) };
 }
