@@ -1,8 +1,8 @@
-import Database from 'better-sqlite3';
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
+import Database from 'better-sqlite3';
 import { prepareDemo } from '../../src/tools/demo-folder.js';
 import { eventually, readMetrics, subscribe } from '../live/clients.js';
 import { ADMIN_TOKEN, startGateway, type TestGateway } from '../support/gateway.js';

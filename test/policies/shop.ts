@@ -1,6 +1,6 @@
 /** A shop whose tables are views in SQLite, with a reporting line in Oxigraph. */
-import Database from 'better-sqlite3';
 import { join } from 'node:path';
+import Database from 'better-sqlite3';
 import { makeAtom, type Atom } from '../../src/logic/index.js';
 import { scratch } from '../support/scratch.js';
 import { PATIENT, SECRET } from './reference.js';

@@ -17,14 +17,14 @@ function filter(values: readonly string[], more: string[] = []) {
   const value = pick(...values);
   return fc.oneof(
     text`{ ${pick('eq', 'ne', ...more)}: ${value} }`,
-    text`{ in: [${some(value, 0, 3)}] }`,
+    text`{ ${pick('in', 'notIn')}: [${some(value, 0, 3)}] }`,
     text`{ isNull: ${pick('true', 'false')} }`,
     ...(more.length ? [text`{ ${pick('gt', 'gte')}: ${value}, ${pick('lt', 'lte')}: ${value} }`] : []),
   );
 }
 
 const ORDERED = ['lt', 'lte', 'gt', 'gte'];
-const words = filter(quoted([...TEXTS, 'a', 'p', '%']), [...ORDERED, 'contains', 'startsWith']);
+const words = filter(quoted([...TEXTS, 'a', 'p', '%']), [...ORDERED, 'contains', 'startsWith', 'endsWith']);
 const ids = (table: string) =>
   filter(quoted([-1, 0, 2, 3, 101, 5, 'x'].map((id) => `http://example.org/${table}/${id}`)));
 
@@ -137,7 +137,7 @@ export const typedQuery = pick<Type>('customer', 'purchase', 'purchase').chain((
   fc.oneof(
     {
       weight: 2,
-      arbitrary: text`query ($after: String) { result: ${fc.constant(type)}List(${filtered(type)}, orderBy: [${orderBy(type)}], first: ${first}, after: $after) {
+      arbitrary: text`query ($after: String) { result: ${fc.constant(type)}List(${filtered(type)}, orderBy: [${orderBy(type)}], first: ${first}, offset: ${pick(0, 0, 2)}, after: $after) {
         ${pick('', 'totalCount')} pageInfo { hasNextPage endCursor } nodes { ${SELECTIONS[type]} } } }`,
     },
     text`{ result: ${fc.constant(type)}Aggregate${aggregate(type)} }`,

@@ -104,7 +104,9 @@ export function filterOf(kind: Kind, depth = 2): fc.Arbitrary<Item> {
     const value = VALUES[kind]!;
     Object.assign(options, { eq: value, ne: value, in: fc.array(value, { maxLength: 4 }), isNull: fc.boolean() });
     if (kind !== 'Boolean') Object.assign(options, { lt: value, lte: value, gt: value, gte: value });
-    if (kind === 'String' || kind === 'ID') Object.assign(options, { contains: value, startsWith: value });
+    options['notIn'] = options['in']!;
+    if (kind === 'String' || kind === 'ID')
+      Object.assign(options, { contains: value, startsWith: value, endsWith: value });
   } else {
     for (const [name, inner] of Object.entries(ONE[kind]))
       if (!isType(inner)) options[name] = filterOf(inner);
@@ -200,5 +202,7 @@ const SCALAR_TESTS: Record<string, (value: any, given: any) => boolean> = {
   gt: (value, given) => compare(value, given) > 0,
   gte: (value, given) => compare(value, given) >= 0,
   contains: (value, given) => value.includes(given),
+  notIn: (value, given) => !given.includes(value),
+  endsWith: (value, given) => value.endsWith(given),
   startsWith: (value, given) => value.startsWith(given),
 };

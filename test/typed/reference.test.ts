@@ -92,6 +92,49 @@ for (const { name, world, data } of projects) {
         ));
     }
 
+    test('a page by offset, and one back from any edge, are parts of the whole list', () =>
+      check(
+        fc.asyncProperty(
+          fc.option(filterOf('Album', 1)),
+          orderOf('Album'),
+          fc.nat(6),
+          fc.nat(9),
+          async (where, order, size, offset) => {
+            const all = ids(
+              sorted(
+                world.Album.filter((item) => fits(item, where ?? {}, 'Album')),
+                order,
+              ),
+            );
+            const page = async (args: string) => {
+              const { albumList } = await data(
+                `query ($where: AlbumWhere, $orderBy: [AlbumOrderBy!]) { albumList(where: $where, orderBy: $orderBy, ${args}) {
+                nodes { id } list: edges { cursor item: node { id } } pageInfo { hasNextPage hasPreviousPage startCursor endCursor } } }`,
+                { where, orderBy: orderInput(order) },
+              );
+              assert.deepEqual(
+                albumList.list.map((edge: any) => edge.item),
+                albumList.nodes,
+              );
+              return { ...albumList, ...albumList.pageInfo };
+            };
+            const middle = await page(`first: ${size}, offset: ${offset}`);
+            assert.deepEqual(middle.nodes, all.slice(offset, offset + size));
+            assert.deepEqual([middle.hasPreviousPage, middle.hasNextPage], [offset > 0, offset + size < all.length]);
+            assert.deepEqual((await page(`last: ${size}`)).nodes, all.slice(Math.max(0, all.length - size)));
+            if (!middle.nodes.length) return;
+            assert.deepEqual(
+              [middle.startCursor, middle.endCursor],
+              [middle.list[0].cursor, middle.list.at(-1).cursor],
+            );
+            const back = await page(`last: ${size}, before: "${middle.startCursor}"`);
+            assert.deepEqual(back.nodes, all.slice(Math.max(0, offset - size), offset));
+            assert.deepEqual([back.hasPreviousPage, back.hasNextPage], [offset > size, true]);
+          },
+        ),
+        25,
+      ));
+
     test('the top of a list, without its count', () =>
       check(
         fc.asyncProperty(fc.option(filterOf('Album', 1)), orderOf('Album'), fc.nat(9), async (where, order, size) => {

@@ -9,11 +9,12 @@ export function writeCursor({ order }: List, terms: readonly (Term | null)[]): s
   return Buffer.from(JSON.stringify([VERSION, order, ...terms])).toString('base64url');
 }
 
-export function readCursor(list: List, cursor: string): (Term | null)[] {
+export function readCursor(list: List, cursor: string, argument: string): (Term | null)[] {
   const parts = decode(cursor);
   if (parts && parts.order !== list.order)
-    throw badInput('The cursor in "after" comes from a list of another type or with another orderBy');
-  if (parts?.terms.length !== list.sorts.length) throw badInput('"after" is not the endCursor of a list');
+    throw badInput(`The cursor in "${argument}" comes from a list of another type or with another orderBy`);
+  if (parts?.terms.length !== list.sorts.length)
+    throw badInput(`"${argument}" is not the endCursor of a list, nor any other of its cursors`);
   return parts.terms;
 }
 

@@ -22,14 +22,26 @@ export interface List {
   /** The order in words, so that a cursor of another order is recognised. */
   readonly order: string;
   readonly first: number;
-  /** At most so many items, after those with these sort keys. */
-  sorted(limit: number, after?: readonly (Term | null)[]): Algebra;
+  /** At most so many items. */
+  sorted(limit: number, start?: Start): Algebra;
+}
+
+/** Where a page starts, and which way it goes. */
+export interface Start {
+  /** The sort keys of the item that it follows. */
+  readonly after?: readonly (Term | null)[] | undefined;
+  readonly offset?: number;
+  readonly isReversed?: boolean;
+}
+
+export function countIn(args: Input, name: string): number | undefined {
+  const count = (args[name] as number | null | undefined) ?? undefined;
+  if (count !== undefined && count < 0) throw badInput(`"${name}" cannot be negative, but it is ${count}`);
+  return count;
 }
 
 export function firstOf(args: Input): number {
-  const first = (args.first as number | null | undefined) ?? Infinity;
-  if (first < 0) throw badInput(`"first" cannot be negative, but it is ${first}`);
-  return first;
+  return countIn(args, 'first') ?? Infinity;
 }
 
 export function tooManyRows(label: string, maxRows: number): Error {
@@ -42,10 +54,11 @@ export function firstRows(
   keys: readonly OrderKey[],
   limit: number,
   per?: Variable,
-  after?: readonly (Term | null)[],
+  { after, offset = 0, isReversed }: Start = {},
 ): Algebra {
-  const order: Algebra = { kind: 'order', input, keys, after, per, anyTies: true };
-  return limit === Infinity ? order : { kind: 'slice', input: order, offset: 0, limit, per };
+  const directed = isReversed ? keys.map((key) => ({ ...key, descending: !key.descending })) : keys;
+  const order: Algebra = { kind: 'order', input, keys: directed, after, per, anyTies: true };
+  return limit === Infinity ? order : { kind: 'slice', input: order, offset, limit, per };
 }
 
 export function listOf(range: Range, args: Input, compiler: Compiler): List {
@@ -57,7 +70,7 @@ export function listOf(range: Range, args: Input, compiler: Compiler): List {
     sorts: keys.map(({ expression }) => expression as Variable),
     order,
     first: firstOf(args),
-    sorted: (limit, after) => firstRows(input, keys, limit, per, after),
+    sorted: (limit, start) => firstRows(input, keys, limit, per, start),
   });
   if ('scalar' in range) {
     const key = { expression: SELF, descending: args.orderBy === 'DESC', asId: range.scalar === ID };

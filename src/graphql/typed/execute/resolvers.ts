@@ -9,10 +9,11 @@ import { labelOf, type ClassType, type Field, type Input } from '../schema/model
 import type { Scalar } from '../schema/scalars.js';
 import { summableFields, toOneFields } from '../schema/type-defs.js';
 import { planAggregate, type Group, type Summary } from './aggregate.js';
+import { planKeyLookup } from './key-lookup.js';
 import type { TypedObject } from './level.js';
 import { planLookup } from './lookup.js';
 import { ObjectPlan } from './objects.js';
-import { planPage, type Page } from './page.js';
+import { edgeKey, planPage, type Page } from './page.js';
 import { present } from './plain.js';
 import { Sharing, isAlone } from './request-coalescer.js';
 import { planner } from './selection.js';
@@ -29,16 +30,31 @@ interface Figures {
   readonly path: string;
 }
 
-/** The lookup, the list and the aggregate of a type. They do all the reading. */
+interface Edge {
+  readonly cursor: string;
+  readonly page: Page;
+  readonly row: number;
+}
+
+/** The lookups, the list and the aggregate of a type. They do all the reading. */
 export function queryResolvers(type: ClassType, compiler: Compiler): Record<string, Resolver> {
-  const { lookup, list, aggregate } = compiler.names.of(type);
+  const { lookup, list, aggregate, keyLookups } = compiler.names.of(type);
   const lookupPlan = planner((selected) => {
     const read = planLookup(new ObjectPlan(type, selected, compiler), compiler);
     return { read, coalescer: new Sharing(read) };
   });
   const pagePlan = planner((selected) => planPage(type, selected, compiler));
   const aggregatePlan = planner((selected) => planAggregate(type, selected, compiler));
+  const byKey = [...keyLookups].map(([name, field]): [string, Resolver] => {
+    const plan = planner((selected) => planKeyLookup(field, selected, compiler));
+    return [
+      name,
+      async (_, args, context, info): Promise<unknown> =>
+        present(await plan(info)(context, args[field.name]), context, info),
+    ];
+  });
   return {
+    ...Object.fromEntries(byKey),
     [lookup]: async (_, { id }, context, info): Promise<unknown> => {
       const { read, coalescer } = lookupPlan(info);
       if (isAlone(info)) return present((await coalescer.read(context, [id as string]))[0]!, context, info);
@@ -59,7 +75,7 @@ export function typeResolvers(
   { names }: Compiler,
   summable: ReadonlySet<ClassType>,
 ): Record<string, FieldResolvers> {
-  const { Page, Aggregate, Group, Values, Sums, Averages, aggregates } = names.of(type);
+  const { Page, Edge, Aggregate, Group, Values, Sums, Averages, aggregates } = names.of(type);
   const measures: Measure[] = summable.has(type) ? ['sum', 'avg', 'min', 'max'] : ['min', 'max'];
   const each = (fields: Iterable<Field>, resolver: (field: Field) => Resolver<never>): FieldResolvers =>
     Object.fromEntries([...fields].map((field) => [field.name, resolver(field)]));
@@ -75,6 +91,10 @@ export function typeResolvers(
     },
     [Page]: {
       nodes: (page: Page, _, context, info) => present(page.nodes!.get(info.path.key as string)!, context, info),
+      edges: (page: Page): Edge[] => page.cursors!.map((cursor, row) => ({ cursor, page, row })),
+    },
+    [Edge]: {
+      node: ({ page, row }: Edge, _, __, { path }) => page.nodes!.get(edgeKey(path.prev!.prev!.key, path.key))![row],
     },
     [Aggregate]: {
       ...figures(measures, (summary: Summary) => summary.whole),

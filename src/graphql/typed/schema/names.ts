@@ -1,6 +1,6 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { Kind, parse } from 'graphql';
-import type { ClassType, Field, LinkField, Model } from './model.js';
+import type { ClassType, Field, LinkField, Model, ScalarField } from './model.js';
 import type { Scalar } from './scalars.js';
 
 const CORE_SCHEMA = new URL('../../../../schema/', import.meta.url);
@@ -14,7 +14,10 @@ const SUFFIXES = [
 
 /** The names that are generated for one @class type. */
 export interface TypeNames extends Readonly<Record<(typeof SUFFIXES)[number], string>> {
+  readonly Edge: string;
   readonly lookup: string;
+  /** The @unique fields, by the name of the root field that looks each up. */
+  readonly keyLookups: ReadonlyMap<string, ScalarField>;
   readonly list: string;
   readonly aggregate: string;
   readonly create: string;
@@ -58,7 +61,7 @@ export function generateNames({ types, enums }: Model): Names {
     claimType(isReservedTypeName(stem + suffix) ? `${stem}_${suffix}` : stem + suffix);
   const lookups = types.map((type) => rootName(lowerFirst(type.name)));
   const byType = new Map(
-    types.map((type, i): [ClassType, TypeNames] => {
+    types.map((type, i): [ClassType, Omit<TypeNames, 'Edge' | 'keyLookups'>] => {
       const fields = [...type.fields.values()];
       const key = claimer([...WHERE_KEYWORDS, ...type.fields.keys()]);
       const sibling = claimer(type.fields.keys());
@@ -88,9 +91,22 @@ export function generateNames({ types, enums }: Model): Names {
       { one: typeName(value, 'Filter'), many: typeName(value, 'ListFilter') },
     ]),
   );
+  // These choose after the above, so that they rename none of them.
+  const all = new Map(
+    types.map((type, i): [ClassType, TypeNames] => {
+      const keys = [...type.fields.values()].filter(
+        (field): field is ScalarField =>
+          field.kind === 'scalar' && field.isUnique && !field.scalar.isOpaque && !field.scalar.item,
+      );
+      const lookupBy = ({ name }: Field): string =>
+        rootName(`${lookups[i]}By${name.charAt(0).toUpperCase()}${name.slice(1)}`);
+      const keyLookups = new Map(keys.map((field) => [lookupBy(field), field]));
+      return [type, { ...byType.get(type)!, Edge: typeName(type.name, 'Edge'), keyLookups }];
+    }),
+  );
   const later = new Map<string, string>();
   return {
-    of: (type) => byType.get(type)!,
+    of: (type) => all.get(type)!,
     later(kind: 'field' | 'type', wish: string): string {
       const key = `${kind} ${wish}`;
       if (!later.has(key))

@@ -9,6 +9,9 @@ import { DOCUMENT } from './source-scalars.js';
 const DOCUMENT_TESTS = `"The keys, and places in lists from 0, that lead to the value to test. By default the whole." path: [String!]
   eq: KbDocument ne: KbDocument in: [KbDocument!] lt: KbJSON lte: KbJSON gt: KbJSON gte: KbJSON contains: String startsWith: String`;
 
+const TEXT_TESTS = `contains: String startsWith: String endsWith: String
+  "The tests beside it compare the text in upper case, by Unicode's rules." ignoreCase: Boolean`;
+
 /** The SDL that is served: the user's types without our directives, and all that is generated for them. */
 export function typeDefsOf(model: Model, names: Names): string {
   const summable = summableTypes(model);
@@ -79,8 +82,10 @@ function scalarFilters({ types }: Model, names: Names): Set<string> {
       continue;
     }
     const order = compare ? `lt: ${name} lte: ${name} gt: ${name} gte: ${name}` : '';
-    const search = text ? 'contains: String startsWith: String' : '';
-    definitions.add(`input ${one} { eq: ${name} ne: ${name} in: [${name}!] ${order} ${search} isNull: Boolean }`);
+    const search = text ? TEXT_TESTS : '';
+    definitions.add(
+      `input ${one} { eq: ${name} ne: ${name} in: [${name}!] notIn: [${name}!] ${order} ${search} isNull: Boolean }`,
+    );
   }
   return definitions;
 }
@@ -117,7 +122,8 @@ function mirror(
 }
 
 function listTypes(type: ClassType, names: Names): string {
-  const { Where, ListFilter, OrderBy, Page, lookup, list, filters } = names.of(type);
+  const { Where, ListFilter, OrderBy, Page, Edge, lookup, list, filters, keyLookups: byKey } = names.of(type);
+  const keyLookups = [...byKey].map(([name, field]) => `${name}(${field.name}: ${field.scalar.name}!): ${type.name}`);
   const filterOf = (field: Field): string =>
     field.kind === 'link'
       ? names.of(field.target)[field.many ? 'ListFilter' : 'Where']
@@ -136,12 +142,14 @@ function listTypes(type: ClassType, names: Names): string {
       (target) => names.of(target).OrderBy,
       () => 'KbOrder',
     )} }
-    type ${Page} { "The matches on all pages." totalCount: Int! nodes: [${type.name}!]! pageInfo: KbPageInfo! }
+    type ${Page} { "The matches on all pages." totalCount: Int! nodes: [${type.name}!]! edges: [${Edge}!]! pageInfo: KbPageInfo! }
+    type ${Edge} { cursor: String! node: ${type.name}! }
     extend type Query {
       "The ${type.name} with this id, if there is one."
       ${lookup}(id: ID!): ${type.name}
       "Without \`first\` the result is every match, or LIMIT_EXCEEDED past the row limit."
-      ${list}(where: ${Where}, orderBy: [${OrderBy}!], first: Int, after: String): ${Page}!
+      ${list}(where: ${Where}, orderBy: [${OrderBy}!], first: Int, after: String, offset: Int, last: Int, before: String): ${Page}!
+      ${keyLookups.join('\n')}
     }`;
 }
 
