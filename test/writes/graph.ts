@@ -17,7 +17,7 @@ export function writingGraph(server: Login) {
     before(async () => {
       driver = neo4j.driver(server.url, neo4j.auth.basic(server.user, server.password));
       await cypher('CREATE CONSTRAINT email FOR (c:Customer) REQUIRE c.email IS UNIQUE');
-      await cypher(`CREATE (c:Customer { email: 'ann@example.org', name: 'Ann', since: date('2020-01-02'), aliases: ['a'] })
+      await cypher(`CREATE (c:Customer { email: 'ann@example.org', name: 'Ann', since: date('2020-01-02'), aliases: ['a'], home: point({x: 1, y: 2}) })
         -[:BOUGHT { count: 2 }]->(p:Product { label: 'Tea', stock: 1, price: 1.5 }), (c)-[:LIKES]->(p)`);
       const { folder } = await writableProject(
         withLogin(server),
@@ -49,13 +49,13 @@ export function writingGraph(server: Login) {
       await names.until(/Bo `'/);
       await names.end();
       await gateway.change(`updateProduct(id: "${product}", increment: { price: 0.5 }) { id }
-        updateCustomer(id: "${id}", set: { name: null, aliases: ["y", "z"] }, remove: { likes: ["${product}"] }) { id }`);
+        updateCustomer(id: "${id}", set: { name: null, aliases: ["y", "z"], home: { srid: 7203, x: 3.5, y: 4 } }, remove: { likes: ["${product}"] }) { id }`);
       const edge = await gateway.change(`createBoughtEdge(set: { from: "${id}", to: "${product}", count: 3 }) { id }`);
       await gateway.change(`updateBoughtEdge(id: "${edge.id}", increment: { count: 1 }) { id }`);
       assert.deepEqual(
         await cypher(`MATCH (c { email: 'bo@example.org' })-[r]->(p)
-          RETURN c.name, c.since.year, c.aliases, type(r), toString(r.count), toString(p.price)`),
-        [' 2024 y,z BOUGHT 4 3.0'],
+          RETURN c.name, c.since.year, c.aliases, c.home.x, type(r), toString(r.count), toString(p.price)`),
+        [' 2024 y,z 3.5 BOUGHT 4 3.0'],
       );
       await gateway.change(
         `deleteBoughtEdge(id: "${edge.id}") updateCustomer(id: "${id}", add: { likes: ["${product}"] }) { id }`,

@@ -9,6 +9,7 @@ import { scratch } from '../support/scratch.js';
 import { newMysql, newPostgres, postgresClient, type Login } from './databases.js';
 import { serve, withLogin } from './project.js';
 import { shopSchema, writingTables } from './tables.js';
+import { writingEachType } from './types.js';
 
 /** Items are rows of the server, and their notes are atoms in SQLite. */
 function itemProject(kind: string, { url, user, password }: Login) {
@@ -47,6 +48,24 @@ export function postgresRows(server: Server) {
     await database.run(shopSchema('postgres'));
     return { ...database, source: withLogin(database) };
   });
+
+  writingEachType(async () => {
+    const database = await newPostgres(server, 'types');
+    await database.run("CREATE TYPE mood AS ENUM ('sad', 'very glad')");
+    return database;
+  }, [
+    ['mood', 'VERY_GLAD', 'VERY_GLAD'],
+    ['int[]', '[3, 1, 3]', [3, 1, 3]],
+    ['bigint[]', '["9007199254740993"]', ['9007199254740993']],
+    ['text[]', String.raw`["a,\"b\"}", "NULL", "\\\n", null]`, ['a,"b"}', 'NULL', '\\\n', null]],
+    ['date[]', '["2024-02-29"]', ['2024-02-29']],
+    ['jsonb', '{ a: [1, "x"] }', { a: [1, 'x'] }],
+    ['interval', '"P1Y2DT3H"', 'P1Y2DT3H'],
+    ['money', '"12.5"', '12.5'],
+    ['char(4)', '"ab"', 'ab'],
+    ['time', '"01:02:03"', '01:02:03'],
+    ['bytea', '"00FF"', '00FF'],
+  ]);
 
   describe('rows of PostgreSQL beside managed atoms', () => {
     async function items(name: string) {
@@ -122,6 +141,17 @@ export function mysqlRows(server: Server, name: string) {
     await database.run(shopSchema('mysql'));
     return { ...database, source: withLogin(database) };
   });
+
+  writingEachType(
+    () => newMysql(server, 'types'),
+    [
+      ["enum('sad', 'very glad')", 'VERY_GLAD', 'VERY_GLAD'],
+      ['boolean', 'true', true],
+      ['json', '{ a: [1, "x"] }', { a: [1, 'x'] }],
+      ['time', '"09:30:00"', '09:30:00'],
+      ['varbinary(4)', '"00FF"', '00FF'],
+    ],
+  );
 
   test('a table that cannot roll back is not written', async (t) => {
     const database = await newMysql(server, 'unsafe');

@@ -4,6 +4,8 @@ import type { Statement } from '../connection.js';
 import type { Position } from './graph-views.js';
 
 const ZONED = /(?:Z|[+-]\d\d:\d\d)$/;
+/** The JSON text that a point is read as, in any order of its keys. */
+const POINT = /^(?=.*"srid":)\{(?:"(?:srid|[xyz])":-?\d+(?:\.\d+)?(?:e[+-]?\d+)?(?:,(?!\})|\}$)){3,4}$/;
 
 /** One statement while it is written. Users' values go into its parameters. */
 export class CypherText {
@@ -37,6 +39,7 @@ export class CypherText {
 
   private value(value: SourceValue): string {
     if (value instanceof Uint8Array) return this.parameter(new Int8Array(value));
+    if (typeof value === 'string' && POINT.test(value)) return `point(${this.parameter(pointIn(value))})`;
     if (!isTyped(value)) return this.parameter(value);
     if (isNumber(value.term)) throw badInput(`Neo4j has no number that is exactly ${value.term}`);
     const { lexical, datatype } = literalOf(value.term);
@@ -52,6 +55,11 @@ export class CypherText {
     this.parameters[name] = value;
     return `$${name}`;
   }
+}
+
+function pointIn(text: string): object {
+  const { srid, ...coordinates } = JSON.parse(text) as Record<string, number>;
+  return { srid: BigInt(srid!), ...coordinates };
 }
 
 function textsIn(values: readonly SourceValue[]): number {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { badInput, isLiteral, type Term } from '../../../logic/index.js';
 import { valuesOf, type SourceValue } from '../../../store/view/source-value.js';
 import type { Position } from './table-views.js';
@@ -13,7 +14,9 @@ export function valuesToFind({ template, columns }: Position, term: Term): Sourc
 export function valuesToStore({ template, columns }: Position, term: Term): SourceValue[] {
   const natural = columns.length === 1 && isLiteral(term) ? valuesOf(term).map((value) => [value]) : [];
   const others = (template.candidates(term) ?? []).sort((a, b) => oddness(a) - oddness(b));
-  const exact = [...natural, ...others].filter((values) => template.render(values) === term);
+  // A reading, as of an array, has a spelling of its own for the database.
+  const meant = natural.filter((values) => others.some((other) => isDeepStrictEqual(other, values)));
+  const exact = [...meant, ...others, ...natural].filter((values) => template.render(values) === term);
   const values =
     exact.find((row) => row.every((value, i) => columns[i]!.type.accepts(value))) ?? exact[0] ?? natural[0];
   if (values) return values;

@@ -152,7 +152,9 @@ export class TableViews {
         written: items ? items[i]!.written : database.dialect.quote(name),
         type,
       }));
-      const { predicate, templates } = defineView(options.name, definition, names, options.prefixes);
+      const { predicate, templates } = defineView(options.name, definition, names, options.prefixes, (column, name) =>
+        returned[names.indexOf(column)]!.type.readAs?.(name),
+      );
       const positions = templates.map((template) => ({
         template,
         columns: template.columns.map((name) => columns[names.indexOf(name)]!),

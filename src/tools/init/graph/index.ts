@@ -33,7 +33,7 @@ export async function mapGraph(
   survey: Survey,
 ): Promise<Mapping> {
   const { labels, relationships } = await database.read(inquiry);
-  const mapper = new GraphMapper(source.name, database.quote, survey);
+  const mapper = new GraphMapper(source.name, database.quote, survey, source.isWritable === true);
   for (const { name, properties } of labels) mapper.addLabel(name, properties);
   for (const { name, connections } of relationships) mapper.addRelationship(name, connections);
   for (const { name, properties, connections } of relationships)
@@ -56,6 +56,7 @@ class GraphMapper {
     private readonly store: string,
     private readonly quote: (name: string) => string,
     private readonly survey: Survey,
+    private readonly isWritable: boolean,
   ) {
     this.prefix = survey.names.idPrefix(store);
   }
@@ -125,26 +126,28 @@ class GraphMapper {
     const [fields, columns] = [fieldNames(), new Map<Field, string>()];
     const lines: string[] = [];
     for (const { name: key, kind, isList, isSometimesList, isUnique, cast = '' } of properties) {
+      // A whole list is read as JSON text, which has lost the types that writing it back would need.
+      const isByItem = isSometimesList || (isList && this.isWritable);
       const own = fields.take(...valueFieldWishes(key, name));
       const property = predicates.takeFor(`${predicate}.${key}`, predicate + capitalise(own));
       const field: Field = {
         name: own,
         predicate: property,
         value: kind,
-        isList,
-        count: isSometimesList ? 'many' : 'optional',
+        isList: isList && !isByItem,
+        count: isByItem ? 'many' : 'optional',
         unique: isUnique,
       };
       const value = `x.${this.quote(key)}`;
-      if (isSometimesList || key === ELEMENT_ID) {
-        const query = `MATCH ${from} ${isSometimesList ? 'UNWIND' : 'WITH x,'} ${value} AS value RETURN elementId(x) AS id, value`;
+      if (isByItem || key === ELEMENT_ID) {
+        const query = `MATCH ${from} ${isByItem ? 'UNWIND' : 'WITH x,'} ${value} AS value RETURN elementId(x) AS id, value`;
         this.views.push({ name: property, query, terms: [`${this.prefix}:${sort}/{id}`, `{value}${cast}`] });
       } else {
         table.columns.set(property, columnReference(key) + cast);
         columns.set(field, key);
       }
       type.fields.push(field);
-      lines.push(...(isSometimesList ? [] : [declare.functional(property)]), declare.domain(property, predicate));
+      lines.push(...(isByItem ? [] : [declare.functional(property)]), declare.domain(property, predicate));
     }
     this.types.push(type);
     this.tables.push(table);
