@@ -14,7 +14,7 @@ import {
   type Json,
   type Term,
 } from '../../../logic/index.js';
-import { JSON_VALUE, enumScalar, oneOf, temporal, type Scalar } from './scalars.js';
+import { JSON_VALUE, enumScalar, oneOf, temporal, type Comparison, type Scalar } from './scalars.js';
 
 // The scalars for those types of databases that do not compare as their text does.
 
@@ -37,7 +37,7 @@ export const SOURCE_SCALARS: readonly Scalar[] = [
   {
     ...DURATION,
     // A month is as long as 30 days, and yet another term.
-    among(variable, inputs) {
+    among(variable: Expression, inputs: readonly unknown[]): Expression[] {
       const terms = inputs.map(DURATION.write);
       const tests = terms.map((term) => [call('>=', variable, term), call('<=', variable, term)]);
       return tests.length === 1 ? tests[0]! : [call('or', FALSE, ...tests.map((both) => call('and', ...both)))];
@@ -82,7 +82,7 @@ export function mappedEnum(name: string, texts: ReadonlyMap<string, string>, isO
   if (!isOrdered) return scalar;
   return {
     ...scalar,
-    compare(operator, variable, input) {
+    compare(operator: Comparison, variable: Expression, input: unknown): Expression {
       const place = values.indexOf(input as string);
       const [start, end] = operator[0] === '<' ? [0, place + operator.length - 1] : [place + 2 - operator.length];
       return scalar.among(variable, values.slice(start, end))[0]!;
