@@ -187,7 +187,8 @@ test('GraphQL Code Generator gives types that accept right code and refuse wrong
 
 test('the operations in the manual run on the demo', async () => {
   const replies = [];
-  for (const operation of blocksOf('typed-schema', 'graphql').slice(1)) replies.push(await demo.data(operation));
+  const operations = blocksOf('typed-schema', 'graphql').filter((block) => !/^(?:type|enum) /.test(block));
+  for (const operation of operations) replies.push(await demo.data(operation));
   const [list, aggregate, mutation] = replies;
   assert.equal(list.paperList.nodes.length, 2);
   assert.equal(aggregate.paperAggregate.groups.length, 3);
