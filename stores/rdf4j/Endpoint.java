@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.Executors;
 import org.eclipse.rdf4j.model.Value;
@@ -27,6 +28,9 @@ public class Endpoint {
 
   private static void serve(SailRepository repository, HttpExchange exchange) throws IOException {
     var text = new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8);
+    if (exchange.getRequestHeaders().getFirst("Content-Type").contains("form-urlencoded")) {
+      text = URLDecoder.decode(text.substring(text.indexOf('=') + 1), StandardCharsets.UTF_8);
+    }
     try (var connection = repository.getConnection()) {
       if (exchange.getRequestURI().getPath().endsWith("/statements")) {
         connection.prepareUpdate(text).execute();

@@ -48,8 +48,10 @@ export function kindOf({ columnType, characterSet }: FieldPacket): Kind {
 }
 
 /** Turns what the driver gives for a column into a value; undefined if it is one already. */
-export function parserOf(field: FieldPacket): ((value: unknown) => SourceValue) | undefined {
+export function parserOf(field: FieldPacket): ((value: unknown) => SourceValue | null) | undefined {
   const kind = kindOf(field);
+  // The driver gives NULL as a vector without items, which no column can hold.
+  if (field.columnType === Types.VECTOR) return (items) => ((items as number[]).length ? JSON.stringify(items) : null);
   if (field.columnType === Types.BIT)
     return (bits) => (Buffer.isBuffer(bits) ? BigInt(`0x0${bits.toString('hex')}`) : (bits as number));
   if (kind === 'integer' || kind === 'decimal')
