@@ -92,7 +92,7 @@ describe('the console, on tables in PostgreSQL and a graph in Neo4j', { skip }, 
 
   it('shows a change that waits for a store, and abandons it', async () => {
     await ui.openAsAdmin('admin');
-    graph.failAt('stranded');
+    graph.failAt('MERGE (n:BeringTerm');
     await ui.editor('Facts').fill('segment(stranded).');
     await button('Add atoms').click();
     await shows('A change is still being applied');
