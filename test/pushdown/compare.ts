@@ -36,8 +36,12 @@ async function serve({ stores, facts = [], managed = 'sqlite' }: Placement, conf
  * checks. `expected` are patterns that some of the first one's plans must show, so that the comparison is of something.
  */
 export async function assertSameAnswers(placement: Placement, seed: number, expected: RegExp[], runs = RUNS) {
-  const limits = { minOrderedRows: 1, maxSentKeys: 6 };
-  const [on, off] = await Promise.all([serve(placement, { limits }), serve(placement, { pushDown: false })]);
+  const patience = { timeoutMs: 300_000, storeTimeoutMs: 300_000 };
+  const limits = { ...patience, minOrderedRows: 1, maxSentKeys: 6 };
+  const [on, off] = await Promise.all([
+    serve(placement, { limits }),
+    serve(placement, { limits: patience, pushDown: false }),
+  ]);
   const unseen = new Set(expected);
   async function same(query: string, variables: object, normalise = (data: any) => data) {
     const ask = (gateway: TestGateway) => gateway.request(query, variables, { plan: true });

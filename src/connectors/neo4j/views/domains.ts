@@ -66,6 +66,8 @@ const PROPERTY: Domain = {
   defeatsIndex: true,
   bound(term, bind) {
     const literal = literalOf(term, bind);
+    if (literal && isNumber(term)) return `[0, ${literal}]`;
+    if (literal && isText(term) && !/[\uE000-\uFFFF]/.test(term)) return `[3, ${literal}]`;
     return literal && sortable(untyped(literal));
   },
   search(column, operator, part, bind) {

@@ -16,6 +16,8 @@ import { fromCypher } from './values.js';
 /** A statement that may give up is read whole before any of it is given, up to this many rows. */
 const MOST_HELD = 100_000;
 const FEW_ROWS = 2000;
+/** Each use of a sort key is two CASEs, and the time to plan grows faster than their number. */
+const MOST_CASES = 20;
 /** How long an index is taken to stay uniform. */
 const TRUSTED_MS = 10_000;
 
@@ -65,6 +67,7 @@ export class CypherEngine implements NativeEngine {
       throw new OfferWithdrawn('its indexes, or the types in them, have changed');
     const parameters = new Parameters();
     const text = print((value) => parameters.add(value), false);
+    if (text.split('CASE ').length > MOST_CASES) throw new OfferWithdrawn('Neo4j would need seconds to plan it');
     const statement = { text, parameters: { ...parameters.values, bering_zero: 0n } };
     const rowsOf = (records: readonly Row[]): SourceRow[] =>
       records.map((record) => [...record.values()].map((value) => fromCypher(value) ?? null));
