@@ -54,7 +54,7 @@ export function isBound({ operands, isOptional }: TemplateValue): string {
 }
 
 /** From values that pass for a whole IRI too. */
-function sampleOf(template: Template): Term {
+export function sampleOf(template: Template): Term {
   return template.render(template.columns.map(() => 'a:a'));
 }
 

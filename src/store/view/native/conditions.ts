@@ -21,6 +21,7 @@ import {
   oneOf,
   roughlyCompared,
   sameTerm,
+  sampleOf,
   type Comparison,
   type Writing,
 } from './comparisons.js';
@@ -215,8 +216,8 @@ function language(subject: Expression, tags: readonly Expression[], bindings: Bi
 }
 
 /** A template gives all its terms the same language, or none. */
-function languageOf({ template, operands }: TemplateValue): string {
-  const sample = template.render(operands.map(() => 'a:a'));
+function languageOf({ template }: TemplateValue): string {
+  const sample = sampleOf(template);
   return isTagged(sample) ? sample.slice(sample.lastIndexOf('@') + 1) : '';
 }
 
