@@ -63,7 +63,7 @@ export const viewDialect: ViewDialect = {
     quotedName: /`[^`]*(?:``[^`]*)*`/,
     comment: /(?:--(?=\s|$)|#)[^\n]*|\/\*(?!M?!)[^]*?\*\//,
   },
-  quote: (name) => `\`${name.replaceAll('`', '``')}\``,
+  quote,
   fold: (name) => name.toLowerCase(),
   countType: FIGURE,
   sumType: () => FIGURE,
@@ -76,3 +76,7 @@ export const viewDialect: ViewDialect = {
     );
   },
 };
+
+export function quote(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``;
+}

@@ -1,6 +1,7 @@
 import { badInput } from '../../logic/index.js';
 import { shown, type Row, type TableCatalog, type ValueKind } from '../../store/introspection/index.js';
 import { tablesOf, widenForMisfits, type DeclaredType, type Misfit } from '../sql/index.js';
+import { quote } from './dialect.js';
 
 const DATABASE = `SELECT DATABASE() AS name`;
 const COLUMNS = `SELECT c.table_schema AS s, c.table_name AS t, 1 AS is_default, t.table_type = 'VIEW' AS is_view,
@@ -67,10 +68,6 @@ function typeOf(type: string): DeclaredType {
   return labels.some((label) => label.includes('?'))
     ? { kind: 'unordered' }
     : { kind, enumeration: { name: undefined, labels } };
-}
-
-function quote(name: string): string {
-  return `\`${name.replaceAll('`', '``')}\``;
 }
 
 export const catalog: TableCatalog = {
